@@ -1,0 +1,1 @@
+"""Input checks, the lagged design and the FRED reader."""

@@ -1,0 +1,293 @@
+"""The one place where a user's series and exog are checked and aligned."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..exceptions import DataWarning, warn
+from . import arguments
+from .calendar import Calendar, as_time_index, is_dated, show
+from .design import TREND_NAMES, TRENDS, Sample
+from .linalg import Array, first_dependence, triangular_factor
+from .records import stored_as
+from .tables import Table, read_table
+
+# Fourth moments of such numbers, and their ratios, still fit in a float.
+_LARGEST, _SMALLEST = 1e50, 1e-50
+
+
+@stored_as("dataset")
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Checked data and their labels. ``labelled`` says the user gave pandas."""
+
+    y: Array
+    exog: Array
+    calendar: Calendar
+    columns: pd.Index
+    exog_columns: pd.Index
+    labelled: bool
+
+    @cached_property
+    def names(self) -> list[Hashable]:
+        """The variables' labels."""
+        return self.columns.tolist()
+
+    @property
+    def default_maxlags(self) -> int:
+        """13 for monthly data and otherwise 5, cut to leave 3 rows per regressor."""
+        rows, neqs = self.y.shape
+        usual = 13 if self.calendar.is_monthly else 5
+        return max(1, min(usual, rows // (3 * neqs + 1)))
+
+    def frames(self) -> tuple[Any, Any]:
+        """Copies of the series and of exog, as a model takes them."""
+        y, exog = self.y.copy(), self.exog.copy()
+        if self.labelled:
+            y = pd.DataFrame(y, self.calendar.index, self.columns)
+            exog = pd.DataFrame(exog, self.calendar.index, self.exog_columns)
+        return y, exog if self.exog.size else None
+
+    def window(self, rows: slice) -> Dataset:
+        """Some consecutive rows."""
+        return replace(
+            self, y=self.y[rows], exog=self.exog[rows], calendar=self.calendar[rows]
+        )
+
+    def sample(self, trend: str) -> Sample:
+        """The numbers to fit with this trend, which exog must not repeat."""
+        trend = arguments.option(trend, "trend", TRENDS)
+        sample = Sample(self.y, self.exog, trend, tuple(map(repr, self.names)))
+        if self.exog.size or sample.k_trend > 1:
+            names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
+            names += [f"exog {label!r}" for label in self.exog_columns]
+            used = sample.terms.any(axis=0)
+            _require_independent(
+                sample.terms[:, used], [n for n, u in zip(names, used) if u]
+            )
+        return sample
+
+    def future_exog(self, exog: Any, dates: pd.Index, name: str) -> Array:
+        """Exog for these dates, aligned by its labels where it has any."""
+        steps, expected = len(dates), list(self.exog_columns)
+        if not expected:
+            if exog is not None:
+                raise ValueError(f"{name} was given, but the model has no exog.")
+            return np.empty((steps, 0))
+        needs = (
+            f"{name} must have {steps} rows, {show(dates[0])} to {show(dates[-1])}, "
+            f"and the columns {expected}"
+        )
+        if exog is None:
+            raise ValueError(f"The model has exog, so {needs}.")
+        table = read_table(exog, name)
+        values = _by_name(table, self.exog_columns, needs)
+        rows = _match_rows(self.calendar, dates, table, name)
+        if rows is None and len(values) != steps:
+            raise ValueError(f"{needs}; it has {len(values)} rows.")
+        if rows is not None:
+            if (rows < 0).any():
+                raise ValueError(f"{needs}; it lacks {show(dates[rows < 0][0])}.")
+            values = values[rows]
+        _require_finite(values, dates, self.exog_columns, name)
+        return values
+
+    def history(self, y: Any, lags: int) -> tuple[Array, int | None]:
+        """The last rows of ``y``, and the position of the next date if it is known."""
+        table = read_table(y, "y")
+        needs = f"y must have at least {lags} rows and the columns {self.names}"
+        if table.columns is None and np.ndim(y) == 1 and len(self.names) > 1:
+            table = Table(table.values.T, None, None)
+        values, calendar = _by_name(table, self.columns, needs), None
+        if len(values) < lags:
+            raise ValueError(f"{needs}; it has {len(values)} rows.")
+        if is_dated(table.index):
+            calendar, rows = _in_time_order(table.index, "y")
+            values = values[rows]
+            calendar.require_regular("y")
+        values = values[len(values) - max(lags, 1) :]
+        _require_finite(values, pd.RangeIndex(-len(values), 0), self.columns, "y")
+        if calendar is not None and is_dated(self.calendar.index):
+            known = self.calendar.index.append(self.calendar.following(len(self.y)))
+            found = self.calendar.locate(calendar.index[-1:], known, "y")
+        else:
+            found = np.flatnonzero((self.y == values[-1]).all(axis=1))
+        origin = int(found[-1]) + 1 if found.size and found[-1] >= 0 else None
+        return values[len(values) - lags :], origin
+
+
+def prepare(endog: Any, exog: Any, dates: Any = None, freq: Any = None) -> Dataset:
+    """Check, sort, align and trim a user's data."""
+    table = read_table(endog, "endog")
+    calendar, rows = _in_time_order(_row_labels(table, dates, freq), "endog")
+    y, neqs = table.values[rows], table.values.shape[1]
+    columns = _named(table, [f"y{i + 1}" for i in range(neqs)])
+    x, exog_columns = np.empty((len(y), 0)), pd.Index([], dtype=object)
+    if exog is not None:
+        other = read_table(exog, "exog")
+        x = _aligned_exog(other, table, calendar, rows)
+        exog_columns = _named(other, [f"exog{i}" for i in range(x.shape[1])])
+    labelled = table.index is not None or table.columns is not None or dates is not None
+    data = _trimmed(Dataset(y, x, calendar, columns, exog_columns, labelled))
+    data.calendar.require_regular("endog")
+    _require_finite(data.y, data.calendar.index, columns, "endog")
+    _require_finite(data.exog, data.calendar.index, exog_columns, "exog")
+    require_variation(data)
+    return data
+
+
+def _named(table: Table, default: list[str]) -> pd.Index:
+    return pd.Index(default) if table.columns is None else table.columns
+
+
+def _row_labels(table: Table, dates: Any, freq: Any) -> pd.Index:
+    index = table.index if dates is None else as_time_index(pd.Index(dates))
+    if dates is not None and (index is None or len(index) != len(table.values)):
+        raise ValueError(f"dates must hold {len(table.values)} dates, one per row.")
+    if freq is not None and not isinstance(index, pd.PeriodIndex):
+        if not is_dated(index):
+            raise ValueError("freq needs dates: give an index of dates, or dates=.")
+        try:
+            index = pd.DatetimeIndex(index, freq=freq)
+        except ValueError as error:
+            raise ValueError(f"freq={freq!r} does not match the dates.") from error
+    return pd.RangeIndex(len(table.values)) if index is None else index
+
+
+def _in_time_order(index: pd.Index, name: str) -> tuple[Calendar, slice]:
+    """The calendar, oldest first, and the slice that puts rows in its order."""
+    dated = np.flatnonzero(~index.isna())
+    rows = slice(dated[0], dated[-1] + 1) if dated.size else slice(None)
+    if len(index[rows]) > 1 and index[rows].is_monotonic_decreasing:
+        rows = slice(rows.stop - 1, rows.start - 1 if rows.start else None, -1)
+        warn(
+            f"{name} has its newest row first, and was sorted by its index.",
+            DataWarning,
+        )
+    return Calendar.infer(index[rows]), rows
+
+
+def _match_rows(
+    calendar: Calendar, wanted: pd.Index, table: Table, name: str
+) -> Array | None:
+    """Rows of ``table`` that carry the wanted labels; None if it has no such labels."""
+    index = table.index
+    if index is None or is_dated(index) != is_dated(wanted):
+        return None
+    if index.equals(pd.RangeIndex(len(wanted))) and not index.isin(wanted).all():
+        return None
+    return calendar.locate(wanted, index, name)
+
+
+def _aligned_exog(exog: Table, endog: Table, calendar: Calendar, rows: slice) -> Array:
+    by_label = endog.index is not None or is_dated(calendar.index)
+    found = _match_rows(calendar, calendar.index, exog, "exog") if by_label else None
+    if found is None:
+        if len(exog.values) != len(endog.values):
+            raise ValueError(
+                f"exog has {len(exog.values)} rows and endog has {len(endog.values)}. "
+                "Give them the same rows, or give both an index of dates."
+            )
+        return exog.values[rows]
+    if (found < 0).all():
+        raise ValueError("exog and endog share no row labels. Give them one index.")
+    return np.where(found[:, None] < 0, np.nan, exog.values[found])
+
+
+def _by_name(table: Table, columns: pd.Index, needs: str) -> Array:
+    """The expected columns, by name where the table has names."""
+    given = table.columns
+    if given is not None and all(label in given for label in columns):
+        return table.values[:, given.get_indexer(columns)]
+    if given is not None and not isinstance(given, pd.RangeIndex):
+        lacking = [label for label in columns if label not in given]
+        generated = all(
+            label in (f"y{i + 1}", f"exog{i}") for i, label in enumerate(columns)
+        )
+        if not generated:
+            raise ValueError(f"{needs}; it lacks {lacking}.")
+    if table.values.shape[1] != len(columns):
+        raise ValueError(f"{needs}; it has {table.values.shape[1]} columns.")
+    return table.values
+
+
+def _trimmed(data: Dataset) -> Dataset:
+    """Drop incomplete rows at either end."""
+    missing = np.isnan(np.hstack([data.y, data.exog]))
+    labels = data.names + data.exog_columns.tolist()
+    complete = np.flatnonzero(~missing.any(axis=1))
+    if not complete.size:
+        worst = labels[missing.sum(axis=0).argmax()]
+        raise ValueError(
+            f"No row is complete. Column {worst!r} has the most missing values: "
+            "drop it."
+        )
+    rows = slice(complete[0], complete[-1] + 1)
+    if rows.stop - rows.start == len(data.y):
+        return data
+    data = data.window(rows)
+    if not missing[rows].any():
+        index = data.calendar.index
+        short = [label for label, gap in zip(labels, missing.any(axis=0)) if gap]
+        warn(
+            f"Rows with missing values in {short} were trimmed from the ends. The "
+            f"sample is {show(index[0])} to {show(index[-1])}, {len(index)} rows.",
+            DataWarning,
+        )
+    return data
+
+
+def _require_finite(
+    values: Array, index: pd.Index, columns: pd.Index, name: str
+) -> None:
+    wrong = ~(np.abs(values) <= _LARGEST)
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        value = values[row, column]
+        what, cure = f"{value:g}", f"Values must be finite and within {_LARGEST:g}"
+        if np.isnan(value):
+            what = "a missing value (NaN)"
+            cure = "Lags cannot cross a gap: fill it, or use the rows on one side"
+        raise ValueError(
+            f"Column {columns[column]!r} of {name} has {what} at {show(index[row])}. "
+            f"{cure}."
+        )
+
+
+def require_variation(data: Dataset) -> None:
+    """Refuse too few rows, and constant or collinear series."""
+    rows, neqs = data.y.shape
+    if rows <= neqs + 1:
+        raise ValueError(
+            f"Too few rows: {rows} rows for {neqs} series, where one lag and an "
+            f"intercept are {neqs + 1} regressors. No lag order fits. Rows are dates "
+            "and columns are series."
+        )
+    spread, size = np.ptp(data.y, axis=0), np.abs(data.y).max(axis=0)
+    for column in np.flatnonzero(spread <= np.maximum(1e-13 * size, _SMALLEST)):
+        raise ValueError(
+            f"Column {data.names[column]!r} is constant. Drop it, or rescale it if it "
+            f"moves by less than {_SMALLEST:g}."
+        )
+    _require_independent(data.y - data.y.mean(axis=0), list(map(repr, data.names)))
+    for column in np.flatnonzero(~data.exog.any(axis=0)):
+        warn(
+            f"Exog {data.exog_columns[column]!r} is zero in every row, so its effect "
+            "is unknown and is taken as zero.",
+            DataWarning,
+        )
+
+
+def _require_independent(matrix: Array, names: list[str]) -> None:
+    involved = first_dependence(triangular_factor(matrix)) if matrix.size else []
+    if involved:
+        raise ValueError(
+            f"Columns {', '.join(names[i] for i in involved)} are collinear: one is "
+            "an exact combination of the others. Drop one."
+        )

@@ -1,0 +1,319 @@
+"""The lagged design: regressions of y(t+h) on the last q observations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .limits import check_size
+from .linalg import (
+    DEPENDENT,
+    Array,
+    first_dependence,
+    independent_columns,
+    triangular_factor,
+)
+from .records import stored_as
+
+TRENDS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
+TREND_NAMES = ("const", "trend", "trend**2")
+
+_Value = TypeVar("_Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Series of shape (..., rows, variables), with their deterministic terms.
+
+    Leading dimensions are bootstrap replications, which share ``exog``.
+    ``names`` serve error messages alone.
+    """
+
+    y: Array
+    exog: Array
+    trend: str
+    names: tuple[str, ...]
+
+    @property
+    def k_trend(self) -> int:
+        """Number of intercept and trend columns."""
+        return TRENDS[self.trend]
+
+    def terms_from(self, start: int, exog: Array) -> Array:
+        """Trend and exog columns, from the row at position ``start`` on."""
+        time = np.arange(start + 1.0, start + 1 + len(exog))
+        return np.hstack([time[:, None] ** np.arange(self.k_trend), exog])
+
+    @cached_property
+    def terms(self) -> Array:
+        """Trend and exog columns of every row."""
+        return self.terms_from(0, self.exog)
+
+
+def lag_matrix(y: Array, lags: int) -> Array:
+    """Rows x(t) = (y(t), ..., y(t-lags+1)), one for each t with a full history.
+
+    statsmodels' ``lagmat`` gives the same, but takes no batch dimension.
+    """
+    windows = sliding_window_view(y, lags, axis=-2)[..., ::-1].mT
+    return windows.reshape(*windows.shape[:-2], lags * y.shape[-1])
+
+
+def direct_terms(terms: Array, k_trend: int, horizon: int) -> Array:
+    """Per origin t: the trend at t+h, then the exog of t+h, ..., t+1."""
+    exog = lag_matrix(terms[:, k_trend:], horizon)
+    return np.hstack([terms[horizon - 1 :, :k_trend], exog])
+
+
+@stored_as("equation")
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """y(t+h) = slopes x(t) + terms d(t), with d(t) from ``direct_terms``."""
+
+    horizon: int
+    slopes: Array
+    terms: Array
+
+
+class Regression:
+    """One horizon's regression, with the deterministic terms partialled out.
+
+    Attributes
+    ----------
+    terms, lagged, targets : ndarray
+        The raw blocks.
+    basis : ndarray
+        Orthonormal basis of ``terms``; ``kept`` marks the columns that span it.
+    x, y : ndarray
+        The residualised lags and targets.
+    """
+
+    def __init__(self, horizon: int, terms: Array, lagged: Array, targets: Array):
+        self.horizon = horizon
+        self.terms, self.lagged, self.targets = terms, lagged, targets
+        self.rows, self.width = lagged.shape[-2:]
+        self.basis, self.kept = independent_columns(terms)
+        self.rank = self.basis.shape[1]
+        self.data = np.concatenate([lagged, targets], axis=-1)
+        self._loadings = self.basis.T @ self.data
+        self.data -= self.basis @ self._loadings
+        self.x, self.y = self.data[..., : self.width], self.data[..., self.width :]
+
+    @property
+    def df_resid(self) -> int:
+        """Rows less regressors."""
+        return self.rows - self.rank - self.width
+
+    @cached_property
+    def factor(self) -> Array:
+        """Triangular R with R'R = [x, y]'[x, y] / rows. Lag orders nest in it."""
+        if self.data.ndim > 2 and self.df_resid >= self.y.shape[-1]:
+            # Bootstrap draws can spare the digits, and this is several times faster.
+            with suppress(np.linalg.LinAlgError):
+                return np.linalg.cholesky(self.data.mT @ self.data / self.rows).mT
+        return triangular_factor(self.data) / np.sqrt(self.rows)
+
+    @property
+    def root(self) -> Array:
+        """Triangular root of Gamma = x'x / rows."""
+        return self.factor[..., : self.width, : self.width]
+
+    @property
+    def rotated(self) -> Array:
+        """The targets in the orthonormal coordinates of x: ``root @ ols.T``."""
+        return self.factor[..., : self.width, self.width :]
+
+    @cached_property
+    def root_inverse(self) -> Array:
+        """Inverse of ``root``."""
+        return np.linalg.inv(self.root)
+
+    @cached_property
+    def ols(self) -> Array:
+        """Least-squares slopes, shape (..., equation, regressor)."""
+        return np.linalg.solve(self.root, self.rotated).mT
+
+    @cached_property
+    def ols_residuals(self) -> Array:
+        """Least-squares residuals."""
+        return self.y - self.x @ self.ols.mT
+
+    @property
+    def residual_root(self) -> Array:
+        """Triangular root of the least-squares residuals' cross-products."""
+        return self.factor[..., self.width :, self.width :] * np.sqrt(self.rows)
+
+    @cached_property
+    def sigma(self) -> Array:
+        """Least-squares residual covariance, with divisor rows less regressors."""
+        return self.residual_root.mT @ self.residual_root / self.df_resid
+
+    @cached_property
+    def _from_basis(self) -> Array:
+        """Maps coordinates in ``basis`` to coefficients on ``terms``."""
+        inverse = np.zeros((len(self.kept), self.rank))
+        inverse[self.kept] = np.linalg.inv(
+            np.triu(self.basis.T @ self.terms[:, self.kept])
+        )
+        return inverse
+
+    @cached_property
+    def orthogonal(self) -> Array:
+        """The regressors with terms orthonormal (mean square one), then x."""
+        return np.hstack([self.basis * np.sqrt(self.rows), self.x])
+
+    @cached_property
+    def to_orthogonal(self) -> Array:
+        """Matrix that takes a raw row (terms, lags) to ``orthogonal`` coordinates.
+
+        It also takes coefficients on ``orthogonal`` to coefficients on raw rows.
+        """
+        on_terms = self._from_basis @ self._loadings[:, : self.width]
+        top = np.hstack([self._from_basis * np.sqrt(self.rows), -on_terms])
+        return np.vstack([top, np.eye(self.width, self.rank + self.width, self.rank)])
+
+    def pad(self, slopes: Array) -> Array:
+        """Slopes of a shorter lag order, with zeros on the other lags."""
+        padded = np.zeros((*slopes.shape[:-1], self.width))
+        padded[..., : slopes.shape[-1]] = slopes
+        return padded
+
+    def equation(self, slopes: Array) -> Equation:
+        """Complete these slopes with least-squares deterministic coefficients."""
+        slopes = self.pad(slopes)
+        lags, targets = np.split(self._loadings, [self.width], axis=-1)
+        terms = self._from_basis @ (targets - lags @ slopes.mT)
+        return Equation(self.horizon, slopes, terms.mT)
+
+    def residuals(self, equation: Equation) -> Array:
+        """In-sample errors of an equation for this horizon."""
+        fitted = self.lagged @ equation.slopes.mT + self.terms @ equation.terms.mT
+        return self.targets - fitted
+
+
+class Design:
+    """The common sample on which candidates of up to ``maxlags`` lags are fitted."""
+
+    def __init__(self, sample: Sample, maxlags: int):
+        self.sample, self.maxlags = sample, maxlags
+        self.length, self.neqs = sample.y.shape[-2:]
+        self.width = self.neqs * maxlags
+        self.batch = sample.y.shape[:-2]
+        self._memo: dict[Hashable, Any] = {}
+
+    def memo(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
+        """Compute a function of this design once."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
+
+    def regression(self, horizon: int = 1) -> Regression:
+        """The regression of y(t+horizon) on x(t)."""
+        return self.memo(horizon, lambda: self._regression(horizon))
+
+    def _regression(self, horizon: int) -> Regression:
+        sample, lags = self.sample, self.maxlags
+        lagged = self.memo("lagged", lambda: lag_matrix(sample.y, lags))
+        return Regression(
+            horizon,
+            direct_terms(sample.terms[lags:], sample.k_trend, horizon),
+            lagged[..., :-horizon, :],
+            sample.y[..., lags + horizon - 1 :, :],
+        )
+
+    @property
+    def sigma(self) -> Array:
+        """Residual covariance of the benchmark, the least-squares VAR(maxlags)."""
+        return self.regression().sigma
+
+    def _counts(self, lags: int, horizon: int, per_lag: int) -> tuple[int, int]:
+        """Rows, and regressors that no penalty holds."""
+        rows, sample = self.length - lags - horizon + 1, self.sample
+        terms = sample.k_trend
+        if sample.exog.size and rows > 0:
+            stacked = direct_terms(sample.terms[lags:], sample.k_trend, horizon)
+            terms = independent_columns(stacked)[0].shape[1]
+        return rows, terms + per_lag * lags
+
+    def _fits(self, lags: int, horizon: int, per_lag: int, dropped: int = 0) -> bool:
+        """Whether one-step errors have full rank, and the last horizon has any."""
+        first = np.subtract(*self._counts(lags, 1, per_lag))
+        last = np.subtract(*self._counts(lags, horizon, per_lag))
+        return first >= self.neqs and last > dropped * (2 * horizon - 1)
+
+    def has_ols(self, horizon: int = 1) -> bool:
+        """Whether there are rows enough for least squares out to this horizon."""
+        return self._fits(self.maxlags, horizon, self.neqs)
+
+    def require_rows(
+        self, horizon: int = 1, *, ols: str | None = None, leave_out: bool = False
+    ) -> None:
+        """Refuse a fit that the sample is too short for.
+
+        ``ols`` names what needs least squares, if anything does. Otherwise only the
+        univariate autoregressions that scale a prior must be estimable.
+        """
+        per_lag, lags, dropped = self.neqs if ols else 1, self.maxlags, int(leave_out)
+        if not self._fits(lags, horizon, per_lag, dropped):
+            raise ValueError(self._too_short(horizon, per_lag, dropped, ols))
+        columns = self.width + self.neqs + self.sample.exog.shape[1] * horizon
+        cure = "Use fewer series, lags or horizons."
+        check_size("The regressions", horizon, self.length, columns, cure=cure)
+        check_size("The moment matrices", 4, horizon, columns, columns, cure=cure)
+        if ols and not self.batch:
+            self._require_full_rank(self.regression().factor)
+            if horizon > 1:
+                self._require_full_rank(self.regression(horizon).root)
+
+    def _too_short(
+        self, horizon: int, per_lag: int, dropped: int, ols: str | None
+    ) -> str:
+        lags = self.maxlags
+        if not self._fits(lags, 1, per_lag, dropped):
+            shown, advice = 1, ""
+        else:
+            shown, largest = horizon, 1
+            while self._fits(lags, largest + 1, per_lag, dropped):
+                largest += 1
+            advice = f"With {lags} lags the largest horizon that fits is {largest}. "
+        fitting = 0
+        while fitting < lags and self._fits(fitting + 1, horizon, per_lag, dropped):
+            fitting += 1
+        if fitting:
+            advice += f"The largest lag order that fits is {fitting}."
+        else:
+            advice += "No lag order fits: use more rows, fewer series or horizons."
+        if ols:
+            advice += (
+                " fit_ridge, fit_hierarchical and penalty='mdd' need no "
+                "least-squares benchmark."
+            )
+        rows, regressors = self._counts(lags, shown, self.neqs)
+        return (
+            f"Too few rows for {ols or 'this fit'}: {lags} lags and horizon {shown} "
+            f"leave {max(rows, 0)} rows of {self.length} for {regressors} regressors "
+            f"in each of {self.neqs} equations. {advice}"
+        )
+
+    def _require_full_rank(self, factor: Array) -> None:
+        raw = self.regression()
+        sizes = np.abs(np.hstack([raw.lagged, raw.targets])).max(axis=0)
+        # Partialling out leaves rounding error, not zero, of a deterministic column.
+        left = np.linalg.norm(factor, axis=0)
+        vanished = np.flatnonzero(left <= 1e-4 * DEPENDENT * sizes[: len(left)])
+        self.refuse_dependent(vanished.tolist() or first_dependence(factor))
+
+    def refuse_dependent(self, columns: list[int]) -> None:
+        """Raise if any columns, of the lags or the targets, are in an exact relation."""
+        if columns:
+            names = dict.fromkeys(self.sample.names[c % self.neqs] for c in columns)
+            raise ValueError(
+                f"Column(s) {', '.join(names)} are an exact function of lags, the "
+                "trend or exog on the rows used. Drop one, or move it to exog."
+            )

@@ -1,0 +1,147 @@
+"""FRED-QD and FRED-MD (McCracken and Ng), raw or transformed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
+
+from ..exceptions import DataWarning, warn
+from . import arguments
+from .fred_file import read_file
+
+_DIFFERENCES = {1: 0, 2: 1, 3: 2, 4: 0, 5: 1, 6: 2, 7: 1}
+_LOGGED = (4, 5, 6)
+
+
+def read_fred(
+    path: Any,
+    transform: str = "codes",
+    *,
+    series: Any = None,
+    start: Any = None,
+    end: Any = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Read a FRED-QD or FRED-MD file.
+
+    The file may be as published, or saved as CSV again by a spreadsheet.
+
+    Parameters
+    ----------
+    path : path or file
+        The CSV file.
+    transform : {"codes", "raw", "log", "hamilton"}
+        ``"codes"`` applies the file's transformation codes: 1 level, 2 and 3 first
+        and second difference, 4 log, 5 and 6 its differences, 7 the change in the
+        growth rate. ``"log"`` takes logs where the code is 4, 5 or 6, and no
+        differences. ``"hamilton"`` gives the cycle of those log levels, from
+        Hamilton's (2018) regression two years ahead on one year of lags. It is
+        fitted on each series' longest unbroken run up to ``end``.
+    series : name or list of names, optional
+        The columns to keep, in any letter case. All by default.
+    start, end : str or date, optional
+        The first and last date kept, as in ``"1984Q1"`` or ``"2019"``. Earlier rows
+        still serve the transformation.
+    decimal : {".", ","}, optional
+        The decimal mark; it is detected by default.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by date. Missing values are NaN, and the codes are in
+        ``attrs["codes"]``.
+    """
+    arguments.option(transform, "transform", ("codes", "raw", "log", "hamilton"))
+    if decimal is not None:
+        arguments.option(decimal, "decimal", (".", ","))
+    frame, codes = read_file(path, decimal)
+    if codes is None:
+        codes = pd.Series(np.nan, frame.columns)
+    if series is not None:
+        wanted, known = (
+            arguments.listed(series, "series"),
+            {n.lower(): n for n in frame},
+        )
+        found = arguments.positions(
+            [known.get(str(n).lower(), str(n)) for n in wanted], list(frame), "series"
+        )
+        frame, codes = (
+            frame.iloc[:, found].set_axis(wanted, axis=1),
+            codes.iloc[found].set_axis(wanted),
+        )
+    freq = "M" if frame.index.freqstr == "MS" else "Q"
+    first, last = (
+        _position(frame.index, start, freq, "start"),
+        _position(frame.index, end, freq, "end"),
+    )
+    if frame.iloc[first:last].empty:
+        raise ValueError(
+            f"No dates lie between start={start!r} and end={end!r}. The file runs from "
+            f"{frame.index[0]:%Y-%m} to {frame.index[-1]:%Y-%m}."
+        )
+    frame = frame.iloc[:last]
+    if transform != "raw":
+        per_year = 12 if freq == "M" else 4
+        frame = pd.DataFrame(
+            {
+                name: _transformed(frame[name], codes[name], transform, per_year)
+                for name in frame
+            }
+        )
+    frame = frame.iloc[first:].copy()
+    frame.attrs["codes"] = codes.dropna().astype(int).to_dict()
+    return frame
+
+
+def _position(index: pd.DatetimeIndex, date: Any, freq: str, side: str) -> int | None:
+    """Where to cut the rows so as to keep the period in which a date falls."""
+    if date is None:
+        return None
+    try:
+        period = pd.Period(str(date)).asfreq(freq, side)
+    except ValueError:
+        raise ValueError(
+            f"{side} must be a date such as '1984Q1' or '2019-12', not {date!r}."
+        ) from None
+    return int(
+        index.to_period(freq).searchsorted(
+            period, "left" if side == "start" else "right"
+        )
+    )
+
+
+def _transformed(
+    column: pd.Series, code: float, transform: str, per_year: int
+) -> pd.Series:
+    if code not in _DIFFERENCES:
+        raise ValueError(
+            f"Series {column.name} has no transformation code from 1 to 7 in a "
+            "'transform' row. Use transform='raw'."
+        )
+    if code in _LOGGED:
+        if (column <= 0).any():
+            warn(
+                f"Series {column.name} has values of 0 or less; their logs are NaN.",
+                DataWarning,
+            )
+        column = np.log(column.where(column > 0))
+    if transform == "hamilton":
+        return _cycle(column, per_year)
+    if transform == "codes":
+        if code == 7:
+            column = column / column.shift().replace(0, np.nan) - 1
+        for _ in range(_DIFFERENCES[int(code)]):
+            column = column.diff()
+    return column
+
+
+def _cycle(column: pd.Series, per_year: int) -> pd.Series:
+    runs = column.isna().cumsum()[column.notna()]
+    longest = column[runs.index[runs == runs.mode().max()]]
+    if len(longest) <= 4 * per_year + 1:
+        return column * np.nan
+    cycle = hamilton_filter(longest.to_numpy(), h=2 * per_year, p=per_year)[0]
+    return pd.Series(cycle, longest.index).reindex(column.index)

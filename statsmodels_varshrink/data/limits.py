@@ -1,0 +1,17 @@
+"""Limits on size, checked before anything is allocated."""
+
+import math
+
+MAX_ELEMENTS = 25_000_000
+MAX_HORIZON = 1_000
+MAX_SERIES = 500
+
+
+def check_size(what: str, *shape: int, cure: str) -> None:
+    """Refuse a working array of this shape if it is past the limit."""
+    size = math.prod(int(length) for length in shape)
+    if size > MAX_ELEMENTS:
+        raise ValueError(
+            f"{what} would take {size:,} numbers ({size * 8e-6:,.0f} MB); the limit "
+            f"is {MAX_ELEMENTS:,} ({MAX_ELEMENTS * 8e-6:.0f} MB) per array. {cure}"
+        )

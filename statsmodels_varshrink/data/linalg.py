@@ -1,0 +1,85 @@
+"""Linear algebra whose accuracy does not depend on the units of the columns."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# A column is taken to repeat others when they leave less than this share of its norm.
+DEPENDENT = 1e-9
+
+
+def diagonal(matrix: Array) -> Array:
+    """Diagonals of a stack of matrices."""
+    return np.diagonal(matrix, axis1=-2, axis2=-1)
+
+
+def triangular_factor(matrix: Array) -> Array:
+    """Square upper-triangular R with R'R = X'X, also when X is wide."""
+    factor = np.linalg.qr(matrix, mode="r")
+    missing = matrix.shape[-1] - factor.shape[-2]
+    if missing:
+        zeros = np.zeros((*factor.shape[:-2], missing, factor.shape[-1]))
+        factor = np.concatenate([factor, zeros], axis=-2)
+    return factor
+
+
+def whitener(covariance: Array) -> Array:
+    """Inverse of the lower Cholesky factor."""
+    # LU does not pivot on an upper triangle, so this is plain back-substitution.
+    return np.linalg.inv(np.linalg.cholesky(covariance).mT).mT
+
+
+def scaled_eigh(matrix: Array) -> tuple[Array, Array, Array]:
+    """Scales s, and the eigenvalues and vectors of ``matrix / outer(s, s)``."""
+    scale = np.sqrt(np.abs(diagonal(matrix)))
+    scale = np.where(scale > 0, scale, 1.0)
+    values, vectors = np.linalg.eigh(matrix / scale[..., None] / scale[..., None, :])
+    return scale, values, vectors
+
+
+def square_root(matrix: Array) -> Array:
+    """R with R'R equal to a positive semi-definite matrix.
+
+    Unlike a Cholesky factor it follows a permutation of the columns.
+    """
+    scale, values, vectors = scaled_eigh(matrix)
+    root = (vectors * np.sqrt(values.clip(0))[..., None, :]) @ vectors.mT
+    return root * scale[..., None, :]
+
+
+def inverse_root(matrix: Array, tolerance: float = 1e-12) -> Array:
+    """R with R'R the inverse of a covariance, less its near-singular directions."""
+    scale, values, vectors = scaled_eigh(matrix)
+    kept = values > tolerance * values[-1]
+    return (vectors[:, kept] / np.sqrt(values[kept])).T / scale
+
+
+def independent_columns(matrix: Array) -> tuple[Array, Array]:
+    """An orthonormal basis, and a mask of the columns that add to earlier ones."""
+    basis = np.empty((min(matrix.shape), len(matrix)))
+    kept = np.zeros(matrix.shape[1], dtype=bool)
+    rank = 0
+    for position, column in enumerate(matrix.T):
+        rest = column
+        for _ in range(2 if rank else 0):  # The second pass restores orthogonality.
+            rest = rest - (basis[:rank] @ rest) @ basis[:rank]
+        norm = np.sqrt(rest @ rest)
+        if rank < len(basis) and norm > DEPENDENT * np.sqrt(column @ column):
+            basis[rank], kept[position] = rest / norm, True
+            rank += 1
+    return basis[:rank].T, kept
+
+
+def first_dependence(factor: Array) -> list[int]:
+    """Columns in the first exact linear relation of X, given its R; else none."""
+    norms = np.linalg.norm(factor, axis=0)
+    dependent = np.flatnonzero(np.abs(np.diag(factor)) <= DEPENDENT * norms)
+    if not dependent.size:
+        return []
+    last = int(dependent[0])
+    loadings = np.linalg.solve(factor[:last, :last], factor[:last, last])
+    involved = np.abs(loadings) * norms[:last] > 1e-6 * norms[last]
+    return [*np.flatnonzero(involved).tolist(), last]

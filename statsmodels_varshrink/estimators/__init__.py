@@ -1,0 +1,1 @@
+"""Candidates: priors, penalised and restricted regressions, and their mixes."""

@@ -1,0 +1,107 @@
+"""What every candidate estimator provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.design import Design, Equation, Regression
+from ..data.linalg import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Gain:
+    """How an estimate responds to the data, as a sum of Kronecker products.
+
+    With C = Y'Z / rows, for the leading columns Z of ``Regression.orthogonal``, a
+    change dC moves the coefficients by the sum over m of ``left[m] dC right[m]``.
+    Least squares has one term: the identity, and the inverse of Z'Z / rows.
+    """
+
+    left: Array
+    right: Array
+
+    @classmethod
+    def of_slopes(cls, regression: Regression, left: Array, right: Array) -> Gain:
+        """Add the unpenalised deterministic terms to the gain of the slopes."""
+        rank, size = regression.rank, regression.rank + right.shape[-1]
+        full = np.zeros((*right.shape[:-2], size, size))
+        full[..., rank:, rank:] = right
+        full[..., :rank, :rank] = np.eye(rank) * cls.on_diagonal(left)[:, None, None]
+        return cls(left, full)
+
+    @staticmethod
+    def on_diagonal(left: Array) -> Array:
+        """Marks the terms whose left factors add up to the identity."""
+        return np.trace(left, axis1=1, axis2=2) > 0.5
+
+    def degrees_of_freedom(self, regression: Regression) -> Array:
+        """Trace of the hat matrix, per equation."""
+        rank = regression.rank
+        root = regression.root[..., None, :, : self.right.shape[-1] - rank]
+        traces = (root @ self.right[..., rank:, rank:] * root).sum(axis=(-2, -1))
+        traces += np.trace(self.right[..., :rank, :rank], axis1=-2, axis2=-1)
+        return traces @ np.trace(self.left, axis1=1, axis2=2) / self.left.shape[1]
+
+
+class Candidate(ABC):
+    """An estimator with every tuning value fixed.
+
+    Attributes
+    ----------
+    lags : int
+        At most the design's ``maxlags``.
+    direct : bool
+        Whether it runs a regression per horizon. Otherwise it iterates one.
+    batched : bool
+        Whether it takes a design with leading bootstrap dimensions.
+    """
+
+    lags: int
+    direct: bool = False
+    batched: bool = False
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """A short name for tables."""
+
+    @property
+    def is_ols(self) -> bool:
+        """Whether this is unpenalised, unrestricted least squares."""
+        return False
+
+    @property
+    def level(self) -> float:
+        """The penalty, where one number describes it; otherwise NaN."""
+        return np.nan
+
+    @abstractmethod
+    def estimate(self, design: Design, horizon: int = 1) -> Equation:
+        """Fit the regression at this horizon, padded to the design's lags."""
+
+    @abstractmethod
+    def gain(self, design: Design, horizon: int = 1) -> Gain:
+        """The estimator's gain, with the second moments of this horizon."""
+
+    def degrees_of_freedom(self, design: Design) -> Array:
+        """Effective regressors per one-step equation."""
+        regression = design.regression()
+        if self.is_ols:
+            return np.array(regression.rank + design.neqs * self.lags)
+        return self.gain(design).degrees_of_freedom(regression)
+
+
+def equation_selectors(neqs: int, groups: int) -> Array:
+    """Left factors of a gain: the identity, or one selector for each equation."""
+    identity = np.eye(neqs)
+    return (
+        identity[None] if groups == 1 else identity[:, :, None] * identity[:, None, :]
+    )
+
+
+def pair_selectors(neqs: int) -> Array:
+    """Left factors of a gain in which every equation bears on every other."""
+    return np.eye(neqs * neqs).reshape(-1, neqs, neqs)

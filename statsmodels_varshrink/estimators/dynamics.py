@@ -1,0 +1,147 @@
+"""Iterating a one-step equation. Slopes have shape (..., K, K * lags)."""
+
+import numpy as np
+from scipy.linalg import solve_discrete_lyapunov
+
+from ..data.linalg import Array
+
+
+def _recursion(slopes: Array, state: Array, steps: int, inputs: Array | None) -> Array:
+    """Stack y(steps), ..., y(1) on the state, so that every x(t) is a slice."""
+    neqs, width = slopes.shape[-2:]
+    batch = np.broadcast_shapes(
+        slopes.shape[:-2], state.shape[:-2], () if inputs is None else inputs.shape[:-3]
+    )
+    stack = np.empty((*batch, steps * neqs + width, state.shape[-1]))
+    stack[..., steps * neqs :, :] = state
+    for step in range(steps):
+        top = (steps - step) * neqs
+        value = slopes @ stack[..., top : top + width, :]
+        if inputs is not None:
+            value = value + inputs[..., step, :, :]
+        stack[..., top - neqs : top, :] = value
+    return stack
+
+
+def run(slopes: Array, state: Array, steps: int, inputs: Array | None = None) -> Array:
+    """y(1), ..., y(steps) of y(t) = slopes x(t-1) + inputs(t).
+
+    Each column of ``state`` is one x(0). The result, like ``inputs``, has shape
+    (..., steps, K, columns).
+    """
+    neqs = slopes.shape[-2]
+    values = _recursion(slopes, state, steps, inputs)[..., : steps * neqs, :]
+    shape = (*values.shape[:-2], steps, neqs, state.shape[-1])
+    return values.reshape(shape)[..., ::-1, :, :]
+
+
+def states(
+    slopes: Array, state: Array, count: int, inputs: Array | None = None
+) -> Array:
+    """x(0), ..., x(count - 1) of the same recursion: F^a state, without inputs."""
+    neqs, width = slopes.shape
+    stack = _recursion(slopes, state, max(count - 1, 0), inputs)
+    return stack[np.arange(count)[::-1, None] * neqs + np.arange(width)]
+
+
+def ma_matrices(slopes: Array, periods: int) -> Array:
+    """Phi(0), ..., Phi(periods), shape (..., periods + 1, K, K)."""
+    neqs, width = slopes.shape[-2:]
+    later = run(slopes, np.eye(width, neqs), periods)
+    first = np.broadcast_to(np.eye(neqs), (*later.shape[:-3], 1, neqs, neqs))
+    return np.concatenate([first, later], axis=-3)
+
+
+def advance(psi: Array, slopes: Array) -> Array:
+    """Psi(h+1) = Psi(h) F, without forming the companion matrix F."""
+    neqs = slopes.shape[-2]
+    following = psi[..., :neqs] @ slopes
+    following[..., :-neqs] += psi[..., neqs:]
+    return following
+
+
+def simulate(slopes: Array, start: Array, inputs: Array) -> Array:
+    """Samples that open with the rows ``start``, from inputs (sample, row, K)."""
+    count, steps, neqs = inputs.shape
+    state = np.tile(start[::-1].reshape(-1, 1), count)
+    samples = np.empty((count, len(start) + steps, neqs))
+    samples[:, : len(start)] = start
+    paths = run(slopes, state, steps, inputs.transpose(1, 2, 0))
+    samples[:, len(start) :] = paths.transpose(2, 0, 1)
+    return samples
+
+
+def companion(slopes: Array) -> Array:
+    """The companion matrix F."""
+    width = slopes.shape[1]
+    return np.vstack([slopes, np.eye(width)])[:width]
+
+
+def eigenvalues(slopes: Array) -> Array:
+    """Eigenvalues of the companion matrix."""
+    return np.linalg.eigvals(companion(slopes))
+
+
+def largest_root(slopes: Array) -> float:
+    """Largest modulus among those eigenvalues."""
+    return float(np.abs(eigenvalues(slopes)).max(initial=0))
+
+
+def state_covariance(slopes: Array, sigma: Array) -> Array:
+    """Gamma = E x(t) x(t)' of a stable process."""
+    neqs, width = slopes.shape
+    scale = np.resize(np.sqrt(np.diag(sigma)), width)
+    selector = np.eye(width, neqs) / scale[:, None]
+    scaled = companion(slopes) / scale[:, None] * scale
+    return solve_discrete_lyapunov(scaled, selector @ sigma @ selector.T) * np.outer(
+        scale, scale
+    )
+
+
+def autocovariances(slopes: Array, sigma: Array, lags: int) -> Array:
+    """E y(t) y(t - d)' of a stable process, for d = 0, ..., lags."""
+    slopes = slopes if slopes.size else 0 * sigma
+    state = state_covariance(slopes, sigma)[:, : len(sigma)]
+    return np.concatenate([state[None, : len(sigma)], run(slopes, state, lags)])
+
+
+def as_coefs(slopes: Array) -> Array:
+    """Slopes in statsmodels' layout, (lag, equation, variable)."""
+    neqs, width = slopes.shape
+    return slopes.reshape(neqs, width // neqs, neqs).swapaxes(0, 1)
+
+
+def as_slopes(coefs: Array) -> Array:
+    """The inverse of ``as_coefs``."""
+    return coefs.swapaxes(0, 1).reshape(coefs.shape[1], len(coefs) * coefs.shape[2])
+
+
+def long_run(slopes: Array, sigma: Array) -> Array:
+    """(I - A(1) - ... - A(p))^-1, the sum of all MA matrices."""
+    scale = np.sqrt(np.diag(sigma))
+    units = scale[:, None] / scale
+    matrix = np.eye(len(scale)) - as_coefs(slopes).sum(axis=0) / units
+    if np.linalg.svd(matrix, compute_uv=False)[-1] < 1e-12:
+        raise ValueError(
+            "The estimate has a unit root, so it has no mean and no long-run effects. "
+            "Use irf(periods).cum_effects at a finite horizon."
+        )
+    return np.linalg.inv(matrix) * units
+
+
+def response_jacobian(slopes: Array, impact: Array, periods: int) -> Array:
+    """Derivative of Phi(h) impact, shape (horizon, K, shocks, equation, regressor)."""
+    neqs, width = slopes.shape
+    ma = ma_matrices(slopes, periods)
+    paths = states(slopes, np.eye(width, neqs) @ impact, periods)
+    jacobian = np.zeros((periods + 1, *impact.shape, neqs, width))
+    for h in range(1, periods + 1):
+        products = np.tensordot(ma[:h], paths[h - 1 :: -1], axes=(0, 0))
+        jacobian[h] = products.transpose(0, 3, 1, 2)
+    return jacobian
+
+
+def variance_shares(responses: Array) -> Array:
+    """Each shock's share of the forecast error variance, by horizon and variable."""
+    squares = np.cumsum(responses**2, axis=-3)
+    return squares / squares.sum(axis=-1, keepdims=True)

@@ -1,0 +1,221 @@
+"""The conjugate BVAR of Giannone, Lenza and Primiceri (2015), at given hyperparameters.
+
+Every part of the prior is a set of extra rows. They are held in the coordinates of
+``Regression.orthogonal``, with the prior mean taken out of the targets.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import multigammaln
+
+from ..data.design import Design, Equation
+from ..data.linalg import Array, diagonal, triangular_factor
+from ..data.records import stored_as
+from .candidate import Candidate, Gain, equation_selectors
+from .priors import lag_precision
+
+TERM_VARIANCE = 1e7
+
+
+class PriorRows:
+    """The data and the prior, as rows of (terms, lags, targets).
+
+    Attributes
+    ----------
+    data : ndarray
+        A triangular factor of the observations.
+    diffuse : ndarray
+        The prior of the deterministic terms. It is put on the model centred at the
+        initial observations, so that shifting a series does not change it.
+    dummies : ndarray
+        Sum-of-coefficients rows, then the single-unit-root row, at mu = delta = 1.
+    """
+
+    def __init__(self, design: Design, lags: int, persistence: Array):
+        regression, sample, neqs = design.regression(), design.sample, design.neqs
+        self.rows, self.rank, self.neqs = regression.rows, regression.rank, neqs
+        self.lags, self.width = lags, neqs * lags
+        self.size = self.rank + self.width
+        self.mean = persistence[:, None] * np.eye(neqs, self.width)
+        self._to_orthogonal = regression.to_orthogonal[:, : self.size]
+
+        slopes = regression.factor[:, : self.width] * np.sqrt(self.rows)
+        targets = regression.factor[:, regression.width :] * np.sqrt(self.rows)
+        self.data = np.zeros((self.rank + len(slopes), self.size + neqs))
+        self.data[: self.rank, : self.rank] = np.eye(self.rank) * np.sqrt(self.rows)
+        self.data[: self.rank, self.size :] = regression.basis.T @ (
+            regression.targets - regression.lagged[:, :neqs] * persistence
+        )
+        self.data[self.rank :, self.rank :] = np.hstack(
+            [slopes, targets - slopes @ self.mean.T]
+        )
+
+        start = slice(design.maxlags - lags, design.maxlags)
+        level, terms = sample.y[start].mean(axis=0), sample.terms[start].mean(axis=0)
+        at_start = np.concatenate([terms, np.tile(level, design.maxlags)])
+        unit_root = self._rows(at_start[None], ((1 - persistence) * level)[None])
+        walks = np.diag(level)[persistence == 1]
+        sums = np.hstack(
+            [np.zeros((len(walks), len(terms))), np.tile(walks, design.maxlags)]
+        )
+        self.dummies = np.vstack([self._rows(sums, 0 * walks), unit_root])
+
+        spread = np.sqrt(
+            np.mean((regression.terms - terms * bool(sample.k_trend)) ** 2, axis=0)
+        )
+        scaled = (np.eye(len(terms), len(at_start)) * spread[:, None])[regression.kept]
+        self.diffuse = self._rows(scaled, np.zeros((self.rank, neqs)))
+        if sample.k_trend:
+            self.diffuse[0] = unit_root[0]
+        self.diffuse /= np.sqrt(TERM_VARIANCE)
+
+    def _rows(self, regressors: Array, targets: Array) -> Array:
+        return np.hstack([regressors @ self._to_orthogonal, targets])
+
+    def dummy_weights(self, mu: Array, delta: Array) -> Array:
+        """1 / mu for each sum-of-coefficients row, then 1 / delta."""
+        last = np.arange(len(self.dummies)) == len(self.dummies) - 1
+        return 1 / np.where(
+            last, np.asarray(delta)[..., None], np.asarray(mu)[..., None]
+        )
+
+
+class _Absorbed:
+    """Some rows with the deterministic terms integrated out, for any tightness."""
+
+    def __init__(self, prior: PriorRows, rows: Array, precision: Array):
+        rank, size = prior.rank, prior.size
+        factor, scale = triangular_factor(rows), np.sqrt(precision)
+        left, self.singular, right = np.linalg.svd(factor[rank:size, rank:size] / scale)
+        self.explained = left.T @ factor[rank:size, size:]
+        self.scatter = factor[size:, size:].T @ factor[size:, size:]
+        self.log_det = 2 * np.log(np.abs(np.diag(factor)[:rank])).sum()
+        on_terms = prior.dummies[:, :rank] @ np.linalg.inv(factor[:rank, :rank])
+        rest = prior.dummies[:, rank:] - on_terms @ factor[:rank, rank:]
+        self.on_terms = on_terms @ on_terms.T
+        self.dummy_x = rest[:, : prior.width] / scale @ right.T
+        self.dummy_y = rest[:, prior.width :]
+
+    def log_determinants(
+        self, tightness: Array, weights: Array, psi: Array
+    ) -> tuple[Array, Array]:
+        """Log determinants of the posterior precision and scale, dummies included."""
+        variance = tightness[:, None] ** 2
+        ratios = 1 + variance * self.singular**2
+        posterior_x = self.dummy_x * (variance / ratios)[:, None, :]
+        errors = self.dummy_y - (posterior_x * self.singular) @ self.explained
+        spread = self.on_terms + posterior_x @ self.dummy_x.T
+        spread = spread * weights[:, :, None] * weights[:, None, :] + np.eye(
+            len(errors[0])
+        )
+        root = np.linalg.cholesky(spread)
+        errors = np.linalg.solve(root, errors * weights[:, :, None])
+        left_over = (self.explained.T / ratios[:, None, :]) @ self.explained
+        scale = np.diag(psi) + self.scatter + left_over + errors.mT @ errors
+        precision = np.log(ratios).sum(axis=1) + 2 * np.log(diagonal(root)).sum(axis=1)
+        scale_root = diagonal(np.linalg.cholesky(scale))
+        return self.log_det + precision, 2 * np.log(scale_root).sum(axis=1)
+
+
+class Evidence:
+    """The marginal likelihood as a function of (lambda, mu, delta).
+
+    It is that of the data and dummies, less that of the dummies alone. One
+    decomposition for each serves all values of the three hyperparameters.
+    """
+
+    def __init__(self, prior: PriorRows, psi: Array, decay: float):
+        precision = lag_precision(psi, prior.lags, decay)
+        self.prior, self.psi = prior, psi
+        self._both = _Absorbed(prior, np.vstack([prior.data, prior.diffuse]), precision)
+        self._alone = _Absorbed(prior, prior.diffuse, precision)
+        self._constants: dict[int, float] = {}
+
+    def __call__(self, tightness: Array, mu: Array, delta: Array) -> Array:
+        """Log marginal likelihoods. An infinite mu or delta drops those dummies."""
+        neqs, rows = self.prior.neqs, self.prior.rows
+        weights = self.prior.dummy_weights(mu, delta)
+        before = neqs + 2 + int(np.count_nonzero(weights[0]))
+        if before not in self._constants:
+            gammas = multigammaln(np.array([before, before + rows]) / 2, neqs)
+            self._constants[before] = (
+                gammas[1] - gammas[0] - neqs * rows / 2 * np.log(np.pi)
+            )
+        precision, scale = self._both.log_determinants(tightness, weights, self.psi)
+        precision0, scale0 = self._alone.log_determinants(tightness, weights, self.psi)
+        fit = (before + rows) * scale - before * scale0
+        return self._constants[before] - (neqs * (precision - precision0) + fit) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Normal-inverse-Wishart: B | Sigma has covariance Sigma x root root'."""
+
+    mean: Array
+    root: Array
+    scale: Array
+    dof: int
+
+
+@stored_as("conjugate")
+@dataclass(frozen=True, eq=False)
+class Conjugate(Candidate):
+    """The posterior mean at fixed hyperparameters."""
+
+    lags: int
+    persistence: Array
+    psi: Array
+    decay: float
+    tightness: float
+    mu: float
+    delta: float
+
+    @property
+    def label(self) -> str:
+        """A short name for tables."""
+        return f"BVAR({self.lags}), tightness {self.tightness:.3g}"
+
+    def posterior(self, prior: PriorRows) -> Posterior:
+        """The posterior, in orthogonal coordinates and less the prior mean."""
+        precision = lag_precision(self.psi, self.lags, self.decay)
+        minnesota = np.eye(prior.width, prior.size + prior.neqs, prior.rank)
+        minnesota *= np.sqrt(precision)[:, None] / self.tightness
+        weights = prior.dummy_weights(np.array(self.mu), np.array(self.delta))
+        dummies = prior.dummies * weights[:, None]
+        factor = triangular_factor(
+            np.vstack([dummies, prior.data, minnesota, prior.diffuse])
+        )
+        root = np.linalg.inv(factor[: prior.size, : prior.size])
+        rest = factor[prior.size :, prior.size :]
+        return Posterior(
+            (root @ factor[: prior.size, prior.size :]).T,
+            root,
+            np.diag(self.psi) + rest.T @ rest,
+            prior.neqs + 2 + prior.rows + int(np.count_nonzero(weights)),
+        )
+
+    def _posterior(self, design: Design) -> Posterior:
+        return design.memo(
+            self, lambda: self.posterior(PriorRows(design, self.lags, self.persistence))
+        )
+
+    def restore(self, design: Design, coefficients: Array) -> Equation:
+        """An equation from coefficients in the coordinates of ``posterior``."""
+        regression = design.regression()
+        raw = coefficients @ regression.to_orthogonal[:, : coefficients.shape[-1]].T
+        terms, slopes = np.split(raw, [len(regression.kept)], axis=-1)
+        mean = self.persistence[:, None] * np.eye(design.neqs, design.width)
+        return Equation(1, slopes + mean, terms)
+
+    def estimate(self, design: Design, horizon: int = 1) -> Equation:
+        """The posterior mean."""
+        return self.restore(design, self._posterior(design).mean)
+
+    def gain(self, design: Design, horizon: int = 1) -> Gain:
+        """The one-step gain: the dummies have no counterpart at other horizons."""
+        root = self._posterior(design).root
+        right = root @ root.T * design.regression().rows
+        return Gain(equation_selectors(design.neqs, 1), right[None])

@@ -1,0 +1,247 @@
+"""A fit: candidates, their weights, and the forecasts and responses of the mix."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..data.design import Design, Equation, direct_terms
+from ..data.linalg import Array
+from ..data.records import stored_as
+from . import dynamics
+from .candidate import Candidate
+from .shocks import Shocks
+
+
+@stored_as("member")
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A fitted equation of the candidate at ``position``.
+
+    ``sigma`` is set where the candidate orthogonalises with its own covariance.
+    """
+
+    position: int
+    equation: Equation
+    sigma: Array | None = None
+
+
+@stored_as("report")
+@dataclass(frozen=True, eq=False)
+class Report:
+    """What a procedure tells the user about its choice.
+
+    Attributes
+    ----------
+    method, chosen_by : str
+        The estimator, and the criterion if there was a choice.
+    values : ndarray or None
+        The criterion, shaped like the weights.
+    tuning : dict
+        Chosen tuning values and diagnostics, by name.
+    details : dict
+        Arrays that only this method has.
+    """
+
+    method: str
+    chosen_by: str = ""
+    values: Array | None = None
+    tuning: dict[str, Any] = field(default_factory=dict)
+    details: dict[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+@stored_as("fit")
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A weighted mix of candidates. A single estimator is a mix of one.
+
+    Attributes
+    ----------
+    weights : ndarray
+        Shape (horizon, variable, candidate). The second axis has length one where
+        all variables share weights, and the first where ``horizon`` is None.
+    horizon : int or None
+        The last horizon that has weights; None if they hold for all.
+    sigma : ndarray
+        The residual covariance that identifies shocks.
+    covariance : str
+        Whose that is: the benchmark's (``"benchmark"``), the one-step equation's
+        (``"own"``), or the benchmark's on impact and each member's after
+        (``"members"``).
+    """
+
+    candidates: tuple[Candidate, ...]
+    weights: Array
+    horizon: int | None
+    members: tuple[Member, ...]
+    sigma: Array
+    covariance: str
+    report: Report
+
+    @property
+    def is_single(self) -> bool:
+        """Whether this is one iterated estimator, and not a choice among several."""
+        return self.horizon is None and self.covariance == "own"
+
+    @property
+    def has_direct(self) -> bool:
+        """Whether any candidate, chosen or not, is direct."""
+        return any(candidate.direct for candidate in self.candidates)
+
+    @property
+    def leader(self) -> Candidate:
+        """The heaviest candidate at horizon 1."""
+        return self.candidates[int(self.weights[0].sum(axis=0).argmax())]
+
+    @property
+    def batched(self) -> bool:
+        """Whether ``refit`` takes a design with bootstrap dimensions."""
+        return all(self.candidates[member.position].batched for member in self.members)
+
+    def is_direct(self, member: Member) -> bool:
+        """Whether a member serves its own horizon only."""
+        return self.candidates[member.position].direct
+
+    def weight(self, member: Member, steps: int) -> Array:
+        """A member's weights at horizons 1 to ``steps``, shape (steps, variable, 1)."""
+        weights = self.weights[:steps, :, member.position, None]
+        if self.is_direct(member):
+            own = np.arange(1, steps + 1) == member.equation.horizon
+            return weights * own[:, None, None]
+        return np.broadcast_to(weights, (steps, *weights.shape[1:]))
+
+    def one_step(self) -> Equation:
+        """The weighted one-step equation."""
+        return _one_step(self.members, self.weights)
+
+    def responses(self, periods: int, shocks: Shocks) -> Array:
+        """Responses at horizons 0 to ``periods``, shape (..., horizon, K, shock)."""
+        impact, neqs = shocks.impact(self.sigma), self.sigma.shape[-1]
+        total = np.zeros((*self.sigma.shape[:-2], periods + 1, neqs, impact.shape[-1]))
+        total[..., 0, :, :] = impact
+        for member in self.members:
+            slopes, horizon = member.equation.slopes, member.equation.horizon
+            own = impact if member.sigma is None else shocks.impact(member.sigma)
+            if not self.is_direct(member):
+                state = np.eye(slopes.shape[-1], neqs) @ own
+                steps = self._reach(member, periods)
+                path = dynamics.run(slopes, state, steps)
+                total[..., 1 : steps + 1, :, :] += self.weight(member, steps) * path
+            elif horizon <= periods:
+                weight = self.weights[horizon - 1, :, member.position, None]
+                total[..., horizon, :, :] += weight * (slopes[..., :neqs] @ own)
+        return total
+
+    def forecast(self, state: Array, terms: Array, k_trend: int) -> Array:
+        """Forecasts from x(t) = ``state``, one for each future row of ``terms``."""
+        total = np.zeros((len(terms), self.sigma.shape[-1]))
+        for member in self.members:
+            equation, horizon = member.equation, member.equation.horizon
+            if not self.is_direct(member):
+                steps = self._reach(member, len(terms))
+                inputs = (terms[:steps] @ equation.terms.T)[..., None]
+                path = dynamics.run(equation.slopes, state[:, None], steps, inputs)
+                total[:steps] += (self.weight(member, steps) * path)[..., 0]
+            elif horizon <= len(terms):
+                row = direct_terms(terms[:horizon], k_trend, horizon)[0]
+                weight = self.weights[horizon - 1, :, member.position]
+                total[horizon - 1] += weight * (
+                    equation.slopes @ state + equation.terms @ row
+                )
+        return total
+
+    def _reach(self, member: Member, steps: int) -> int:
+        """The last horizon up to ``steps`` at which an iterated member has weight."""
+        if self.horizon is None:
+            return steps
+        used = np.flatnonzero(self.weights[:steps, :, member.position].any(axis=1))
+        return int(used[-1]) + 1 if used.size else 0
+
+    def degrees_of_freedom(self, design: Design) -> Array:
+        """Effective regressors per one-step equation, given the weights."""
+        return _degrees_of_freedom(design, self.candidates, self.weights)
+
+    def refit(self, design: Design) -> Fit:
+        """Estimate on another sample, with tuning values and weights held fixed."""
+        return mix(
+            design,
+            self.candidates,
+            self.weights,
+            self.horizon,
+            self.report,
+            self.covariance,
+        )
+
+
+def _one_step(members: Sequence[Member], weights: Array) -> Equation:
+    first = [
+        (weights[0, :, member.position, None], member.equation)
+        for member in members
+        if member.equation.horizon == 1
+    ]
+    return Equation(
+        1,
+        np.sum([weight * equation.slopes for weight, equation in first], axis=0),
+        np.sum([weight * equation.terms for weight, equation in first], axis=0),
+    )
+
+
+def _degrees_of_freedom(
+    design: Design, candidates: Sequence[Candidate], weights: Array
+) -> Array:
+    shares = weights[0].mean(axis=0)
+    used = np.flatnonzero(shares)
+    return np.asarray(
+        sum(shares[m] * candidates[m].degrees_of_freedom(design) for m in used)
+    )
+
+
+def own_covariance(design: Design, equation: Equation, dof: Array) -> Array:
+    """Residual covariance with divisor rows less effective degrees of freedom."""
+    regression = design.regression(equation.horizon)
+    residuals = regression.residuals(equation)
+    return residuals.mT @ residuals / (regression.rows - dof)[..., None, None]
+
+
+def mix(
+    design: Design,
+    candidates: Sequence[Candidate],
+    weights: Array,
+    horizon: int | None,
+    report: Report,
+    covariance: str = "benchmark",
+) -> Fit:
+    """Estimate the candidates that have weight, at the horizons where they have it."""
+    members = []
+    used = weights.any(axis=1)
+    for position in np.flatnonzero(used.any(axis=0)).tolist():
+        candidate = candidates[position]
+        horizons = np.flatnonzero(used[:, position]) + 1 if candidate.direct else [1]
+        for h in horizons:
+            member = Member(position, candidate.estimate(design, int(h)))
+            if covariance == "members":
+                dof = candidate.degrees_of_freedom(design)
+                member = replace(
+                    member, sigma=own_covariance(design, member.equation, dof)
+                )
+            members.append(member)
+    first = [c for c, weight in zip(candidates, used[0]) if weight]
+    if covariance == "own" and not all(
+        c.is_ols and c.lags == design.maxlags for c in first
+    ):
+        dof = _degrees_of_freedom(design, candidates, weights)
+        sigma = own_covariance(design, _one_step(members, weights), dof)
+    else:
+        sigma = design.sigma
+    return Fit(
+        tuple(candidates), weights, horizon, tuple(members), sigma, covariance, report
+    )
+
+
+def single(design: Design, candidate: Candidate, report: Report) -> Fit:
+    """The fit of one iterated candidate."""
+    return mix(design, [candidate], np.ones((1, 1, 1)), None, report, "own")

@@ -1,0 +1,130 @@
+"""Ridge and GLS ridge with any diagonal penalty (Ballarin, 2023)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.design import Design, Equation
+from ..data.limits import check_size
+from ..data.linalg import Array
+from ..data.records import stored_as
+from .candidate import Candidate, Gain, equation_selectors, pair_selectors
+from .penalized import penalized_inverse, penalized_solve, surprise
+
+
+@stored_as("ridge")
+@dataclass(frozen=True, eq=False)
+class Ridge(Candidate):
+    """Equation (2), in the data's units.
+
+    ``penalty`` has one row for all equations, or one for each. An infinite entry
+    fixes its coefficient at ``center``, which is how exclusions are imposed.
+    """
+
+    name: str
+    lags: int
+    penalty: Array
+    center: Array
+    batched = True
+
+    @classmethod
+    def excluding(cls, name: str, excluded: Array) -> Ridge:
+        """Least squares without the coefficients marked in a (K, K * lags) mask."""
+        lags = excluded.shape[1] // len(excluded)
+        return cls(name, lags, np.where(excluded, np.inf, 0), np.zeros(excluded.shape))
+
+    @classmethod
+    def autoregression(cls, neqs: int, lags: int) -> Ridge:
+        """A separate AR(lags) for each series."""
+        return cls.excluding(f"AR({lags})", np.tile(np.eye(neqs), lags) == 0)
+
+    @property
+    def label(self) -> str:
+        """A short name for tables."""
+        return self.name
+
+    @property
+    def is_ols(self) -> bool:
+        """Whether every penalty is zero."""
+        return not self.penalty.any()
+
+    def estimate(self, design: Design, horizon: int = 1) -> Equation:
+        """Fit the one-step regression."""
+        regression = design.regression(horizon)
+        targets = surprise(regression, self.center)
+        moved = penalized_solve(regression.root, self.penalty, targets)
+        return regression.equation(self.center + moved)
+
+    def gain(self, design: Design, horizon: int = 1) -> Gain:
+        """One term, or one per equation."""
+        regression = design.regression(horizon)
+        left = equation_selectors(design.neqs, len(self.penalty))
+        inverse = penalized_inverse(regression.root, self.penalty)
+        return Gain.of_slopes(regression, left, inverse)
+
+
+def gls_rotation(sigma: Array, scale: Array) -> tuple[Array, Array]:
+    """Variances and loadings of the principal components of the scaled errors."""
+    variances, vectors = np.linalg.eigh(sigma / np.outer(scale, scale))
+    return variances, vectors / scale[:, None]
+
+
+@stored_as("gls_ridge")
+@dataclass(frozen=True, eq=False)
+class GLSRidge(Candidate):
+    """Solves (Gamma x Sigma^-1 + Lambda) beta = vec(Sigma^-1 C) + Lambda beta0.
+
+    Equation i's block of Lambda is its row of ``penalty`` over ``scale[i]**2``.
+    With one row for all, the principal components of the errors split the system.
+    """
+
+    lags: int
+    penalty: Array
+    center: Array
+    sigma: Array
+    scale: Array
+
+    @property
+    def label(self) -> str:
+        """A short name for tables."""
+        return f"GLS ridge({self.lags})"
+
+    @property
+    def is_ols(self) -> bool:
+        """Whether every penalty is zero."""
+        return not self.penalty.any()
+
+    def _slope_gain(self, root: Array) -> tuple[Array, Array]:
+        neqs, width = self.center.shape
+        variances, loadings = gls_rotation(self.sigma, self.scale)
+        if len(self.penalty) == 1:
+            back = loadings.T * self.scale**2
+            left = back[:, :, None] * loadings.T[:, None, :]
+            return left, penalized_inverse(root, variances[:, None] * self.penalty)
+        cure = "Use one penalty per lag, or gls=False."
+        check_size("GLS by coefficient", 2, neqs * width, neqs * width, cure=cure)
+        white = (loadings / np.sqrt(variances)).T
+        penalty = (self.penalty / self.scale[:, None] ** 2).reshape(1, -1)
+        inverse = penalized_inverse(np.kron(white, root[:width, :width]), penalty)
+        blocks = np.einsum(
+            "ialb,lk->ikba", inverse.reshape(neqs, width, neqs, width), white.T @ white
+        )
+        return pair_selectors(neqs), blocks.reshape(-1, width, width)
+
+    def estimate(self, design: Design, horizon: int = 1) -> Equation:
+        """Fit the one-step regression."""
+        regression, width = design.regression(horizon), self.center.shape[1]
+        root, targets = (
+            regression.root[:width, :width],
+            surprise(regression, self.center),
+        )
+        left, right = self._slope_gain(root)
+        moved = (left @ targets.T @ (root @ right)).sum(axis=0)
+        return regression.equation(self.center + moved)
+
+    def gain(self, design: Design, horizon: int = 1) -> Gain:
+        """One term per principal component, or per pair of equations."""
+        regression = design.regression(horizon)
+        return Gain.of_slopes(regression, *self._slope_gain(regression.root))

@@ -1,0 +1,18 @@
+"""Backtests, simulated processes and asymptotic risk."""
+
+from .asymptotic import DriftingProcess
+from .backtest import backtest
+from .backtest_results import BacktestResults
+from .designs import hansen, kilian_kim, liao_tsay, lohmeyer
+from .process import Process
+
+__all__ = [
+    "BacktestResults",
+    "DriftingProcess",
+    "Process",
+    "backtest",
+    "hansen",
+    "kilian_kim",
+    "liao_tsay",
+    "lohmeyer",
+]

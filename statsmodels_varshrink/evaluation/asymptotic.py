@@ -1,0 +1,208 @@
+"""Asymptotic risk under local misspecification (González-Casasús and Schorfheide, 2025)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data import arguments
+from ..data.linalg import Array
+from ..estimators import dynamics
+from ..estimators.priors import Prior, lag_precision
+from ..selection.grid import ESTIMATORS, Grid
+from ..selection.risk import Loss
+from .process import Process, lag_stack
+
+
+class DriftingProcess:
+    r"""A VAR(1) with a moving-average term that vanishes as the sample grows.
+
+    :math:`y_t = F y_{t-1} + e_t + \alpha T^{-1/2} \sum_j A_j e_{t-j}`, the paper's
+    equation (13).
+
+    Parameters
+    ----------
+    coefs : array_like
+        F, which must be stable.
+    sigma_u : array_like
+        Covariance of :math:`e_t`.
+    drift : array_like
+        The :math:`A_j`, shape (lag, K, K).
+    alpha : float
+        The degree of misspecification.
+    """
+
+    def __init__(self, coefs: Any, sigma_u: Any, drift: Any, alpha: float):
+        limit = Process(coefs, sigma_u)
+        if len(limit.coefs) != 1 or dynamics.largest_root(limit.coefs[0]) >= 1:
+            raise ValueError(
+                "coefs must be one matrix, with eigenvalues inside the unit circle."
+            )
+        self.coefs, self.sigma_u, self.neqs = limit.coefs[0], limit.sigma_u, limit.neqs
+        self.drift, self.alpha = lag_stack(drift, "drift", limit.neqs), float(alpha)
+
+    def at(self, rows: int) -> Process:
+        """The process that generates a sample of this length."""
+        return Process(
+            self.coefs, self.sigma_u, self.alpha / np.sqrt(rows) * self.drift
+        )
+
+    def _slopes(self, lags: int) -> Array:
+        return self.coefs @ np.eye(self.neqs, self.neqs * lags)
+
+    def _drift_moments(self, horizon: int, lags: int) -> Array:
+        """Gamma_zy(d) = E z(t + d) x(t)', for d = 1, ..., horizon."""
+        count, slopes = len(self.drift), self._slopes(lags)
+        paths = dynamics.states(
+            slopes, np.eye(*slopes.shape[::-1]) @ self.sigma_u, count
+        )
+        return np.array(
+            [
+                np.tensordot(
+                    self.drift[d:], paths[: max(count - d, 0)], axes=((0, 2), (0, 2))
+                )
+                for d in range(horizon)
+            ]
+        )
+
+    def prior_offset(self, horizon: int, phi: float) -> Array:
+        """The local prior mean of F that puts that of F^h at ``phi`` times mu(pov).
+
+        This solves the paper's equations (52) and (53).
+        """
+        powers = dynamics.ma_matrices(self.coefs, horizon - 1)
+        gamma = dynamics.state_covariance(self.coefs, self.sigma_u)
+        target = (powers @ self._drift_moments(horizon, 1)[::-1]).sum(
+            axis=0
+        ) @ np.linalg.inv(gamma)
+        jacobian = dynamics.response_jacobian(self.coefs, np.eye(self.neqs), horizon)[
+            -1
+        ]
+        return np.linalg.solve(
+            jacobian.reshape(target.size, -1), phi * target.ravel()
+        ).reshape(target.shape)
+
+    def prior(self, rows: int, offset: Any) -> Prior:
+        """The ``Prior`` of ``risk``, for fits on a sample of this length."""
+        return Prior(
+            self.coefs + np.asarray(offset) / np.sqrt(rows), scale=np.diag(self.sigma_u)
+        )
+
+    def risk(
+        self,
+        horizon: int,
+        maxlags: int,
+        *,
+        target: str = "forecast",
+        offset: Any = None,
+        lags: Any = None,
+        penalties: Any = None,
+        loss_weights: Any = None,
+        impact: Any = None,
+    ) -> pd.DataFrame:
+        """Squared bias and variance of each estimator, times the sample size.
+
+        These are Theorems 1 and 2 for forecasts, and equation (47) for responses.
+        Forecast risk is measured from the best linear predictor on ``maxlags``
+        lags, which leaves out Theorem 2's constant. The prior precision is
+        ``l**2 * sigma_u[j, j]``.
+
+        Parameters
+        ----------
+        horizon, maxlags : int
+            The one horizon, and the largest lag order.
+        target : {"forecast", "irf"}
+            Whose risk.
+        offset : array_like, optional
+            The prior mean of F is ``coefs + offset / sqrt(T)``. Zero by default.
+        lags, penalties, loss_weights, impact
+            As in ``ShrinkageVAR.select_irf``.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``estimator, lags, penalty, bias, variance, risk``, where
+            ``bias`` is the squared bias.
+        """
+        horizon, maxlags = (
+            arguments.horizon(horizon),
+            arguments.integer(maxlags, "maxlags"),
+        )
+        grid = Grid.read(
+            ESTIMATORS,
+            range(1, maxlags + 1) if lags is None else lags,
+            penalties,
+            Prior(),
+        )
+        if grid.lags[-1] > maxlags or grid.penalties[0] == np.inf:
+            raise ValueError("lags must be at most maxlags, and penalties finite.")
+        slopes, labels = self._slopes(maxlags), range(self.neqs)
+        selector = np.eye(*slopes.shape[::-1])
+        gamma = dynamics.state_covariance(slopes, self.sigma_u)
+        powers = dynamics.states(slopes, np.eye(len(gamma)), horizon)
+        ma, drift = (
+            powers[:, : self.neqs, : self.neqs],
+            self._drift_moments(horizon, maxlags),
+        )
+        weights = arguments.loss_weights(loss_weights, labels)
+        weights = np.linalg.inv(self.sigma_u) if weights is None else weights
+        products = np.einsum("iab,jab->ij", weights @ ma @ self.sigma_u, ma)
+        direct_drift = (ma @ drift[::-1]).sum(axis=0)
+        if arguments.option(target, "target", ("forecast", "irf")) == "forecast":
+            norm, truth = gamma, direct_drift @ np.linalg.inv(gamma)
+        else:
+            shocks = Loss("irfc", None, arguments.impact(impact, labels)).shocks(
+                self.sigma_u
+            )
+            norm = selector @ shocks @ shocks.T @ selector.T
+            later = np.concatenate(
+                [self.drift, np.zeros((horizon, self.neqs, self.neqs))]
+            )
+            truth = (ma @ later[horizon - 1 :: -1]).sum(axis=0) @ selector.T
+        local = (
+            0 * slopes
+            if offset is None
+            else lag_stack(offset, "offset", self.neqs)[0] @ selector.T
+        )
+        direct_local = (ma @ local @ powers[::-1]).sum(axis=0)
+        lagged = [power @ gamma for power in powers]
+        scores = sum(
+            products[i, j] * (lagged[j - i] if j >= i else lagged[i - j].T)
+            for i, j in np.ndindex(products.shape)
+        )
+        paths = np.einsum(
+            "ij,iab,jcb->ac", products, powers[::-1] @ norm, powers[::-1], optimize=True
+        )
+        precision = lag_precision(np.diag(self.sigma_u), maxlags, Prior().decay)
+        rows = []
+        for candidate in grid.candidates():
+            width, penalty = self.neqs * candidate.lags, candidate.penalty * precision
+            inverse = np.zeros_like(gamma)
+            inverse[:width, :width] = np.linalg.inv(
+                (gamma + np.diag(penalty))[:width, :width]
+            )
+            if candidate.direct:
+                shift = (direct_local * penalty + self.alpha * direct_drift) @ inverse
+                variance = np.trace(norm @ inverse @ scores @ inverse)
+            else:
+                one_step = (local * penalty + self.alpha * drift[0]) @ inverse
+                shift = (ma @ one_step @ powers[::-1]).sum(axis=0)
+                variance = np.trace(paths @ inverse @ gamma @ inverse)
+            error = shift - self.alpha * truth
+            bias = np.trace(weights @ error @ norm @ error.T)
+            rows.append(
+                (
+                    ESTIMATORS[candidate.direct],
+                    candidate.lags,
+                    candidate.penalty,
+                    bias,
+                    variance,
+                    bias + variance,
+                )
+            )
+        frame = pd.DataFrame(
+            rows, columns=["estimator", "lags", "penalty", "bias", "variance", "risk"]
+        )
+        return frame.sort_values(["estimator", "lags", "penalty"], ignore_index=True)

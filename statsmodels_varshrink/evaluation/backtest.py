@@ -1,0 +1,211 @@
+"""Pseudo-out-of-sample forecasts."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..data import arguments
+from ..data.calendar import as_time_index, is_dated, show
+from ..data.dataset import Dataset, prepare, require_variation
+from ..data.limits import check_size
+from ..data.linalg import independent_columns
+from ..exceptions import SamplingWarning, warn
+from ..inference.parallel import run_tasks
+from ..model import ShrinkageVAR
+from .backtest_results import BacktestResults, Outcome
+
+
+def backtest(
+    data: Any,
+    methods: Mapping[Any, Callable[[ShrinkageVAR], Any]],
+    horizon: int,
+    *,
+    window: int | None = None,
+    start: Any = None,
+    step: int = 1,
+    exog: Any = None,
+    alpha: float = 0.1,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> BacktestResults:
+    """Forecast from a sequence of origins, with all tuning redone at each.
+
+    Parameters
+    ----------
+    data : DataFrame or array_like
+        The series, as ``ShrinkageVAR`` takes them.
+    methods : mapping
+        By name, a function from a ``ShrinkageVAR`` to a result. The first is the
+        default benchmark.
+    horizon : int
+        Steps to forecast from each origin.
+    window : int, optional
+        Rows in a rolling window. By default the window expands.
+    start : date or int, optional
+        The first origin: the last date of the first window, or the number of rows
+        up to it. By default ``window`` rows, or else half the sample.
+    step : int
+        Rows between origins.
+    exog : DataFrame or array_like, optional
+        Its future values count as known. A dummy that does not move within a
+        window is left out of that window.
+    alpha : float
+        One minus the coverage of the forecast intervals.
+    n_jobs : int, optional
+        joblib workers. Any joblib backend serves, Dask's included.
+    progress : bool
+        Show a progress bar.
+
+    Returns
+    -------
+    BacktestResults
+        An origin at which any method fails is left out for all, and listed in
+        ``failures``.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from statsmodels_varshrink import backtest
+    >>> data = sm.datasets.macrodata.load_pandas().data[["unemp", "infl"]]
+    >>> methods = {"OLS": lambda m: m.fit(4), "BVAR": lambda m: m.fit_hierarchical(4)}
+    >>> backtest(data, methods, 4, window=120, step=8).relative_msfe().shape
+    (8, 2)
+    """
+    if (
+        not isinstance(methods, Mapping)
+        or not methods
+        or not all(map(callable, methods.values()))
+    ):
+        raise ValueError(
+            "methods must map names to functions, as in {'OLS': lambda m: m.fit(4)}."
+        )
+    dataset, horizon = prepare(data, exog), arguments.horizon(horizon)
+    rows = len(dataset.y)
+    window = None if window is None else arguments.integer(window, "window", 2)
+    first = _first_origin(dataset, start) if start is not None else window or rows // 2
+    if not (window or 2) <= first < rows:
+        raise ValueError(
+            f"window and start put the first origin at row {first}. It must leave room "
+            f"for the window before it, and for a row to forecast among the {rows}."
+        )
+    windows = [
+        slice(end - (window or end), end)
+        for end in range(first, rows, arguments.integer(step, "step"))
+    ]
+    check_size(
+        "The forecasts",
+        len(windows),
+        len(methods),
+        3 * horizon,
+        len(dataset.names),
+        cure="Raise step.",
+    )
+    alpha = arguments.probability(alpha)
+    forecaster = _Forecaster(dataset, dict(methods), horizon, alpha)
+    outcomes = list(
+        run_tasks(forecaster, windows, arguments.jobs(n_jobs), "Backtest", progress)
+    )
+    failed = [outcome for outcome in outcomes if outcome.forecasts is None]
+    if failed:
+        method, _, message = failed[0].messages[-1]
+        origin = show(dataset.calendar.index[failed[0].window.stop - 1])
+        text = f"{len(failed)} of {len(outcomes)} windows failed. At {origin}, {method!r} raised: {message}"
+        if len(failed) == len(outcomes):
+            raise ValueError(text)
+        warn(
+            f"{text} They are left out for all methods; see failures.", SamplingWarning
+        )
+    return BacktestResults(dataset, list(methods), outcomes, alpha)
+
+
+def _first_origin(data: Dataset, start: Any) -> int:
+    """The number of rows up to the first origin."""
+    index = data.calendar.index
+    if arguments.is_number(start):
+        years = (
+            not is_dated(index)
+            and not isinstance(index, pd.RangeIndex)
+            and start in index
+        )
+        return (
+            int(index.get_loc(start)) + 1
+            if years
+            else arguments.integer(start, "start")
+        )
+    wanted = as_time_index(pd.Index([start]))
+    found = [-1]
+    if wanted is not None and is_dated(wanted) == is_dated(index):
+        found = data.calendar.locate(wanted, index, "data").tolist()
+    if found[0] < 0:
+        raise ValueError(
+            f"start must be a number of rows, or a date from {show(index[0])} to "
+            f"{show(index[-1])}, not {start!r}."
+        )
+    return found[0] + 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Forecaster:
+    """Fits every method on one window. It is sent to each worker."""
+
+    data: Dataset
+    methods: dict[Any, Callable[[ShrinkageVAR], Any]]
+    horizon: int
+    alpha: float
+
+    def __call__(self, window: slice) -> Outcome:
+        past = self.data.window(window)
+        steps = min(self.horizon, len(self.data.y) - window.stop)
+        # Keep an exog column unless it is zero or repeats others; a constant one
+        # stays only if it is the user's own intercept.
+        own_intercept = (np.ptp(self.data.exog, axis=0) == 0).any()
+        ones = np.full((len(past.y), 1), float(not own_intercept))
+        kept = independent_columns(np.hstack([ones, past.exog]))[1][1:]
+        past = replace(
+            past, exog=past.exog[:, kept], exog_columns=past.exog_columns[kept]
+        )
+        future = (
+            self.data.exog[window.stop : window.stop + steps, kept]
+            if kept.any()
+            else None
+        )
+        forecasts = np.full(
+            (len(self.methods), 3, self.horizon, len(past.names)), np.nan
+        )
+        messages: list[tuple[Any, str, str]] = []
+        for out, (name, method) in zip(forecasts, self.methods.items()):
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always")
+                try:
+                    require_variation(past)
+                    forecast = _forecast(
+                        method(ShrinkageVAR._from_dataset(past)), name, steps, future
+                    )
+                except (ValueError, ArithmeticError) as error:
+                    return Outcome(
+                        window,
+                        None,
+                        [*messages, (name, type(error).__name__, str(error))],
+                    )
+            out[:, :steps] = [forecast.predicted_mean, *forecast.conf_int(self.alpha)]
+            messages += [(name, w.category.__name__, str(w.message)) for w in caught]
+        return Outcome(window, forecasts, messages)
+
+
+def _forecast(results: Any, name: Any, steps: int, exog: Any) -> Any:
+    if not hasattr(results, "get_forecast"):
+        raise TypeError(
+            f"methods[{name!r}] must return a result of the model it is given."
+        )
+    if results.horizon is not None and results.horizon < steps:
+        raise TypeError(
+            f"methods[{name!r}] is fitted to horizon {results.horizon}, short of the "
+            f"backtest's {steps}."
+        )
+    return results.get_forecast(steps, exog)

@@ -1,0 +1,320 @@
+"""Accuracy measures of a backtest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.stattools import diebold_mariano_test
+
+from ..data import arguments
+from ..data.calendar import show
+from ..data.dataset import Dataset
+from ..data.design import Design
+from ..data.linalg import Array, whitener
+from ..results import plots
+from ..results.tables import SafeSummary, SafeTable
+from ..selection.leave_out import (
+    check_leave_out,
+    leave_out_covariance,
+    leave_out_residuals,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One window's (method, point/lower/upper, horizon, variable); None if it failed.
+
+    ``messages`` holds (method, category, text); a failure is the last.
+    """
+
+    window: slice
+    forecasts: Array | None
+    messages: list[tuple[Any, str, str]]
+
+
+class BacktestResults:
+    """Forecasts by origin, and their accuracy. ``backtest`` makes one.
+
+    Tables have a row per method and horizon and a column per variable. Each horizon
+    uses the origins at which its outcome is in the sample.
+
+    Attributes
+    ----------
+    methods : list
+        The methods' names.
+    origins : Index
+        The last date of each window that every method fitted.
+    failures, warnings : DataFrame
+        Columns ``origin, method, category, message``.
+    """
+
+    def __init__(
+        self, data: Dataset, methods: list[Any], outcomes: list[Outcome], alpha: float
+    ):
+        self._data, self.methods, self.alpha = data, methods, alpha
+        fitted = [outcome for outcome in outcomes if outcome.forecasts is not None]
+        self._windows = [outcome.window for outcome in fitted]
+        ends = np.array([window.stop for window in self._windows])
+        self.origins = data.calendar.index[ends - 1]
+        forecasts = np.array([outcome.forecasts for outcome in fitted]).transpose(
+            2, 1, 0, 3, 4
+        )
+        self.horizon = int(min(forecasts.shape[3], len(data.y) - ends[0]))
+        self._point, self._lower, self._upper = forecasts[:, :, :, : self.horizon]
+        padded = np.vstack([data.y, np.full((self.horizon, len(data.names)), np.nan)])
+        self._actual = padded[ends[:, None] + np.arange(self.horizon)]
+        self._errors = self._actual - self._point
+        self.failures = self._log(
+            [(o, o.messages[-1]) for o in outcomes if o.forecasts is None]
+        )
+        self.warnings = self._log(
+            [(o, message) for o in fitted for message in o.messages]
+        )
+
+    def _log(self, entries: list[tuple[Outcome, tuple[Any, str, str]]]) -> pd.DataFrame:
+        index = self._data.calendar.index
+        rows = [
+            (index[outcome.window.stop - 1], *message) for outcome, message in entries
+        ]
+        return pd.DataFrame(rows, columns=["origin", "method", "category", "message"])
+
+    @property
+    def _methods(self) -> pd.Index:
+        return pd.Index(self.methods, name="method", tupleize_cols=False)
+
+    @property
+    def _horizons(self) -> pd.Index:
+        return pd.RangeIndex(1, self.horizon + 1, name="horizon")
+
+    def _table(self, values: Array) -> pd.DataFrame:
+        index = pd.MultiIndex.from_product([self._methods, self._horizons])
+        return pd.DataFrame(values.reshape(len(index), -1), index, self._data.columns)
+
+    def _benchmark(self, benchmark: Any) -> int:
+        return (
+            0
+            if benchmark is None
+            else arguments.position(benchmark, self.methods, "benchmark")
+        )
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """Every forecast: ``method, origin, horizon, variable, forecast, lower, upper, actual``."""
+        variables = self._data.columns.to_flat_index()
+        levels = [self._methods, self.origins, self._horizons, variables]
+        index = pd.MultiIndex.from_product(
+            levels, names=["method", "origin", "horizon", "variable"]
+        )
+        arrays = np.broadcast_arrays(
+            self._point, self._lower, self._upper, self._actual
+        )
+        columns = {
+            name: a.ravel()
+            for name, a in zip(("forecast", "lower", "upper", "actual"), arrays)
+        }
+        return pd.DataFrame(columns, index).dropna().reset_index()
+
+    def _msfe(self) -> Array:
+        return np.nanmean(self._errors**2, axis=1)
+
+    def _ratios(self, benchmark: Any) -> Array:
+        return self._msfe() / self._msfe()[self._benchmark(benchmark)]
+
+    def msfe(self) -> pd.DataFrame:
+        """Mean squared forecast errors."""
+        return self._table(self._msfe())
+
+    def relative_msfe(self, benchmark: Any = None) -> pd.DataFrame:
+        """MSFEs over those of ``benchmark``, the first method by default."""
+        return self._table(self._ratios(benchmark))
+
+    def _coverage(self) -> Array:
+        inside = (self._lower <= self._actual) & (self._actual <= self._upper)
+        return inside.sum(axis=1) / np.isfinite(self._actual).sum(axis=0)
+
+    def coverage(self) -> pd.DataFrame:
+        """Share of outcomes inside the ``1 - alpha`` intervals."""
+        return self._table(self._coverage())
+
+    def system_msfe(self, maxlags: int | None = None) -> pd.DataFrame:
+        """Liao and Tsay's (2017) equation (7.2), with a row per method.
+
+        Errors are weighted by the inverse covariance of each window's leave-h-out
+        residuals, from a direct regression with an intercept.
+
+        Parameters
+        ----------
+        maxlags : int, optional
+            Lags of that regression; the first window's default ``maxlags``.
+        """
+        if maxlags is None:
+            maxlags = self._data.window(self._windows[0]).default_maxlags
+        losses = np.empty(self._errors.shape[:3])
+        for origin, window in enumerate(self._windows):
+            sample = replace(self._data.window(window).sample("n"), trend="c")
+            design = Design(sample, arguments.integer(maxlags, "maxlags"))
+            check_leave_out(design, self.horizon)
+            for h in self._horizons:
+                residuals = leave_out_residuals(design, h, design.maxlags)[0]
+                white = whitener(leave_out_covariance(design, h, residuals))
+                losses[:, origin, h - 1] = np.sum(
+                    (self._errors[:, origin, h - 1] @ white.T) ** 2, axis=1
+                )
+        return pd.DataFrame(np.nanmean(losses, axis=1), self._methods, self._horizons)
+
+    def max_regret(
+        self, benchmark: Any = None, maxlags: int | None = None
+    ) -> pd.DataFrame | pd.Series:
+        """The worst shortfall of each method's system MSFE from the best method's.
+
+        If every method is named ``(name, setting)``, as in ``("MMMA", 10)`` for a
+        largest lag order of 10, the worst is taken over settings at each horizon:
+        Liao and Tsay's equation (6.2). Otherwise it is taken over horizons.
+
+        Parameters
+        ----------
+        benchmark : name, optional
+            Divide by this method's maximum regret.
+        maxlags : int, optional
+            As in ``system_msfe``.
+        """
+        losses = self.system_msfe(maxlags)
+        if all(isinstance(name, tuple) and len(name) == 2 for name in self.methods):
+            losses.index = pd.MultiIndex.from_tuples(
+                self.methods, names=["method", "setting"]
+            )
+            regret = losses - losses.groupby(level="setting").transform("min")
+            worst = regret.groupby(level="method", sort=False).max()
+        else:
+            worst = (losses - losses.min()).max(axis=1).rename("max_regret")
+        if benchmark is None:
+            return worst
+        return (
+            worst
+            / worst.iloc[arguments.position(benchmark, list(worst.index), "benchmark")]
+        )
+
+    def diebold_mariano(self, benchmark: Any = None) -> pd.DataFrame:
+        """Statsmodels' test of equal MSFE, with Harvey's small-sample adjustment.
+
+        Returns
+        -------
+        DataFrame
+            Columns ``method, horizon, variable, statistic, pvalue``. A negative
+            statistic favours the method over ``benchmark``, the first by default.
+        """
+        base, rows = self._benchmark(benchmark), []
+        spacing = min(np.diff([window.stop for window in self._windows]), default=1)
+        for m, h, i in np.ndindex(
+            len(self.methods), self.horizon, len(self._data.names)
+        ):
+            known, overlap = np.isfinite(self._actual[:, h, i]), int(h // spacing) + 1
+            if known.sum() < 2 * overlap + 2:
+                raise ValueError(
+                    f"Horizon {h + 1} has {known.sum()} forecasts, too few to test. "
+                    "Start earlier, or lower step."
+                )
+            series = self._actual[known, h, i], *self._point[[m, base]][:, known, h, i]
+            if m != base:
+                same = np.array_equal(series[1], series[2])
+                test = (
+                    (0.0, 1.0)
+                    if same
+                    else diebold_mariano_test(*series, harvey_adj=True, horizon=overlap)
+                )
+                rows.append(
+                    (self.methods[m], h + 1, self._data.names[i], *tuple(test)[:2])
+                )
+        return pd.DataFrame(
+            rows, columns=["method", "horizon", "variable", "statistic", "pvalue"]
+        )
+
+    def summary(self, benchmark: Any = None) -> SafeSummary:
+        """Relative MSFE and interval coverage by method and horizon."""
+        shown = np.unique(np.linspace(0, self.horizon - 1, 8).round().astype(int))
+        ratios = np.log(self._ratios(benchmark)).mean(axis=2)
+        coverage = self._coverage().mean(axis=2)
+        header = ["Method", *(f"h={h + 1}" for h in shown), "All"]
+
+        def table(values: Array, overall: Array, title: str) -> SafeTable:
+            cells = np.column_stack([values[:, shown], overall])
+            return SafeTable(
+                (
+                    [name, *(f"{v:.3f}" for v in row)]
+                    for name, row in zip(self.methods, cells)
+                ),
+                header,
+                title,
+            )
+
+        base = self.methods[self._benchmark(benchmark)]
+        tables = [
+            table(
+                np.exp(ratios),
+                np.exp(ratios.mean(axis=1)),
+                f"MSFE relative to {base} (geometric mean over variables)",
+            ),
+            table(
+                coverage,
+                coverage.mean(axis=1),
+                f"Coverage of {100 * (1 - self.alpha):g}% intervals",
+            ),
+        ]
+        notes = [
+            f"{len(self.origins)} origins, {show(self.origins[0])} to {show(self.origins[-1])}."
+        ]
+        if len(self.failures):
+            notes.append(
+                f"{len(self.failures)} windows failed and are left out; see failures."
+            )
+        if len(self.warnings):
+            notes.append(f"The fits gave {len(self.warnings)} warnings; see warnings.")
+        return SafeSummary(tables, notes, len(tables))
+
+    def _plot(
+        self, x: Any, values: Array, title: str, figsize: Any
+    ) -> tuple[Any, list[Any]]:
+        figure, axes = plots.grid(len(self._data.names), figsize)
+        legend = {}
+        for i, (ax, variable) in enumerate(zip(axes, self._data.names)):
+            for name, line, color in zip(
+                self.methods, values[..., i], plots.colors(len(values))
+            ):
+                (legend[str(name)],) = ax.plot(
+                    x, line, color=color, marker="." * (len(x) < 25)
+                )
+            ax.set_title(str(variable), **plots.PLAIN)
+        return plots.finish(figure, title, legend), axes
+
+    def plot(self, benchmark: Any = None, figsize: Any = None) -> Any:
+        """Plot relative MSFE against the horizon, and return the figure."""
+        title = f"MSFE relative to {self.methods[self._benchmark(benchmark)]}"
+        figure, axes = self._plot(
+            self._horizons, self._ratios(benchmark), title, figsize
+        )
+        for ax in axes:
+            plots.whole_ticks(ax, "Horizon")
+        return figure
+
+    def plot_gains(
+        self, horizon: int = 1, benchmark: Any = None, figsize: Any = None
+    ) -> Any:
+        """Plot the running saving in squared error over the benchmark, by origin."""
+        if arguments.integer(horizon, "horizon") > self.horizon:
+            raise ValueError(f"horizon must be at most {self.horizon}, not {horizon}.")
+        base, squares = (
+            self._benchmark(benchmark),
+            self._errors[:, :, int(horizon) - 1] ** 2,
+        )
+        title = f"Squared error saved against {self.methods[base]}, horizon {horizon}"
+        gains = np.cumsum(squares[base] - squares, axis=1)
+        figure, axes = self._plot(plots.times(self.origins), gains, title, figsize)
+        for ax in axes:
+            plots.time_axis(ax, self.origins)
+        return figure
+
+    def __repr__(self) -> str:
+        return self.summary().as_text()

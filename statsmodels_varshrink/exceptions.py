@@ -1,0 +1,33 @@
+"""The package's warnings."""
+
+import inspect
+import warnings
+from pathlib import Path
+
+from statsmodels.tools.sm_exceptions import ModelWarning
+
+_PACKAGE = Path(__file__).parent
+
+
+class DataWarning(ModelWarning):
+    """The data were trimmed or sorted, or say nothing about a regressor."""
+
+
+class PersistenceWarning(ModelWarning):
+    """The data are close to a unit root, where the risk criteria mislead."""
+
+
+class ExplosiveWarning(PersistenceWarning):
+    """The estimate is explosive: forecasts and responses grow without bound."""
+
+
+class SamplingWarning(ModelWarning):
+    """A sampler mixed badly, or some replications or windows failed."""
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Issue a warning that points at the caller's line, outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame is not None and _PACKAGE in Path(frame.f_code.co_filename).parents:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

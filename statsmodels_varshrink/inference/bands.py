@@ -1,0 +1,122 @@
+"""Pointwise and sup-t bands (Montiel Olea and Plagborg-Møller, 2019).
+
+Arrays have the horizon third from last. A simultaneous band covers one response to
+one shock at all horizons at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy import stats
+
+from ..data.linalg import Array
+from .spread import Spread
+
+INTERVALS = ("symmetric", "percentile", "basic")
+_POINTS = 2**13
+
+
+class Bands(Protocol):
+    """Bands at any level, from work that is done once."""
+
+    @property
+    def stderr(self) -> Array:
+        """Standard errors."""
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        """Lower and upper limits."""
+
+
+@dataclass(frozen=True, eq=False)
+class NormalBands:
+    """Delta-method bands from independent parts of the error."""
+
+    estimate: Array
+    parts: Sequence[Spread]
+
+    @cached_property
+    def stderr(self) -> Array:
+        """Standard errors."""
+        return np.sqrt(np.sum([part.variances() for part in self.parts], axis=0))
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        """Lower and upper limits."""
+        critical = stats.norm.isf(alpha / 2)
+        if simultaneous:
+            paths = np.sum([part.paths() for part in self.parts], axis=0)
+            critical = np.maximum(critical, _sup_t(paths, alpha))
+        return (
+            self.estimate - critical * self.stderr,
+            self.estimate + critical * self.stderr,
+        )
+
+
+def _sup_t(paths: Array, alpha: float) -> Array:
+    """Quantiles of max |t| over horizons, by a fixed quasi-Monte Carlo rule."""
+    count = paths.shape[-1]
+    normals = stats.norm.ppf(
+        stats.qmc.Sobol(count, scramble=False).random(_POINTS) + 0.5 / _POINTS
+    ).T
+    critical = np.empty(paths.shape[:2])
+    for cell in np.ndindex(critical.shape):
+        deviations = np.sqrt(np.diag(paths[cell]).clip(0))
+        deviations[deviations == 0] = np.inf
+        # The symmetric root, unlike eigenvectors, is continuous in the correlations.
+        values, vectors = np.linalg.eigh(paths[cell] / deviations / deviations[:, None])
+        root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
+        critical[cell] = np.quantile(np.abs(root @ normals).max(axis=0), 1 - alpha)
+    return critical
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnBands:
+    """Bands from draws of an estimate whose true value was ``truth``."""
+
+    estimate: Array
+    draws: Array
+    truth: Array
+    interval: str
+
+    @cached_property
+    def stderr(self) -> Array:
+        """The draws' standard deviation."""
+        return self.draws.std(axis=0, ddof=1)
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        """Lower and upper limits."""
+        if self.interval == "symmetric":
+            errors = np.abs(self.draws - self.truth)
+            half = np.quantile(errors, 1 - alpha, axis=0)
+            if simultaneous:
+                errors /= np.where(half > 0, half, np.inf)
+                half *= np.quantile(errors.max(axis=1), 1 - alpha, axis=0).clip(1)
+            return self.estimate - half, self.estimate + half
+        lower, upper = np.quantile(self.draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        if simultaneous:
+            low, high = _joint_quantiles(self.draws, alpha)
+            lower, upper = np.minimum(lower, low), np.maximum(upper, high)
+        if self.interval == "basic":
+            return (
+                self.estimate + self.truth - upper,
+                self.estimate + self.truth - lower,
+            )
+        return lower, upper
+
+
+def _joint_quantiles(draws: Array, alpha: float) -> tuple[Array, Array]:
+    """The narrowest equal-tailed order statistics that hold 1 - alpha of the paths."""
+    count, ordered = len(draws), np.sort(draws, axis=0)
+    ranks = draws.argsort(axis=0).argsort(axis=0)
+    depth = np.where(
+        ordered[0] < ordered[-1], np.minimum(ranks, count - 1 - ranks), count // 2
+    )
+    cut = np.quantile(depth.min(axis=1), alpha, axis=0, method="lower")[None, None]
+    lower, upper = (
+        np.take_along_axis(ordered, c, axis=0)[0] for c in (cut, count - 1 - cut)
+    )
+    return lower, upper

@@ -1,0 +1,220 @@
+"""The recursive-design bootstrap of impulse responses."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..data import arguments
+from ..data.design import Design, Equation, Sample
+from ..data.limits import check_size
+from ..data.linalg import Array
+from ..estimators import dynamics
+from ..estimators.mixture import Fit
+from ..estimators.shocks import Shocks
+from ..exceptions import SamplingWarning, warn
+from ..selection.procedure import Procedure
+from .parallel import run_tasks
+
+SCHEMES = ("residual", "wild", "block", "gaussian")
+_BIAS_DRAWS = 100
+_BATCH_ELEMENTS = 400_000
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """The settings of a bootstrap; ``conf_int`` documents them."""
+
+    repl: int = 1000
+    rng: Any = None
+    scheme: str = "residual"
+    block_length: int | None = None
+    bias_correction: bool = True
+    retune: bool = True
+    n_jobs: int | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        arguments.integer(self.repl, "repl", 2)
+        arguments.option(self.scheme, "scheme", SCHEMES)
+        arguments.jobs(self.n_jobs)
+        for name in ("bias_correction", "retune", "progress"):
+            arguments.flag(getattr(self, name), name)
+        if self.block_length is not None:
+            arguments.integer(self.block_length, "block_length")
+            if self.scheme != "block":
+                raise ValueError("block_length goes with scheme='block'.")
+
+
+@dataclass(frozen=True, eq=False)
+class Generator:
+    """The VAR that generates samples, from the data's own start, trend and exog."""
+
+    sample: Sample
+    equation: Equation
+    residuals: Array
+    scheme: str
+    block_length: int
+
+    @property
+    def sigma(self) -> Array:
+        """Covariance of the errors drawn."""
+        return self.residuals.T @ self.residuals / len(self.residuals)
+
+    def _errors(self, rng: np.random.Generator, count: int) -> Array:
+        residuals, rows = self.residuals, len(self.residuals)
+        if self.scheme == "gaussian":
+            normals = rng.standard_normal((count, *residuals.shape))
+            return normals @ np.linalg.cholesky(self.sigma).T
+        if self.scheme == "wild":
+            # Mammen's multipliers. With signs alone sigma, and so impact, would not vary.
+            golden = (1 + np.sqrt(5)) / 2
+            low = rng.random((count, rows, 1)) < golden / np.sqrt(5)
+            return residuals * np.where(low, 1 - golden, golden)
+        blocks = sliding_window_view(residuals, self.block_length, axis=0).mT
+        picks = rng.integers(
+            len(blocks), size=(count, math.ceil(rows / self.block_length))
+        )
+        centred = blocks - blocks.mean(axis=0)
+        return centred[picks].reshape(count, -1, residuals.shape[1])[:, :rows]
+
+    def design(self, rng: np.random.Generator, count: int) -> Design:
+        """A batch of samples."""
+        sample, lags = self.sample, len(self.sample.y) - len(self.residuals)
+        inputs = self._errors(rng, count) + sample.terms[lags:] @ self.equation.terms.T
+        y = dynamics.simulate(self.equation.slopes, sample.y[:lags], inputs)
+        return Design(replace(sample, y=y), lags)
+
+
+def _batches(design: Design, total: int, horizons: int = 1) -> list[int]:
+    """Batch sizes. They depend on the shapes alone, and so not on ``n_jobs``."""
+    size = _BATCH_ELEMENTS // (horizons * design.length * (design.width + design.neqs))
+    size = min(max(size, 1), 50)
+    return [min(size, total - done) for done in range(0, total, size)]
+
+
+def generator_of(
+    design: Design, fit: Fit, settings: Bootstrap, rng: np.random.Generator
+) -> Generator:
+    """The benchmark VAR, or the fit's one-step equation if there is no benchmark."""
+    regression, has_ols = design.regression(), design.has_ols()
+    if has_ols:
+        design.require_rows(ols="the bootstrap")
+    equation = regression.equation(regression.ols) if has_ols else fit.one_step()
+    spare = (
+        regression.df_resid
+        if has_ols
+        else regression.rows - fit.degrees_of_freedom(design)
+    )
+    residuals = regression.residuals(equation)
+    residuals = (residuals - residuals.mean(axis=0)) * np.sqrt(regression.rows / spare)
+    length = 1
+    if settings.scheme == "block":
+        # Jentsch and Lunsford's (2019) rule, cut so that there are blocks to choose from.
+        usual = max(1, min(round(5.03 * regression.rows**0.25), regression.rows // 4))
+        length = int(settings.block_length or usual)
+        if length > regression.rows // 2:
+            raise ValueError(
+                f"block_length must be at most {regression.rows // 2}, half the rows."
+            )
+    generator = Generator(design.sample, equation, residuals, settings.scheme, length)
+    if (
+        settings.bias_correction
+        and has_ols
+        and dynamics.largest_root(equation.slopes) < 1
+    ):
+        slopes = _less_bias(generator, design, rng)
+        generator = replace(generator, equation=regression.equation(slopes))
+    return generator
+
+
+def _less_bias(generator: Generator, design: Design, rng: np.random.Generator) -> Array:
+    """Kilian's (1998) correction: as much of the bootstrap bias as leaves it stable."""
+    slopes = generator.equation.slopes
+    sizes = _batches(design, _BIAS_DRAWS)
+    total = sum(generator.design(rng, n).regression().ols.sum(axis=0) for n in sizes)
+    bias = total / _BIAS_DRAWS - slopes
+    for share in np.linspace(1, 0, 21)[:-1]:
+        if dynamics.largest_root(slopes - share * bias) < 1:
+            return slopes - share * bias
+    return slopes
+
+
+@dataclass(frozen=True, eq=False)
+class _Replicator:
+    """Draws and refits one batch. It is sent to each worker."""
+
+    generator: Generator
+    fit: Fit
+    procedure: Procedure | None
+    periods: int
+    shocks: Shocks
+
+    def __call__(self, task: tuple[int, int]) -> Array:
+        seed, count = task
+        batch = self.generator.design(np.random.default_rng(seed), count)
+        if self.procedure is None and self.fit.batched:
+            try:
+                return self.fit.refit(batch).responses(self.periods, self.shocks)
+            except np.linalg.LinAlgError:
+                pass  # One by one, only the draws at fault are lost.
+        return np.array(list(self._one_by_one(batch)))
+
+    def _one_by_one(self, batch: Design) -> Iterator[Array]:
+        refit = self.fit.refit if self.procedure is None else self.procedure.run
+        for y in batch.sample.y:
+            design = Design(replace(batch.sample, y=y), batch.maxlags)
+            try:
+                yield refit(design).responses(self.periods, self.shocks)
+            except ValueError:
+                yield np.full(
+                    (self.periods + 1, *self.shocks.impact(self.fit.sigma).shape),
+                    np.nan,
+                )
+
+
+def bootstrap_responses(
+    design: Design,
+    fit: Fit,
+    procedure: Procedure,
+    periods: int,
+    shocks: Shocks,
+    settings: Bootstrap,
+) -> tuple[Array, Array]:
+    """Draws of the estimated responses, and the generating VAR's true ones."""
+    shape = (int(settings.repl), periods + 1, *shocks.impact(fit.sigma).shape)
+    check_size("The bootstrap draws", *shape, cure="Lower repl or the horizon.")
+    rng = arguments.generator(settings.rng)
+    generator = generator_of(design, fit, settings, rng)
+    retune = settings.retune and procedure.tunes
+    replicator = _Replicator(
+        generator, fit, procedure if retune else None, periods, shocks
+    )
+    sizes = _batches(design, shape[0], (fit.horizon or 1) if fit.has_direct else 1)
+    tasks = list(zip(rng.integers(2**63, size=len(sizes)).tolist(), sizes))
+    draws, done = np.empty(shape), 0
+    for batch in run_tasks(
+        replicator, tasks, settings.n_jobs, "Bootstrap", settings.progress
+    ):
+        draws[done : done + len(batch)] = batch
+        done += len(batch)
+    truth = dynamics.ma_matrices(generator.equation.slopes, periods) @ shocks.impact(
+        generator.sigma
+    )
+    return _without_failures(draws), truth
+
+
+def _without_failures(draws: Array) -> Array:
+    finite = np.isfinite(draws).all(axis=(1, 2, 3))
+    if finite.all():
+        return draws
+    message = f"{(~finite).sum()} of {len(draws)} bootstrap samples could not be fitted"
+    if finite.mean() < 0.9:
+        raise ValueError(f"{message}. Use fewer lags, or method='delta'.")
+    warn(f"{message}, and were left out.", SamplingWarning)
+    return draws[finite]

@@ -1,0 +1,310 @@
+"""Delta-method errors of coefficients, responses and forecasts, by ``cov_type``."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..data import arguments
+from ..data.design import Design, Equation, direct_terms
+from ..data.limits import check_size
+from ..data.linalg import Array, square_root
+from ..data.records import stored_as
+from ..estimators import dynamics
+from ..estimators.candidate import Candidate
+from ..estimators.mixture import Fit
+from ..estimators.shocks import Shocks
+from ..estimators.shrinkage import Shrinkage
+from .spread import (
+    CURE,
+    GaussianImpact,
+    Scores,
+    Separable,
+    Spread,
+    convolution_pairs,
+    impact_scores,
+)
+
+COV_TYPES = ("unshrunk", "robust", "sandwich", "posterior")
+
+
+@stored_as("covariance")
+@dataclass(frozen=True)
+class Covariance:
+    """What a standard error means. ``hac_lags`` of None is h at horizon h."""
+
+    cov_type: str
+    hac_lags: int | None = None
+
+    @property
+    def needs_benchmark(self) -> bool:
+        """Whether the errors are those of least squares."""
+        return self.cov_type in ("unshrunk", "robust")
+
+
+class Errors(ABC):
+    """The sampling errors of a fit."""
+
+    def __init__(self, design: Design, fit: Fit, covariance: Covariance):
+        self.design, self.fit, self.covariance = design, fit, covariance
+        self.regression = design.regression()
+
+    @abstractmethod
+    def coefficients(self) -> Spread:
+        """Of the one-step equation, as one (K, terms + lags) matrix."""
+
+    @abstractmethod
+    def forecasts(self, state: Array, terms: Array) -> Spread:
+        """Of the point forecasts from a given origin, each a (K, 1) matrix."""
+
+    @abstractmethod
+    def _responses(
+        self, periods: int, impact: Array, cumulative: bool
+    ) -> tuple[Spread, Array]:
+        """Of responses to a known impact matrix, and the MA matrices they expand about."""
+
+    def responses(self, periods: int, shocks: Shocks, cumulative: bool) -> list[Spread]:
+        """Independent parts: from the slopes, and from the estimated impact matrix."""
+        spread, ma = self._responses(periods, shocks.impact(self.fit.sigma), cumulative)
+        return [spread, *self._impact(ma, shocks)]
+
+    def _impact(self, ma: Array, shocks: Shocks) -> list[Spread]:
+        if shocks.matrix is not None:
+            return []
+        if self.covariance.cov_type != "robust":
+            return [GaussianImpact(ma, self.fit.sigma, shocks, self.regression.rows)]
+        check_size("Robust errors", self.regression.rows, ma.size, cure=CURE)
+        return [impact_scores(ma, self.fit.sigma, shocks, self.sigma_scores())]
+
+    def sigma_scores(self) -> Array:
+        """Each date's part of the error in sigma: Ballarin's Theorem 3."""
+        regression, residuals = self.regression, self.regression.ols_residuals
+        products = residuals[:, :, None] * residuals[:, None, :]
+        return (products - products.mean(axis=0)) / regression.df_resid
+
+
+class IteratedErrors(Errors):
+    """Errors that come from iterating one equation.
+
+    A single estimator is linearised about itself. A mix takes the errors of the
+    benchmark, or of its leading candidate where there is no benchmark.
+    """
+
+    @cached_property
+    def equation(self) -> Equation:
+        """The equation whose Jacobians are used."""
+        if self.fit.is_single:
+            return self.fit.one_step()
+        if self.covariance.needs_benchmark:
+            return self.regression.equation(self.regression.ols)
+        return self.fit.leader.estimate(self.design)
+
+    @cached_property
+    def factors(self) -> tuple[Array, Array]:
+        """The coefficients' error is sum_m left[m] E right[m], on raw regressors."""
+        regression, sigma = self.regression, self.fit.sigma
+        rank = regression.rank
+        root = np.eye(rank + regression.width)
+        if self.covariance.needs_benchmark:
+            root[rank:, rank:] = regression.root_inverse.T
+            left, right, sigma = np.eye(len(sigma))[None], root[None], self.design.sigma
+        else:
+            root[rank:, rank:] = regression.root
+            gain = self.fit.leader.gain(self.design)
+            left, size = gain.left, gain.right.shape[-1]
+            posterior = self.covariance.cov_type == "posterior"
+            right = (
+                square_root(gain.right)
+                if posterior
+                else root[:size, :size] @ gain.right
+            )
+        right = right @ regression.to_orthogonal[:, : right.shape[-1]].T
+        return left @ np.linalg.cholesky(sigma), right / np.sqrt(regression.rows)
+
+    def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
+        """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
+        pairs, (count, _, columns) = convolution_pairs(len(ma), first), regressors.shape
+        left, right = self.factors
+        if self.covariance.cov_type != "robust":
+            check_size(
+                "The standard errors", count, *right.shape[:2], columns, cure=CURE
+            )
+            return Separable(ma[:, None] @ left, right @ regressors[:, None], pairs)
+        regression = self.regression
+        check_size(
+            "Robust errors", count + 1, regression.rows, ma.shape[1], columns, cure=CURE
+        )
+        leverage = np.hstack(
+            [
+                regression.basis,
+                regression.x @ regression.root_inverse / np.sqrt(regression.rows),
+            ]
+        )
+        by_date = (leverage @ right[0] @ regressors).swapaxes(0, 1)
+        shocks = (ma @ regression.ols_residuals.T).T * np.sqrt(
+            regression.rows / regression.df_resid
+        )
+        scores = np.array([shocks[:, :, a] @ by_date[:, b] for a, b in pairs])
+        return Scores(scores, np.zeros(len(scores), dtype=int))
+
+    def _with_terms(self, lagged: Array) -> Array:
+        zeros = np.zeros((len(lagged), len(self.regression.kept), lagged.shape[2]))
+        return np.concatenate([zeros, lagged], axis=1)
+
+    def coefficients(self) -> Spread:
+        """Of the one-step equation."""
+        size = len(self.regression.to_orthogonal)
+        return self._spread(np.eye(self.design.neqs)[None], np.eye(size)[None], 1)
+
+    def forecasts(self, state: Array, terms: Array) -> Spread:
+        """Of the point forecasts."""
+        slopes, steps = self.equation.slopes, len(terms)
+        inputs = (terms @ self.equation.terms.T)[..., None]
+        lagged = dynamics.states(slopes, state[:, None], steps, inputs)
+        regressors = np.concatenate([terms[..., None], lagged], axis=1)
+        return self._spread(dynamics.ma_matrices(slopes, steps - 1), regressors, 1)
+
+    def _responses(
+        self, periods: int, impact: Array, cumulative: bool
+    ) -> tuple[Spread, Array]:
+        slopes = self.equation.slopes
+        ma = dynamics.ma_matrices(slopes, periods)
+        ma = ma.cumsum(axis=0) if cumulative else ma
+        lagged = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
+        return self._spread(ma[:-1], self._with_terms(lagged), 0), ma
+
+    def long_run(self, shocks: Shocks) -> list[Spread]:
+        """Independent parts of the error in the long-run effects."""
+        total = dynamics.long_run(self.equation.slopes, self.fit.sigma)[None]
+        lagged = np.tile(
+            total @ shocks.impact(self.fit.sigma), (self.design.maxlags, 1)
+        )
+        return [
+            self._spread(total, self._with_terms(lagged), 1),
+            *self._impact(total, shocks),
+        ]
+
+
+class DirectErrors(Errors):
+    """Errors of one regression per horizon, from scores stacked by origin."""
+
+    def _regression(self, horizon: int) -> tuple[Array, Array, Array]:
+        """Slopes, residuals scaled for degrees of freedom, and the gain."""
+
+        def compute() -> tuple[Array, Array, Array]:
+            regression = self.design.regression(horizon)
+            candidate: Candidate = Shrinkage(self.design.maxlags, direct=True)
+            if not self.covariance.needs_benchmark:
+                candidate = self.fit.candidates[
+                    self.fit.weights[horizon - 1, 0].argmax()
+                ]
+            slopes = candidate.estimate(self.design, horizon).slopes
+            gain = candidate.gain(self.design, horizon)
+            spare = regression.rows - gain.degrees_of_freedom(regression)
+            residuals = (regression.y - regression.x @ slopes.T) / np.sqrt(
+                spare * regression.rows
+            )
+            return slopes, residuals, gain.right[0]
+
+        return self.design.memo((self.fit, self.covariance, horizon), compute)
+
+    def _spread(
+        self,
+        regressors: list[Array],
+        first: int,
+        lags: int | None,
+        cumulative: bool = False,
+    ) -> Spread:
+        """Errors dPsi(h) regressors[h - 1], after a zero matrix if ``first`` is 0."""
+        horizons, rows = np.arange(first, len(regressors) + 1), self.regression.rows
+        columns = regressors[0].shape[1] if regressors else self.design.neqs
+        posterior = self.covariance.cov_type == "posterior"
+        shape = (len(horizons), rows, self.design.neqs)
+        check_size("The scores", *shape, 1 if posterior else columns, cure=CURE)
+        residuals = np.zeros(shape)
+        loadings = np.zeros(
+            (len(horizons), max(rows, self.design.width + rows * posterior), columns)
+        )
+        for h, raw in enumerate(regressors, 1):
+            regression, (_, errors, gain) = (
+                self.design.regression(h),
+                self._regression(h),
+            )
+            wanted = regression.to_orthogonal[:, : len(gain)].T @ raw
+            residuals[h - first, : len(errors)] = errors
+            if posterior:
+                loadings[h - first, -len(gain) :] = square_root(gain) @ wanted
+            else:
+                loadings[h - first, : len(errors)] = (
+                    regression.orthogonal[:, : len(gain)] @ gain @ wanted
+                )
+        if posterior:
+            own = [
+                np.arange(0 if cumulative else h, h + 1) for h in range(len(horizons))
+            ]
+            return Separable(
+                residuals.mT[:, None], loadings[:, None], [(a, a) for a in own]
+            )
+        scores = residuals[..., None] * loadings[:, :rows, None, :]
+        bandwidths = horizons if lags is None else np.full(len(horizons), lags)
+        if cumulative:
+            np.cumsum(scores, axis=0, out=scores)
+        return Scores(scores, bandwidths)
+
+    def coefficients(self) -> Spread:
+        """Of the one-step equation."""
+        return self._spread(
+            [np.eye(len(self.regression.to_orthogonal))], 1, self.covariance.hac_lags
+        )
+
+    def forecasts(self, state: Array, terms: Array) -> Spread:
+        """Of the point forecasts."""
+        k_trend = self.design.sample.k_trend
+        rows = [
+            direct_terms(terms[:h], k_trend, h)[0] for h in range(1, len(terms) + 1)
+        ]
+        # An extra lag whitens the scores of responses, but not those of forecasts.
+        return self._spread(
+            [np.append(row, state)[:, None] for row in rows],
+            1,
+            self.covariance.hac_lags or None,
+        )
+
+    def _responses(
+        self, periods: int, impact: Array, cumulative: bool
+    ) -> tuple[Spread, Array]:
+        neqs, regressors, ma = self.design.neqs, [], [np.eye(self.design.neqs)]
+        for h in range(1, periods + 1):
+            terms = len(self.design.regression(h).kept)
+            regressors.append(np.eye(terms + self.design.width, neqs, -terms) @ impact)
+            ma.append(self._regression(h)[0][:, :neqs])
+        spread = self._spread(regressors, 0, self.covariance.hac_lags, cumulative)
+        return spread, np.cumsum(ma, axis=0) if cumulative else np.array(ma)
+
+
+def choose_covariance(
+    design: Design,
+    cov_type: str | None,
+    default: str,
+    direct_horizon: int,
+    hac_lags: int | None,
+) -> Covariance:
+    """Check ``cov_type``, or give the default that the sample allows."""
+    if cov_type is None:
+        cov_type = default if design.has_ols(direct_horizon) else "posterior"
+    if hac_lags is not None:
+        hac_lags = arguments.horizon(hac_lags, "hac_lags", 0)
+    covariance = Covariance(arguments.option(cov_type, "cov_type", COV_TYPES), hac_lags)
+    if covariance.needs_benchmark:
+        design.require_rows(
+            direct_horizon, ols=f"cov_type={cov_type!r}, which needs least squares"
+        )
+    return covariance
+
+
+def errors_of(design: Design, fit: Fit, covariance: Covariance) -> Errors:
+    """The direct regressions' errors if any candidate is direct, else the VAR's."""
+    return (DirectErrors if fit.has_direct else IteratedErrors)(design, fit, covariance)

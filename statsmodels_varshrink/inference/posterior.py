@@ -1,0 +1,206 @@
+"""Posterior draws: exact given the hyperparameters, and Metropolis over those."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from statsmodels.tools.numdiff import approx_hess3
+from statsmodels.tsa.stattools import acf
+
+from ..data.design import Design, Equation
+from ..data.limits import check_size
+from ..data.linalg import Array
+from ..data.records import stored_as
+from ..estimators import dynamics
+from ..estimators.hierarchical import Conjugate, PriorRows
+from ..estimators.shocks import Shocks
+from ..exceptions import SamplingWarning, warn
+from ..selection.hyperprior import Hierarchical, HyperPosterior
+from .delta import IteratedErrors
+from .parallel import with_progress
+
+SAMPLERS = ("metropolis", "mode")
+_TUNING_BLOCKS, _BLOCK, _TARGET = 12, 100, 0.3
+
+
+@stored_as("draws")
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Draws of the equation and of sigma. ``seed`` fixes the predictive shocks."""
+
+    equation: Equation
+    sigma: Array
+    seed: int
+    hyper: dict[str, Array] = field(default_factory=dict)
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+
+    def responses(self, periods: int, shocks: Shocks) -> Array:
+        """Draws of the responses."""
+        check_size(
+            "The drawn responses",
+            periods + 1,
+            self.sigma.size,
+            cure="Use fewer draws or horizons.",
+        )
+        return (
+            dynamics.ma_matrices(self.equation.slopes, periods)
+            @ shocks.impact(self.sigma)[..., None, :, :]
+        )
+
+    def forecasts(self, state: Array, terms: Array) -> Array:
+        """One path from the predictive distribution per draw: (draw, step, K)."""
+        count, neqs, _ = self.sigma.shape
+        check_size(
+            "The drawn forecasts", count, len(terms), neqs, cure="Use fewer steps."
+        )
+        normals = np.random.default_rng(self.seed).standard_normal(
+            (len(terms), count, neqs)
+        )
+        errors = normals.swapaxes(0, 1) @ np.linalg.cholesky(self.sigma).mT
+        inputs = (errors + terms @ self.equation.terms.mT)[..., None]
+        return dynamics.run(self.equation.slopes, state[:, None], len(terms), inputs)[
+            ..., 0
+        ]
+
+
+def check_draws(design: Design, count: int) -> None:
+    """Refuse more draws than fit in memory."""
+    size = design.neqs * (design.width + design.sample.terms.shape[1])
+    cure = "Use fewer draws, or draws=0 and delta-method bands."
+    check_size("The posterior draws", count, size, cure=cure)
+
+
+def _inverse_wishart_roots(
+    scale: Array, dof: float, count: int, rng: np.random.Generator
+) -> Array:
+    """Matrices R with RR' inverse Wishart, by Bartlett's decomposition."""
+    neqs, index = len(scale), np.arange(len(scale))
+    bartlett = np.triu(rng.standard_normal((count, neqs, neqs)), 1)
+    bartlett[:, index, index] = np.sqrt(rng.chisquare(dof - index, (count, neqs)))
+    return np.linalg.cholesky(scale) @ np.linalg.inv(bartlett)
+
+
+def _conjugate_draws(
+    candidate: Conjugate, rows: PriorRows, count: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    posterior = candidate.posterior(rows)
+    roots = _inverse_wishart_roots(posterior.scale, posterior.dof, count, rng)
+    normals = rng.standard_normal((count * rows.neqs, rows.size)) @ posterior.root.T
+    return posterior.mean + roots @ normals.reshape(
+        count, rows.neqs, -1
+    ), roots @ roots.mT
+
+
+def draws_at(
+    design: Design, candidate: Conjugate, count: int, rng: np.random.Generator
+) -> Draws:
+    """Independent draws at fixed hyperparameters."""
+    check_draws(design, count)
+    rows = PriorRows(design, candidate.lags, candidate.persistence)
+    coefficients, sigma = _conjugate_draws(candidate, rows, count, rng)
+    return Draws(
+        candidate.restore(design, coefficients), sigma, int(rng.integers(2**63))
+    )
+
+
+def normal_draws(errors: IteratedErrors, count: int, rng: np.random.Generator) -> Draws:
+    """Coefficients from their normal posterior at the estimated sigma, and sigma."""
+    design, fit, (left, right) = errors.design, errors.fit, errors.factors
+    check_draws(design, count)
+    normals = rng.standard_normal((count, left.shape[2], right.shape[1]))
+    moved = sum(first @ normals @ second for first, second in zip(left, right))
+    terms, slopes = np.split(moved, [errors.equation.terms.shape[1]], axis=-1)
+    spare = errors.regression.rows - float(fit.degrees_of_freedom(design))
+    roots = _inverse_wishart_roots(
+        fit.sigma * spare, spare + design.neqs + 1, count, rng
+    )
+    equation = Equation(
+        1, errors.equation.slopes + slopes, errors.equation.terms + terms
+    )
+    return Draws(equation, roots @ roots.mT, int(rng.integers(2**63)))
+
+
+def metropolis(
+    posterior: HyperPosterior,
+    mode: Array,
+    count: int,
+    rng: np.random.Generator,
+    progress: bool,
+) -> tuple[Array, float]:
+    """A random walk on the log hyperparameters, and its acceptance rate.
+
+    The step is tuned during a burn-in, and then fixed.
+    """
+    low, high = posterior.bounds.T
+
+    def density(logs: Array) -> float:
+        return float(posterior(logs[None])[0] + logs.sum())
+
+    curvature, axes = np.linalg.eigh(-approx_hess3(mode, density, 1e-2))
+    step = axes / np.sqrt(curvature.clip(0.25)) * 2.8 / np.sqrt(len(mode))
+    burn = _TUNING_BLOCKS * _BLOCK
+    chain, accepted = np.empty((burn + count, len(mode))), np.zeros(burn + count, bool)
+    current, height = mode, density(mode)
+    for i in with_progress(range(len(chain)), len(chain), "Metropolis", progress):
+        if i <= burn and i and i % _BLOCK == 0:
+            gap = accepted[i - _BLOCK : i].mean() - _TARGET
+            step = step * np.exp(3 * gap / np.sqrt(i / _BLOCK))
+            if i == burn // 2 and len(np.unique(chain[:i, 0])) > 10 * len(mode):
+                spread = np.linalg.cholesky(np.atleast_2d(np.cov(chain[:i].T)))
+                step = spread * (1.2 + 2.6 / len(mode)) / len(mode) ** 0.25
+        proposal = current + step @ rng.standard_normal(len(mode))
+        if (low <= proposal).all() and (proposal <= high).all():
+            proposed = density(proposal)
+            if proposed - height > -rng.exponential():
+                current, height, accepted[i] = proposal, proposed, True
+        chain[i] = current
+    return chain[burn:], float(accepted[burn:].mean())
+
+
+def effective_size(chain: Array) -> float:
+    """Effective sample size, by Geyer's (1992) initial positive sequence."""
+    if len(chain) < 4 or not np.ptp(chain):
+        return 1.0
+    correlations = acf(chain, nlags=len(chain) // 2 * 2 - 1, fft=True)
+    pairs = correlations.reshape(-1, 2).sum(axis=1)
+    positive = pairs[: np.argmax(np.append(pairs, 0) <= 0)]
+    return float(len(chain) / max(2 * positive.sum() - 1, 1))
+
+
+def sample_hierarchical(
+    design: Design,
+    procedure: Hierarchical,
+    count: int,
+    sampler: str,
+    rng: np.random.Generator,
+    progress: bool,
+) -> Draws:
+    """Draw the hyperparameters, then (B, Sigma) given each draw of them."""
+    posterior, mode = procedure.posterior(design)
+    at_mode = posterior.candidate(posterior.full(mode))
+    if sampler == "mode" or not mode.size:
+        return draws_at(design, at_mode, count, rng)
+    chain, acceptance = metropolis(posterior, mode, count, rng, progress)
+    values = posterior.full(chain)
+    starts = np.flatnonzero(np.append(True, np.diff(chain[:, 0]) != 0))
+    parts = [
+        _conjugate_draws(
+            posterior.candidate(values[start]), posterior.rows, repeats, rng
+        )
+        for start, repeats in zip(starts, np.diff(starts, append=count))
+    ]
+    coefficients, sigma = (np.concatenate(part) for part in zip(*parts))
+    names = [*posterior.names[:4], *(f"scale{j}" for j in range(design.neqs))]
+    hyper = {name: v for name, v, free in zip(names, values.T, posterior.free) if free}
+    sizes = {name: effective_size(np.log(draws)) for name, draws in hyper.items()}
+    if count >= 500 and not 0.1 < acceptance < 0.6:
+        warn(
+            f"The sampler accepted {acceptance:.0%} of its proposals. Fix a "
+            "hyperparameter through hyper, or use sampler='mode'.",
+            SamplingWarning,
+        )
+    diagnostics = {"acceptance_rate": acceptance, "effective_sample_size": sizes}
+    equation = at_mode.restore(design, coefficients)
+    return Draws(equation, sigma, int(rng.integers(2**63)), hyper, diagnostics)

@@ -1,0 +1,199 @@
+"""First-order errors of a sequence of matrices, such as responses by horizon.
+
+Each form gives variances, covariances across horizons and covariances within a
+horizon. None builds the covariance of all the coefficients.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from ..data.limits import check_size
+from ..data.linalg import Array
+from ..estimators.shocks import Shocks, gaussian_changes
+
+CURE = "Use fewer horizons or series."
+
+
+class Spread(Protocol):
+    """The error of matrices of shape (horizon, K, J)."""
+
+    def variances(self) -> Array:
+        """Variance of each entry, shape (horizon, K, J)."""
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons, shape (K, J, horizon, horizon)."""
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns, shape (horizon, JK, JK)."""
+
+
+def convolution_pairs(count: int, first: int) -> list[tuple[Array, Array]]:
+    """For h = first, ..., count, the pairs (a, h - 1 - a) of the product rule."""
+    return [(np.arange(h), np.arange(h)[::-1]) for h in range(first, count + 1)]
+
+
+def _gram(vectors: Array) -> Array:
+    check_size("The standard errors", *vectors.shape[:-1], vectors.shape[-2], cure=CURE)
+    return vectors @ vectors.mT
+
+
+@dataclass(frozen=True, eq=False)
+class Separable:
+    """Errors sum_(m, (a, b)) left[a, m] E right[b, m], with E standard normal.
+
+    ``pairs`` lists the (a, b) of each horizon.
+    """
+
+    left: Array
+    right: Array
+    pairs: list[tuple[Array, Array]]
+
+    def _flat(self) -> tuple[Array, Array, list[list[Array]]]:
+        """Both factors, with (a, m) as one axis, and the pairs to match."""
+        terms = self.left.shape[1]
+        count = len(self.left) * terms
+        left = self.left.reshape(count, *self.left.shape[2:])
+        right = self.right.reshape(count, *self.right.shape[2:]).mT
+        pairs = [
+            [(side[:, None] * terms + np.arange(terms)).ravel() for side in pair]
+            for pair in self.pairs
+        ]
+        return left, right, pairs
+
+    def _between(self, wanted: list[tuple[int, int]]) -> Array:
+        left, right, pairs = self._flat()
+        rows, columns = _gram(left.swapaxes(0, 1)), _gram(right.swapaxes(0, 1))
+        covariances = np.empty((len(wanted), len(rows), len(columns)))
+        for out, (h, g) in zip(covariances, wanted):
+            first = rows[:, pairs[h][0][:, None], pairs[g][0]]
+            second = columns[:, pairs[h][1][:, None], pairs[g][1]]
+            out[...] = np.tensordot(first, second, axes=((1, 2), (1, 2)))
+        return covariances
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return self._between([(h, h) for h in range(len(self.pairs))]).clip(0)
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        count, shape = len(self.pairs), (self.left.shape[2], self.right.shape[3])
+        check_size("A joint band", count, count, *shape, cure=CURE)
+        first, second = np.tril_indices(count)
+        paths = np.empty((count, count, *shape))
+        paths[first, second] = paths[second, first] = self._between(
+            list(zip(first, second))
+        )
+        return paths.transpose(2, 3, 0, 1)
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns."""
+        left, right, pairs = self._flat()
+        neqs, shocks = left.shape[1], right.shape[1]
+        size = _check_dense(len(pairs), neqs * shocks)
+        check_size(
+            "A dense covariance",
+            len(left) * max(neqs, shocks),
+            len(left) * max(neqs, shocks),
+            cure=CURE,
+        )
+        rows, columns = (
+            np.tensordot(side, side, axes=(2, 2)) for side in (left, right)
+        )
+        matrices = np.empty((len(pairs), size, size))
+        for out, (a, b) in zip(matrices, pairs):
+            products = np.tensordot(
+                columns[b][:, :, b], rows[a][:, :, a], axes=((0, 2), (0, 2))
+            )
+            out[...] = products.transpose(0, 2, 1, 3).reshape(size, size)
+        return matrices
+
+
+def _check_dense(count: int, size: int) -> int:
+    cure = "Use the standard errors (stderr, bse, conf_int), which need no such matrix."
+    check_size("A dense covariance", count, size, size, cure=cure)
+    return size
+
+
+def bartlett(scores: Array, bandwidth: int) -> Array:
+    """Rows whose outer products sum to the Newey-West sum of the scores'."""
+    if not bandwidth:
+        return scores
+    sums = np.zeros((len(scores) + bandwidth, *scores.shape[1:]))
+    sums[: len(scores)] = scores
+    np.cumsum(sums, axis=0, out=sums)
+    sums[bandwidth + 1 :] = sums[bandwidth + 1 :] - sums[: -bandwidth - 1]
+    return sums / np.sqrt(bandwidth + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """Errors that are sums over dates, shape (horizon, date, K, J).
+
+    Each horizon has its own Newey-West bandwidth.
+    """
+
+    scores: Array
+    bandwidths: Array
+
+    def _rows(self) -> map[Array]:
+        return map(bartlett, self.scores, self.bandwidths.tolist())
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return np.array([np.einsum("tij,tij->ij", rows, rows) for rows in self._rows()])
+
+    def paths(self) -> Array:
+        """Covariances across horizons, with correlations at the widest bandwidth."""
+        rows = bartlett(self.scores.swapaxes(0, 1), int(self.bandwidths.max()))
+        rows = rows.transpose(2, 3, 1, 0)
+        wide = np.einsum("ijht,ijht->ijh", rows, rows)
+        ratios = self.variances().transpose(1, 2, 0) / np.where(wide > 0, wide, 1)
+        return _gram(rows * np.sqrt(ratios)[..., None])
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns."""
+        _check_dense(len(self.scores), self.scores[0, 0].size)
+        return np.array(
+            [_gram(rows.mT.reshape(len(rows), -1).T) for rows in self._rows()]
+        )
+
+
+def impact_scores(ma: Array, sigma: Array, shocks: Shocks, changes: Array) -> Scores:
+    """Errors ma[h] dP, for changes in sigma whose outer products are its covariance."""
+    scores = ma[:, None] @ shocks.derivative(sigma, changes)
+    return Scores(scores, np.zeros(len(ma), dtype=int))
+
+
+@dataclass(frozen=True, eq=False)
+class GaussianImpact:
+    """Errors ma[h] dP, where P comes from a covariance of ``rows`` Gaussian errors."""
+
+    ma: Array
+    sigma: Array
+    shocks: Shocks
+    rows: int
+
+    def _root(self, shock: int) -> Array:
+        return (
+            self.ma @ self.shocks.gaussian_root(self.sigma, shock) / np.sqrt(self.rows)
+        )
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        columns = [np.sum(self._root(j) ** 2, axis=-1) for j in range(len(self.sigma))]
+        return np.stack(columns, axis=-1)
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        columns = [_gram(self._root(j).swapaxes(0, 1)) for j in range(len(self.sigma))]
+        return np.stack(columns, axis=1)
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns."""
+        _check_dense(len(self.ma), self.sigma.size)
+        changes = gaussian_changes(self.sigma) / np.sqrt(self.rows)
+        return impact_scores(self.ma, self.sigma, self.shocks, changes).matrices()

@@ -1,0 +1,722 @@
+"""``ShrinkageVAR``: each method checks its arguments and runs one procedure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .base_model import BaseVAR
+from .data import arguments
+from .data.records import stored_as
+from .estimators.priors import Prior, bind_prior
+from .inference.posterior import SAMPLERS, check_draws, sample_hierarchical
+from .results.by_horizon import CombinedResults, DirectResults
+from .results.single import ShrinkageVARResults
+from .selection import lag_averaging, ridge_tuning, stein
+from .selection.cross_validation import as_validation
+from .selection.focus import Focus, bind_focus
+from .selection.focused import Focused
+from .selection.grid import (
+    ESTIMATORS,
+    DirectPenalties,
+    Grid,
+    GridSearch,
+    IteratedPenalty,
+)
+from .selection.hyperprior import Hierarchical, read_hyper
+from .selection.minnesota import read_minnesota
+from .selection.procedure import Procedure
+from .selection.risk import Loss
+
+
+@stored_as("model")
+class ShrinkageVAR(BaseVAR):
+    """A vector autoregression whose lags, shrinkage and estimator can be chosen.
+
+    It is a statsmodels ``VAR``. No fit changes the model or an earlier result.
+
+    Parameters
+    ----------
+    endog : DataFrame, Series or array_like
+        A row per date and a column per series. Incomplete rows at either end are
+        trimmed with a warning.
+    exog : DataFrame, Series or array_like, optional
+        Regressors that are never penalised. Rows are aligned by their dates.
+    dates : array_like, optional
+        A date per row, if the index has none.
+    freq : str, optional
+        The dates' frequency; it is inferred by default.
+    missing : {"none", "drop", "raise"}
+        Accepted for compatibility. A gap inside the sample is always an error.
+
+    Notes
+    -----
+    These arguments mean the same in every method that has them.
+
+    ``trend``
+        ``"c"`` (an intercept, the default), ``"ct"``, ``"ctt"`` or ``"n"``.
+    ``maxlags``
+        The benchmark's lags. None is 13 for monthly data and 5 otherwise, cut so
+        that each regressor has three rows.
+    ``prior``
+        A ``Prior``: where shrinkage leads.
+    ``penalties``
+        The grid to search. By default 0 and 25 log-spaced values from 0.001 to 100.
+    ``loss_weights``
+        W, as a matrix or its diagonal. By default the inverse of the benchmark's
+        residual covariance, which makes the choice free of units.
+    ``impact``
+        The shocks that IRFC counts: names (columns of the Cholesky factor) or an
+        impact matrix. All Cholesky shocks by default.
+    ``cv``
+        A ``CrossValidation``, the name of its scheme, or its number of folds.
+    ``cov_type``
+        ``"unshrunk"``: least-squares standard errors around the estimate, the
+        default for frequentist fits. ``"robust"``: the same, allowing for
+        heteroskedasticity. ``"sandwich"``: the shrunk estimate's own variance,
+        without its bias. ``"posterior"``: the default for Bayesian fits, and where
+        regressors outnumber rows.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> from statsmodels_varshrink import ShrinkageVAR
+    >>> data = sm.datasets.macrodata.load_pandas().data[["unemp", "infl", "tbilrate"]]
+    >>> results = ShrinkageVAR(data).select_irf(horizon=12)
+    >>> results.irf().orth_irfs.shape
+    (13, 3, 3)
+    """
+
+    def _loss(self, criterion: str, loss_weights: Any, impact: Any = None) -> Loss:
+        names = self._dataset.names
+        return Loss(
+            criterion,
+            arguments.loss_weights(loss_weights, names),
+            arguments.impact(impact, names),
+        )
+
+    def _prior(self, prior: Any) -> Prior:
+        return bind_prior(prior, self._dataset.names)
+
+    def fit_shrinkage(
+        self,
+        lags: int,
+        penalty: float | str = "pc",
+        *,
+        prior: Prior | None = None,
+        horizon: int = 1,
+        penalties: Any = None,
+        loss_weights: Any = None,
+        impact: Any = None,
+        cv: Any = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> ShrinkageVARResults:
+        r"""The iterated ("MLE") shrinkage estimator.
+
+        The slopes are :math:`(C + \lambda \Psi_0 P)(\Gamma + \lambda P)^{-1}`, with
+        :math:`C = Y'X/T` and :math:`\Gamma = X'X/T` (González-Casasús and
+        Schorfheide, 2025).
+
+        Parameters
+        ----------
+        lags : int
+            The lag order.
+        penalty : float or {"pc", "irfc", "mdd", "cv"}
+            :math:`\lambda`, from 0 (least squares) to ``inf`` (the prior mean), or
+            the criterion that chooses it. ``"mdd"`` and ``"cv"`` also work where
+            regressors outnumber rows.
+        horizon : int
+            The horizon whose risk ``"pc"`` or ``"irfc"`` minimises.
+        prior, penalties, loss_weights, impact, cv, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        ShrinkageVARResults
+        """
+        design, loss = self._design(lags, trend), None
+        if isinstance(penalty, str):
+            criterion = arguments.option(
+                penalty, "penalty, if not a number,", ("pc", "irfc", "mdd", "cv")
+            )
+            loss = self._loss(criterion, loss_weights, impact)
+        else:
+            penalties = arguments.one_penalty(penalty, "penalty")
+        grid = Grid.read("mle", design.maxlags, penalties, self._prior(prior))
+        procedure = IteratedPenalty(
+            grid, loss, arguments.horizon(horizon), as_validation(cv)
+        )
+        return self._run(design, procedure, cov_type)
+
+    def _direct(
+        self,
+        method: str,
+        lags: int,
+        horizon: Any,
+        penalty: Any,
+        penalties: Any,
+        prior: Any,
+        loss: Loss,
+    ) -> Procedure:
+        horizon, prior = arguments.horizon(horizon), self._prior(prior)
+        if isinstance(penalty, str):
+            arguments.option(
+                penalty, "penalty, if not numbers,", (loss.criterion, "mdd")
+            )
+            grid, loss = (
+                Grid.read("lfe", lags, penalties, prior),
+                Loss(penalty, loss.weights, loss.impact),
+            )
+            return GridSearch(method, grid, loss, horizon, direct_only=True)
+        values = arguments.penalties(penalty)
+        if values.shape not in ((), (horizon,)):
+            raise ValueError(
+                f"penalty must be a number or {horizon} numbers, one per horizon, not shape {values.shape}."
+            )
+        return DirectPenalties(
+            method, lags, tuple(np.broadcast_to(values, horizon).tolist()), prior
+        )
+
+    def fit_lfe(
+        self,
+        lags: int,
+        horizon: int,
+        penalty: Any = 0.0,
+        *,
+        prior: Prior | None = None,
+        penalties: Any = None,
+        loss_weights: Any = None,
+        hac_lags: int | None = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> DirectResults:
+        """Direct multi-step forecasts: a shrunk regression of y(t+h) on the lags.
+
+        Parameters
+        ----------
+        lags : int
+            Rows of history in each regression.
+        horizon : int
+            The last horizon.
+        penalty : float, sequence of float or {"pc", "mdd"}
+            One for all horizons, one for each, or the criterion that chooses each.
+        hac_lags : int, optional
+            The Newey-West bandwidth; h at horizon h by default.
+        prior, penalties, loss_weights, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        DirectResults
+        """
+        design, loss = self._design(lags, trend), self._loss("pc", loss_weights)
+        procedure = self._direct(
+            "Direct forecasts (LFE)",
+            design.maxlags,
+            horizon,
+            penalty,
+            penalties,
+            prior,
+            loss,
+        )
+        return self._run(design, procedure, cov_type, "unshrunk", hac_lags)
+
+    def fit_lp(
+        self,
+        lags: int,
+        horizon: int,
+        penalty: Any = 0.0,
+        *,
+        prior: Prior | None = None,
+        impact: Any = None,
+        penalties: Any = None,
+        loss_weights: Any = None,
+        lag_augment: bool = False,
+        hac_lags: int | None = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> DirectResults:
+        """Local projections: the regressions of ``fit_lfe``, tuned for responses.
+
+        Parameters
+        ----------
+        lags : int
+            Each regression has y(t), ..., y(t - lags + 1).
+        horizon : int
+            The last horizon.
+        penalty : float, sequence of float or {"irfc", "mdd"}
+            One for all horizons, one for each, or the criterion that chooses each.
+        lag_augment : bool
+            Add one lag, and use heteroskedasticity-robust errors in place of
+            Newey-West (Montiel Olea and Plagborg-Møller, 2021).
+        hac_lags : int, optional
+            The Newey-West bandwidth; h at horizon h by default.
+        prior, impact, penalties, loss_weights, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        DirectResults
+        """
+        method, default = "Local projections", "unshrunk"
+        if arguments.flag(lag_augment, "lag_augment"):
+            method, default = "Lag-augmented local projections", "robust"
+            lags, hac_lags = arguments.integer(lags, "lags") + 1, hac_lags or 0
+        design, loss = (
+            self._design(lags, trend),
+            self._loss("irfc", loss_weights, impact),
+        )
+        procedure = self._direct(
+            method, design.maxlags, horizon, penalty, penalties, prior, loss
+        )
+        return self._run(design, procedure, cov_type, default, hac_lags)
+
+    def _select(
+        self,
+        target: str,
+        horizon: Any,
+        maxlags: Any,
+        lists: tuple[Any, Any, Any],
+        prior: Any,
+        loss: Loss,
+        average: Any,
+        trend: str,
+        cov_type: str | None,
+    ) -> Any:
+        estimators, lags, penalties = lists
+        if maxlags is None and lags is not None:
+            maxlags = max(
+                arguments.integer(p, "lags") for p in arguments.listed(lags, "lags")
+            )
+        design, average = (
+            self._design(maxlags, trend, "maxlags"),
+            arguments.flag(average, "average"),
+        )
+        design.require_rows()
+        orders = range(1, design.maxlags + 1) if lags is None else lags
+        grid = Grid.read(estimators, orders, penalties, self._prior(prior))
+        if grid.lags[-1] > design.maxlags:
+            raise ValueError(
+                f"lags must be at most maxlags={design.maxlags}, not {grid.lags[-1]}."
+            )
+        if loss.criterion == "mdd" and (average or len(grid.estimators) > 1):
+            raise ValueError(
+                "criterion='mdd' cannot choose between estimators, or average. Give "
+                "estimators='mle' or 'lfe', and average=False."
+            )
+        method = f"{'Averaging' if average else 'Selection'} for {target}"
+        return self._run(
+            design,
+            GridSearch(method, grid, loss, arguments.horizon(horizon), average),
+            cov_type,
+        )
+
+    def select_forecast(
+        self,
+        horizon: int,
+        maxlags: int | None = None,
+        *,
+        lags: Any = None,
+        penalties: Any = None,
+        estimators: Any = ESTIMATORS,
+        prior: Prior | None = None,
+        loss_weights: Any = None,
+        criterion: str = "pc",
+        average: bool = False,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """Choose the estimator, lags and penalty with the least forecast risk.
+
+        The choice is made at each horizon, by the prediction criterion of
+        González-Casasús and Schorfheide (2025). It assumes stationary data.
+
+        Parameters
+        ----------
+        horizon : int
+            The last horizon.
+        lags : sequence of int, optional
+            The lag orders to try; 1 to ``maxlags`` by default. Given alone, their
+            largest is ``maxlags``.
+        estimators : sequence of {"mle", "lfe"}
+            Iterated, direct, or both.
+        criterion : {"pc", "pc_star", "mdd"}
+            PC and PC* make the same choice. The marginal data density needs a
+            single estimator.
+        average : bool
+            Take the best mix of candidates in place of the best one.
+        maxlags, penalties, prior, loss_weights, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+        """
+        loss = self._loss(
+            arguments.option(criterion, "criterion", ("pc", "pc_star", "mdd")),
+            loss_weights,
+        )
+        lists = estimators, lags, penalties
+        return self._select(
+            "forecasts", horizon, maxlags, lists, prior, loss, average, trend, cov_type
+        )
+
+    def select_irf(
+        self,
+        horizon: int,
+        maxlags: int | None = None,
+        *,
+        impact: Any = None,
+        lags: Any = None,
+        penalties: Any = None,
+        estimators: Any = ESTIMATORS,
+        prior: Prior | None = None,
+        loss_weights: Any = None,
+        average: bool = False,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """Choose VAR or local projection, lags and penalty for impulse responses.
+
+        The choice is made at each horizon, by the IRFC of González-Casasús and
+        Schorfheide (2025). It assumes stationary data, and a ``maxlags`` above the
+        true lag order.
+
+        Parameters
+        ----------
+        horizon, lags, estimators, average
+            As in ``select_forecast``; ``"lfe"`` is the local projection.
+        maxlags, impact, penalties, prior, loss_weights, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+        """
+        loss, lists = (
+            self._loss("irfc", loss_weights, impact),
+            (estimators, lags, penalties),
+        )
+        return self._select(
+            "impulse responses",
+            horizon,
+            maxlags,
+            lists,
+            prior,
+            loss,
+            average,
+            trend,
+            cov_type,
+        )
+
+    def fit_ridge(
+        self,
+        lags: int,
+        penalty: Any = "cv",
+        *,
+        structure: str = "lag",
+        center: Any = 0.0,
+        gls: bool = False,
+        free_lags: int = 0,
+        standardize: bool = True,
+        cv: Any = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> ShrinkageVARResults:
+        r"""Ridge regression (Ballarin, 2023).
+
+        :math:`\beta = (\Gamma \otimes I + \Lambda)^{-1}(\mathrm{vec}\,C +
+        \Lambda\beta_0)`, with a diagonal :math:`\Lambda`.
+
+        Parameters
+        ----------
+        lags : int
+            The lag order.
+        penalty : "cv", float or array_like
+            A number, one per lag, or one per coefficient, shaped like ``coefs``.
+            ``"cv"`` searches from 0 to 100.
+        structure : {"lag", "isotropic", "coefficient"}
+            What ``"cv"`` chooses: a penalty per lag, one for all, or one per
+            coefficient.
+        center : float, "auto" or array_like
+            :math:`\beta_0`: each series' own first-lag coefficient, ``Prior``'s
+            automatic value, or an array like ``coefs``. Use 1 or ``"auto"`` for
+            data in levels.
+        gls : bool
+            Weigh the equations by the inverse least-squares error covariance.
+        free_lags : int
+            Leave the first lags unpenalised (RIDGE-AS). The default standard errors
+            are then the sandwich of the paper's Theorem 6.
+        standardize : bool
+            Penalise the coefficients of series divided by their autoregressive
+            residual standard deviations. False, as in the paper, depends on units.
+        cv, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        ShrinkageVARResults
+        """
+        design = self._design(lags, trend)
+        design.require_rows()
+        if arguments.integer(free_lags, "free_lags", 0) >= design.maxlags:
+            raise ValueError(f"free_lags must be below lags={lags}, not {free_lags}.")
+        procedure = ridge_tuning.RidgeTuning(
+            ridge_tuning.read_penalty(penalty, design.maxlags, self.neqs),
+            arguments.option(structure, "structure", ridge_tuning.STRUCTURES),
+            ridge_tuning.read_center(center, design.maxlags, self.neqs),
+            arguments.flag(gls, "gls"),
+            int(free_lags),
+            arguments.flag(standardize, "standardize"),
+            as_validation(cv),
+        )
+        if gls and cov_type == "posterior" and procedure.by_coefficient:
+            raise ValueError(
+                "cov_type='posterior' with gls=True needs one penalty per lag. Use 'sandwich'."
+            )
+        return self._run(
+            design, procedure, cov_type, "sandwich" if free_lags else "unshrunk"
+        )
+
+    def fit_minnesota(
+        self,
+        lags: int,
+        tightness: float | str = "cv",
+        *,
+        cross: float | str = 1.0,
+        prior: Prior | None = None,
+        cv: Any = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> ShrinkageVARResults:
+        r"""Litterman's Bayesian VAR.
+
+        Lag l of variable j in equation i has prior variance
+        :math:`\lambda^2 / l^2` if i = j, and
+        :math:`\theta \lambda^2 s_i^2 / (l^2 s_j^2)` otherwise.
+
+        Parameters
+        ----------
+        lags : int
+            The lag order.
+        tightness : float or {"cv", "mdd"}
+            :math:`\lambda`, or its criterion: cross-validation or the marginal
+            likelihood. Smaller is tighter.
+        cross : float or {"cv", "mdd"}
+            :math:`\theta`, or the same criterion. 1 is the conjugate prior.
+        prior, cv, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        ShrinkageVARResults
+        """
+        procedure = read_minnesota(
+            tightness, cross, self._prior(prior), as_validation(cv)
+        )
+        return self._run(self._design(lags, trend), procedure, cov_type, "posterior")
+
+    def fit_hierarchical(
+        self,
+        lags: int,
+        *,
+        prior: Prior | None = None,
+        hyper: Mapping[str, Any] | None = None,
+        draws: int = 0,
+        sampler: str = "metropolis",
+        rng: Any = None,
+        progress: bool = False,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> ShrinkageVARResults:
+        """The Bayesian VAR of Giannone, Lenza and Primiceri (2015).
+
+        The point estimate is the posterior mean at the hyperparameters' posterior
+        mode, with or without draws.
+
+        Parameters
+        ----------
+        lags : int
+            The lag order.
+        prior : Prior, optional
+            ``Prior(mean=1)`` is the paper's random-walk prior. The default scale is
+            each series' AR(1) residual variance.
+        hyper : mapping, optional
+            ``"tightness"``, ``"sum_of_coefficients"`` and ``"single_unit_root"`` are
+            estimated unless given a number; None drops either of the last two.
+            ``"decay"`` and ``"scale"`` are estimated if given ``"free"``. A free
+            scale makes the fit depend on the data's units.
+        draws : int
+            Posterior draws to keep, for ``conf_int(method="posterior")`` and for
+            predictive intervals.
+        sampler : {"metropolis", "mode"}
+            Draw the hyperparameters too, or hold them at their mode.
+        rng : int or Generator, optional
+            The source of the draws.
+        progress : bool
+            Show the sampler's progress.
+        trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        ShrinkageVARResults
+        """
+        design, procedure = (
+            self._design(lags, trend),
+            Hierarchical(self._prior(prior), read_hyper(hyper)),
+        )
+        count = draws and arguments.integer(draws, "draws, if not 0,", 2)
+        sampling = (
+            arguments.option(sampler, "sampler", SAMPLERS),
+            arguments.generator(rng),
+            arguments.flag(progress, "progress"),
+        )
+        check_draws(design, count or 0)
+        fit, covariance = self._prepare(design, procedure, cov_type, "posterior")
+        drawn = (
+            sample_hierarchical(design, procedure, count, *sampling) if count else None
+        )
+        return self._result(design, procedure, fit, covariance, drawn)
+
+    def fit_average(
+        self,
+        maxlags: int | None = None,
+        method: str = "mmma",
+        *,
+        horizon: int | None = None,
+        per_observation: bool = False,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """Average least-squares fits of 1 to ``maxlags`` lags (Liao and Tsay, 2017).
+
+        Parameters
+        ----------
+        method : str
+            ``"mmma"``: multivariate Mallows weights. ``"mcva"``: direct regressions,
+            with leave-h-out weights at each horizon. ``"smma"``: Mallows weights
+            for each equation. ``"mallows"``: selection by that criterion.
+            ``"jackknife"``: leave-one-out weights. ``"saic"``, ``"sbic"``: smoothed
+            information criteria. ``"equal"``: equal weights.
+        horizon : int, optional
+            The last horizon; ``"mcva"`` needs it. Other weights hold at all horizons.
+        per_observation : bool
+            Smooth ``exp(-IC / 2)`` as the paper does, in place of
+            ``exp(-T * IC / 2)``. The weights are then nearly equal.
+        maxlags, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+        """
+        direct = arguments.option(method, "method", lag_averaging.METHODS) == "mcva"
+        if direct or horizon is not None:
+            horizon = arguments.horizon(horizon)
+        procedure = lag_averaging.LagAveraging(
+            method,
+            horizon if direct else None,
+            arguments.flag(per_observation, "per_observation"),
+        )
+        return self._run(self._design(maxlags, trend, "maxlags"), procedure, cov_type)
+
+    def fit_stein(
+        self,
+        lags: int,
+        horizon: int,
+        *,
+        target: str = "irf",
+        restrictions: Any = None,
+        submodels: Any = ("var", "ar"),
+        pool: str | None = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """Stein combination of a VAR and its sub-models (Hansen, 2016).
+
+        Parameters
+        ----------
+        lags : int
+            The full model's lag order.
+        horizon : int
+            The last horizon.
+        target : {"irf", "forecast"}
+            Weights by horizon for Cholesky responses, or by horizon and variable
+            for forecasts.
+        restrictions : list or mapping, optional
+            More sub-models, by name in a mapping. Each is a boolean array shaped
+            like ``coefs``, True where a coefficient is excluded; or a pair
+            ``(R, a)`` that imposes ``R.T @ coefs.ravel() == a``.
+        submodels : sequence of {"var", "ar"}
+            The families of shorter VARs and of univariate ARs. Give ``()`` to use
+            only ``restrictions``. The full model is always included.
+        pool : {"horizons", "variables", "all"}, optional
+            Share one set of weights over these.
+        trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+        """
+        design = self._design(lags, trend)
+        families = arguments.listed(submodels, "submodels") if submodels else []
+        procedure = stein.Stein(
+            arguments.horizon(horizon),
+            arguments.option(target, "target", ("irf", "forecast")),
+            tuple(
+                arguments.option(name, "submodels", ("var", "ar")) for name in families
+            ),
+            stein.read_restrictions(restrictions, design.maxlags, self.neqs),
+            None if pool is None else arguments.option(pool, "pool", stein.POOLS),
+        )
+        return self._run(design, procedure, cov_type)
+
+    def fit_focused(
+        self,
+        maxlags: int | None = None,
+        focus: Focus | None = None,
+        *,
+        average: bool = False,
+        bias_correction: bool = False,
+        minlags: int = 1,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """Choose or average lag orders for one quantity (Lohmeyer et al., 2019).
+
+        Parameters
+        ----------
+        focus : Focus, optional
+            By default all Cholesky responses at horizons 1 to 8, each in units of
+            its variable's residual standard deviation.
+        average : bool
+            Plug-in averaging, in place of selection by FIC.
+        bias_correction : bool
+            In averaging, subtract the estimated bias's own variance, as FIC does.
+        minlags : int
+            The shortest lag order.
+        maxlags, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+            Its ``focus_region()`` gives the intervals of the paper's Theorem 4.
+        """
+        design = self._design(maxlags, trend, "maxlags")
+        if arguments.integer(minlags, "minlags") > design.maxlags:
+            raise ValueError(
+                f"minlags must be at most maxlags={design.maxlags}, not {minlags}."
+            )
+        procedure = Focused(
+            bind_focus(focus, self._dataset.names),
+            arguments.flag(average, "average"),
+            arguments.flag(bias_correction, "bias_correction"),
+            int(minlags),
+        )
+        return self._run(design, procedure, cov_type)

@@ -1,0 +1,163 @@
+"""Several results' impulse responses, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..data import arguments
+from . import plots
+from .irf import ImpulseResponses
+from .tables import SafeSummary, SafeTable
+
+
+class Comparison:
+    """The responses of several results; ``compare`` makes one.
+
+    Attributes
+    ----------
+    irfs : dict
+        Each result's ``ImpulseResponses``, by name.
+    """
+
+    def __init__(self, irfs: dict[Any, ImpulseResponses]):
+        self.irfs = irfs
+
+    def summary_frame(self, alpha: float = 0.05, **options: Any) -> pd.DataFrame:
+        """The results' ``summary_frame`` stacked, with a ``result`` column first."""
+        frames = []
+        for name, irf in self.irfs.items():
+            frames.append(irf.summary_frame(alpha, **options))
+            frames[-1].insert(0, "result", [name] * len(frames[-1]))
+        return pd.concat(frames, ignore_index=True)
+
+    def _panels(self, orth: bool, impulse: Any, response: Any) -> plots.Panels:
+        first = next(iter(self.irfs.values()))
+        return plots.Panels.select(
+            first._impulses(orth), impulse, first.model.names, response
+        )
+
+    def summary(
+        self,
+        orth: bool = False,
+        *,
+        impulse: Any = None,
+        response: Any = None,
+        cumulative: bool = False,
+    ) -> SafeSummary:
+        """A table of the fits, then one of estimates for each impulse and response.
+
+        The arguments are those of ``ImpulseResponses.plot``.
+        """
+        panels, irfs = self._panels(orth, impulse, response), self.irfs
+        fits = [
+            [
+                name,
+                irf.model.method,
+                irf.lags,
+                f"{irf.model.df_effective:.1f}",
+                irf.model.cov_type,
+            ]
+            for name, irf in irfs.items()
+        ]
+        tables = [
+            SafeTable(
+                fits,
+                ["Result", "Method", "Lags", "Eff. d.f.", "Errors"],
+                "Fits compared",
+            )
+        ]
+        columns = [
+            (
+                irf._estimate(orth, cumulative),
+                irf._bands(orth, cumulative, "delta", {}).stderr,
+            )
+            for irf in irfs.values()
+        ]
+        for j, shock in panels.impulses:
+            for i, variable in panels.responses:
+                rows = [
+                    [
+                        h,
+                        *(
+                            f"{value[h, i, j]:.3g} ({error[h, i, j]:.2g})"
+                            for value, error in columns
+                        ),
+                    ]
+                    for h in range(len(columns[0][0]))
+                ]
+                tables.append(
+                    SafeTable(
+                        rows, ["Horizon", *irfs], f"Response of {variable} to {shock}"
+                    )
+                )
+        title = next(iter(irfs.values()))._title(orth, cumulative)
+        return SafeSummary(tables, [f"{title}, with delta-method standard errors."], 1)
+
+    def plot(
+        self,
+        orth: bool = False,
+        *,
+        impulse: Any = None,
+        response: Any = None,
+        cumulative: bool = False,
+        alpha: float | None = 0.05,
+        figsize: Any = None,
+        **options: Any,
+    ) -> Any:
+        """Plot the responses in shared panels, and return the figure.
+
+        The arguments are those of ``ImpulseResponses.plot``; ``alpha=None`` draws no
+        bands.
+        """
+        panels, curves = self._panels(orth, impulse, response), []
+        for name, irf in self.irfs.items():
+            bands = {}
+            if alpha is not None:
+                bands["band"] = irf.conf_int(
+                    alpha, orth=orth, cumulative=cumulative, **options
+                )
+            curves.append(
+                plots.Curve(str(name), irf._estimate(orth, cumulative), bands)
+            )
+        title = irf._title(orth, cumulative)
+        if alpha is not None:
+            title += f", with {100 * (1 - alpha):g}% bands"
+        return plots.responses(curves, panels, title, figsize)
+
+
+def compare(
+    results: Mapping[Any, Any], periods: int | None = None, **shocks: Any
+) -> Comparison:
+    """Compare the impulse responses of several results.
+
+    Parameters
+    ----------
+    results : mapping
+        Results on the same variables, by name.
+    periods : int, optional
+        The last horizon. By default the shortest that was fitted, or else 10.
+    **shocks
+        How shocks are identified, as in ``irf``.
+
+    Returns
+    -------
+    Comparison
+        With ``plot``, ``summary`` and ``summary_frame``.
+    """
+    if not isinstance(results, Mapping) or not all(
+        hasattr(r, "_state") for r in results.values()
+    ):
+        raise ValueError("results must map names to results of a ShrinkageVAR.")
+    first, *others = arguments.listed(results.values(), "results")
+    if any(other.names != first.names for other in others):
+        raise ValueError(
+            f"All results must have the variables {first.names}, in that order."
+        )
+    if periods is None:
+        periods = min((r.horizon for r in results.values() if r.horizon), default=10)
+    return Comparison(
+        {name: result.irf(periods, **shocks) for name, result in results.items()}
+    )

@@ -1,0 +1,26 @@
+"""Everything that a result is made from, and that ``save`` writes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..data.dataset import Dataset
+from ..data.records import stored_as
+from ..estimators.mixture import Fit
+from ..inference.delta import Covariance
+from ..inference.posterior import Draws
+from ..selection.procedure import Procedure
+
+
+@stored_as("state")
+@dataclass(frozen=True, eq=False)
+class State:
+    """The data, the procedure that was run on them, and what it found."""
+
+    data: Dataset
+    trend: str
+    maxlags: int
+    procedure: Procedure
+    fit: Fit
+    covariance: Covariance
+    draws: Draws | None = None

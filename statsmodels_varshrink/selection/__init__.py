@@ -1,0 +1,1 @@
+"""Risk criteria, and the procedures that choose among candidates by them."""

@@ -1,0 +1,134 @@
+"""Averaging least-squares VARs over lag orders (Liao and Tsay, 2017)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import softmax
+
+from ..data.design import Design
+from ..data.linalg import Array, diagonal, whitener
+from ..data.records import stored_as
+from ..estimators.mixture import Fit, Report, mix
+from ..estimators.shrinkage import Shrinkage
+from .leave_out import check_leave_out, leave_out_features
+from .procedure import Combination
+from .simplex import choose, vertex_values
+
+METHODS = {
+    "mmma": ("Mallows averaging (MMMA)", "Mallows"),
+    "mcva": ("Cross-validation averaging (MCVA)", "leave-h-out CV"),
+    "smma": ("Single-equation Mallows averaging", "Mallows"),
+    "mallows": ("Mallows selection", "Mallows"),
+    "jackknife": ("Jackknife averaging", "leave-one-out CV"),
+    "saic": ("Smoothed AIC averaging", "AIC"),
+    "sbic": ("Smoothed BIC averaging", "BIC"),
+    "equal": ("Equal-weight averaging", ""),
+}
+
+
+def nested_errors(design: Design, first: int = 1) -> Array:
+    """Residuals of each lag order from ``first`` on, in orthonormal coordinates."""
+    regression = design.regression()
+    errors = regression.factor[:, design.width :] * np.sqrt(regression.rows)
+    explained = design.neqs * np.arange(first, design.maxlags + 1)
+    return errors * (np.arange(len(errors)) >= explained[:, None])[..., None]
+
+
+def information_criteria(
+    log_det: Array, rows: int, regressors: Array, neqs: int
+) -> dict[str, Array]:
+    """AIC, BIC, HQIC and log FPE per observation, as statsmodels defines them."""
+    share = neqs * regressors / rows
+    return {
+        "aic": log_det + 2 * share,
+        "bic": log_det + np.log(rows) * share,
+        "hqic": log_det + 2 * np.log(np.log(rows)) * share,
+        "fpe": log_det + neqs * np.log((rows + regressors) / (rows - regressors)),
+    }
+
+
+def as_reported(criteria: dict[str, Array]) -> dict[str, Array]:
+    """The criteria with FPE itself, which may overflow or vanish, for its log."""
+    with np.errstate(over="ignore"):
+        return criteria | {"fpe": np.exp(criteria["fpe"])}
+
+
+def order_criteria(design: Design, first: int) -> dict[str, Array]:
+    """The information criteria of each lag order from ``first`` on."""
+    regression, errors = design.regression(), nested_errors(design, first)
+    root = np.linalg.qr(errors / np.sqrt(regression.rows), mode="r")
+    regressors = regression.rank + design.neqs * np.arange(first, design.maxlags + 1)
+    log_det = 2 * np.log(np.abs(diagonal(root))).sum(axis=1)
+    return information_criteria(log_det, regression.rows, regressors, design.neqs)
+
+
+@stored_as("lag_averaging")
+@dataclass(frozen=True, eq=False)
+class LagAveraging(Combination):
+    """Weights on lag orders 1 to maxlags. Only MCVA has a ``horizon``."""
+
+    method: str
+    horizon: int | None = None
+    per_observation: bool = False
+
+    @property
+    def direct_horizon(self) -> int:
+        """MCVA's horizon."""
+        return self.horizon or 1
+
+    @property
+    def tunes(self) -> bool:
+        """True, but for equal weights."""
+        return self.method != "equal"
+
+    def check(self, design: Design) -> None:
+        """Require rows enough for the largest model."""
+        if self.method in ("mcva", "jackknife"):
+            check_leave_out(design, self.horizon or 1)
+        else:
+            design.require_rows(ols="averaging least-squares VARs")
+
+    def _problems(self, design: Design) -> list[list[tuple[Array, Array]]]:
+        """Features and penalties, by horizon and then by variable."""
+        neqs, orders = design.neqs, np.arange(1.0, design.maxlags + 1)
+        if self.method in ("mcva", "jackknife"):
+            horizons = range(1, (self.horizon or 1) + 1)
+            return [[(leave_out_features(design, h), 0 * orders)] for h in horizons]
+        errors = nested_errors(design)
+        if self.method == "smma":
+            scaled = errors / np.sqrt(np.diag(design.sigma))
+            return [[(scaled[..., i], neqs * orders) for i in range(neqs)]]
+        features = (errors @ whitener(design.sigma).T).reshape(len(orders), -1)
+        return [[(features, neqs**2 * orders)]]
+
+    def weigh(self, design: Design) -> tuple[Array, Array | None]:
+        """Weights and criterion values, of shape (horizon, variable, lag order)."""
+        if self.method == "equal":
+            return np.full((1, 1, design.maxlags), 1 / design.maxlags), None
+        if self.method in ("saic", "sbic"):
+            values = order_criteria(design, 1)[self.method[1:]][None, None]
+            rows = 1 if self.per_observation else design.regression().rows
+            return softmax(-rows * values / 2, axis=-1), values
+        problems, weights, start = self._problems(design), [], None
+        for features, penalties in (problem for row in problems for problem in row):
+            start = choose(features, penalties, self.method != "mallows", start)
+            weights.append(start)
+        values = np.array(
+            [[vertex_values(*problem) for problem in row] for row in problems]
+        )
+        return np.reshape(weights, values.shape), values
+
+    def run(self, design: Design) -> Fit:
+        """Weigh the lag orders, and estimate."""
+        weights, values = self.weigh(design)
+        direct = self.method == "mcva"
+        candidates = [Shrinkage(p, direct=direct) for p in range(1, design.maxlags + 1)]
+        return mix(
+            design,
+            candidates,
+            weights,
+            self.horizon,
+            Report(*METHODS[self.method], values),
+        )

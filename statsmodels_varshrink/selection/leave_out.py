@@ -1,0 +1,73 @@
+"""Leave-h-out residuals without refitting (Liao and Tsay, 2017, equation 4.8)."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ..data.design import Design
+from ..data.limits import check_size
+from ..data.linalg import Array, whitener
+
+# Where a window holds every non-zero value of a dummy, I - P is singular. This ridge
+# picks the solution in which the left-out rows estimate the dummy's own effect.
+_RIDGE = 1e-11
+
+
+def check_leave_out(design: Design, horizon: int) -> None:
+    """Refuse a design that has too few rows once 2h - 1 are left out."""
+    design.require_rows(horizon, ols="leave-h-out cross-validation", leave_out=True)
+    window = 2 * horizon - 1
+    cure = "Use a shorter horizon."
+    check_size(
+        "The leave-out windows",
+        design.length,
+        window,
+        max(window, design.width),
+        cure=cure,
+    )
+
+
+def leave_out_residuals(design: Design, horizon: int, first: int = 1) -> Array:
+    """Errors at each t of fits without the rows |s - t| < h: (lag order, row, K)."""
+    regression, neqs = design.regression(horizon), design.neqs
+    rows, reach, window = regression.rows, horizon - 1, 2 * horizon - 1
+    basis = np.zeros((rows + 3 * window, regression.rank + design.width))
+    inside = slice(reach, reach + rows)
+    basis[inside] = np.linalg.qr(regression.orthogonal)[0]
+    errors = np.zeros((rows + 2 * reach, neqs))
+    errors[inside] = regression.y
+
+    # band[t, d] is entry (t, t + d) of I - P; each lag order updates it in place.
+    band = np.zeros((len(errors), window))
+    band[:, 0] = 1 + _RIDGE
+    offsets = np.arange(window)
+    entries = np.minimum.outer(offsets, offsets) * window + np.abs(
+        offsets[:, None] - offsets
+    )
+    systems = sliding_window_view(band.ravel(), window * window)[::window]
+    centre = (offsets == reach)[:, None] * 1.0
+    residuals, start = [], 0
+    for lags in range(first, design.maxlags + 1):
+        stop = regression.rank + neqs * lags
+        block, start = basis[:, start:stop], stop
+        own = block[: len(errors)]
+        band -= (
+            own[:, None, :] @ sliding_window_view(block, window, axis=0)[: len(own)]
+        )[:, 0]
+        errors -= own @ (own.T @ errors)
+        loadings = np.linalg.solve(systems[:, entries], centre)
+        residuals.append(
+            (sliding_window_view(errors, window, axis=0) @ loadings)[..., 0]
+        )
+    return np.array(residuals)
+
+
+def leave_out_covariance(design: Design, horizon: int, residuals: Array) -> Array:
+    """Equation (4.5), from the largest model's leave-h-out residuals."""
+    return residuals.T @ residuals / design.regression(horizon).df_resid
+
+
+def leave_out_features(design: Design, horizon: int) -> Array:
+    """Rows whose Gram matrix is the S of equation (4.4)."""
+    residuals = leave_out_residuals(design, horizon)
+    white = whitener(leave_out_covariance(design, horizon, residuals[-1]))
+    return (residuals @ white.T).reshape(len(residuals), -1)

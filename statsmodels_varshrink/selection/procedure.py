@@ -1,0 +1,73 @@
+"""What every way of choosing among candidates provides."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from ..data.design import Design
+from ..data.records import stored_as
+from ..estimators.mixture import Fit, Report, single
+from ..estimators.shrinkage import Shrinkage
+
+
+class Procedure(ABC):
+    """A rule that goes from a sample to a fit. The bootstrap runs it again."""
+
+    @property
+    def kind(self) -> str:
+        """Which class of results it gives: "single", "direct" or "combined"."""
+        return "single"
+
+    @property
+    def direct_horizon(self) -> int:
+        """The last horizon at which it runs a regression."""
+        return 1
+
+    @property
+    def tunes(self) -> bool:
+        """Whether anything that ``Fit.refit`` holds fixed depends on the data."""
+        return True
+
+    @property
+    def needs_stationarity(self) -> bool:
+        """Whether the choice rests on PC or IRFC, which fail near a unit root."""
+        return False
+
+    @abstractmethod
+    def check(self, design: Design) -> None:
+        """Refuse a design that is too short or too large, before any work."""
+
+    @abstractmethod
+    def run(self, design: Design) -> Fit:
+        """Tune, weigh and estimate."""
+
+
+class Combination(Procedure):
+    """A procedure that selects among candidates, or averages them."""
+
+    @property
+    def kind(self) -> str:
+        """Its results are combined ones."""
+        return "combined"
+
+
+@stored_as("least_squares")
+@dataclass(frozen=True, eq=False)
+class LeastSquares(Procedure):
+    """The least-squares VAR on all of the design's lags."""
+
+    chosen_by: str = ""
+
+    @property
+    def tunes(self) -> bool:
+        """False: a lag order chosen by a criterion is taken as given."""
+        return False
+
+    def check(self, design: Design) -> None:
+        """Require rows enough for least squares."""
+        design.require_rows(ols="least squares")
+
+    def run(self, design: Design) -> Fit:
+        """Estimate."""
+        return single(design, Shrinkage(design.maxlags), Report("OLS", self.chosen_by))

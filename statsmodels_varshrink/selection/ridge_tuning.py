@@ -1,0 +1,213 @@
+"""Ridge with given or cross-validated penalties (Ballarin, 2023)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ..data import arguments
+from ..data.design import Design
+from ..data.linalg import Array
+from ..data.records import stored_as
+from ..estimators.dynamics import as_coefs, as_slopes
+from ..estimators.mixture import Fit, Report, single
+from ..estimators.priors import Prior, prior_moments
+from ..estimators.ridge import GLSRidge, Ridge, gls_rotation
+from .cross_validation import CrossValidation, Folds
+from .procedure import Procedure
+
+STRUCTURES = ("lag", "isotropic", "coefficient")
+LARGEST = 100.0
+
+
+def read_penalty(
+    penalty: Any, lags: int, neqs: int
+) -> tuple[float, ...] | Array | None:
+    """None for ``"cv"``, else one penalty per lag, or an array shaped like coefs."""
+    if isinstance(penalty, str):
+        arguments.option(penalty, "penalty, if not numbers,", ("cv",))
+        return None
+    values = arguments.penalties(penalty)
+    if values.shape in ((), (lags,)):
+        return tuple(np.broadcast_to(values, lags).tolist())
+    if values.shape != (lags, neqs, neqs):
+        raise ValueError(
+            f"penalty must be a number, {lags} numbers (one per lag) or an array of "
+            f"shape {(lags, neqs, neqs)}, not shape {values.shape}."
+        )
+    return values
+
+
+def read_center(center: Any, lags: int, neqs: int) -> Any:
+    """``"auto"``, a number, or an array shaped like coefs."""
+    if isinstance(center, str):
+        return arguments.option(center, "center, if not numbers,", ("auto",))
+    values = arguments.numbers(center, "center")
+    if values.shape not in ((), (lags, neqs, neqs)):
+        raise ValueError(
+            f"center must be a number, 'auto' or an array of shape {(lags, neqs, neqs)}, "
+            f"not shape {values.shape}."
+        )
+    return values if values.ndim else float(values)
+
+
+@stored_as("ridge_tuning")
+@dataclass(frozen=True, eq=False)
+class RidgeTuning(Procedure):
+    """Ridge on all of the design's lags. ``penalty`` is None to cross-validate."""
+
+    penalty: tuple[float, ...] | Array | None
+    structure: str
+    center: Any
+    gls: bool
+    free_lags: int
+    standardize: bool
+    validation: CrossValidation
+
+    @property
+    def tunes(self) -> bool:
+        """Whether penalties, scales, the centre or GLS weights are estimated."""
+        estimated = self.standardize or self.gls or isinstance(self.center, str)
+        return self.penalty is None or estimated
+
+    @property
+    def by_coefficient(self) -> bool:
+        """Whether the equations have different penalties."""
+        if self.penalty is None:
+            return self.structure == "coefficient"
+        return isinstance(self.penalty, np.ndarray)
+
+    def check(self, design: Design) -> None:
+        """Require rows enough for the coefficients that no penalty holds."""
+        design.require_rows(
+            ols="GLS ridge, which needs the OLS Sigma" if self.gls else None
+        )
+        free = self.free_lags * design.neqs
+        if self.penalty is not None:
+            free = int((self._given(design) == 0).sum(axis=1).max())
+        regression = design.regression()
+        if free == design.width:
+            design.require_rows(ols="penalty 0")
+        elif regression.rows - regression.rank - free < design.neqs:
+            raise ValueError(
+                f"Too few rows: {regression.rows} rows for {free + regression.rank} "
+                f"unpenalised regressors and {design.neqs} equations. Lower free_lags, "
+                "or give penalties above 0."
+            )
+
+    def _given(self, design: Design) -> Array:
+        penalty = np.array(self.penalty)
+        penalty[: self.free_lags] = 0
+        return (
+            as_slopes(penalty)
+            if penalty.ndim > 1
+            else penalty.repeat(design.neqs)[None]
+        )
+
+    def _groups(self, design: Design) -> Array:
+        """Which searched penalty each coefficient gets; -1 for the free lags."""
+        neqs, tie = design.neqs, int(self.validation.tie_after or design.maxlags)
+        lag = np.arange(design.maxlags).repeat(neqs)[None]
+        groups = np.minimum(lag, max(tie - 1, self.free_lags)) - self.free_lags
+        if self.structure == "isotropic":
+            groups = 0 * groups
+        elif self.structure == "coefficient":
+            groups = groups * neqs**2 + np.tile(
+                np.arange(neqs**2).reshape(neqs, -1), design.maxlags
+            )
+        return np.where(lag < self.free_lags, -1, groups)
+
+    def _validate(
+        self, design: Design, center: Array, scale: Array, variances: Array
+    ) -> tuple[Array, dict[str, Any]]:
+        """The validated penalties, and what the search saw."""
+        rotation, factors = np.diag(1 / scale), np.ones((1, 1))
+        if self.gls:
+            components, loadings = gls_rotation(design.sigma, scale)
+            rotation, factors = loadings / np.sqrt(components), components[:, None]
+        folds, groups = (
+            Folds(design, self.validation, center, scale, rotation),
+            self._groups(design),
+        )
+        if self.free_lags * design.neqs > folds.spare:
+            raise ValueError(
+                f"Too few rows: a fold trains on {folds.spare} rows, for "
+                f"{self.free_lags * design.neqs} unpenalised regressors. Lower free_lags."
+            )
+        boost = np.sqrt(design.regression().rows) if self.validation.oversmooth else 1.0
+        lowest = min(1e-5 * np.min(variances / scale**2 / factors.max()), 1e-5)
+        bounds = np.log([lowest, LARGEST * boost])
+        searched, count = groups >= 0, groups.max() + 1
+
+        def spread(logs: Array) -> Array:
+            return np.exp(logs)[groups] * searched
+
+        starts = np.linspace(*bounds, 8)
+        curve = np.array(
+            [folds.loss(spread(np.full(count, s)) * factors) for s in starts]
+        )
+        # Scaling the loss makes the stopping rule, and the first step, unit-free.
+        unit = curve.min() / 100
+        positions = np.broadcast_to(groups + 1, (groups * factors).shape).ravel()
+
+        def objective(logs: Array) -> tuple[float, Array]:
+            loss, gradient = folds.loss_and_gradient(spread(logs) * factors)
+            return loss / unit, np.bincount(positions, gradient.ravel())[1:] / unit
+
+        found = minimize(
+            objective,
+            np.full(count, starts[curve.argmin()]),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[bounds] * count,
+            options={"ftol": 1e-6, "gtol": 1e-3, "maxiter": 200},
+        )
+        at_bound = (found.x <= bounds[0] + 1e-9) | (found.x >= bounds[1] - 1e-9)
+        return spread(found.x) / boost, {
+            "curve": {"penalty": np.exp(starts) / boost, "value": curve},
+            "minimum": found.fun * unit,
+            "at_bound": at_bound[groups] & searched,
+        }
+
+    def run(self, design: Design) -> Fit:
+        """Validate the penalties if none are given, and estimate."""
+        neqs, lags = design.neqs, design.maxlags
+        explicit = isinstance(self.center, np.ndarray)
+        prior = prior_moments(design, Prior(0.0 if explicit else self.center))
+        center = as_slopes(self.center) if explicit else prior.mean(1, design.width)
+        scale = np.sqrt(prior.variances) if self.standardize else np.ones(neqs)
+        if self.penalty is None:
+            penalty, details = self._validate(design, center, scale, prior.variances)
+        else:
+            penalty, details = self._given(design), {}
+        raw = penalty * np.tile(scale**2, lags)
+        candidate = (
+            GLSRidge(lags, raw, center, design.sigma, scale)
+            if self.gls
+            else Ridge(f"Ridge({lags})", lags, raw, center)
+        )
+
+        def shown(values: Array) -> Array:
+            return values[0, ::neqs] if len(values) == 1 else as_coefs(values)
+
+        tuning, notes = {"penalty": shown(penalty)}, []
+        if details:
+            tuning["at_bound"] = at_bound = shown(details.pop("at_bound"))
+            bounded = np.flatnonzero(at_bound.reshape(lags, -1).any(axis=1)) + 1
+            if bounded.size:
+                notes.append(
+                    f"Penalties at lag(s) {', '.join(map(str, bounded))} lie at a bound "
+                    f"of the search, which runs from about 0 to {LARGEST:g}."
+                )
+        method = "GLS ridge" if self.gls else "Ridge"
+        if self.free_lags:
+            method += f", first {self.free_lags} lag(s) free"
+        chosen_by = f"cross-validation ({self.validation.scheme})" if details else ""
+        return single(
+            design,
+            candidate,
+            Report(method, chosen_by, None, tuning, details, tuple(notes)),
+        )

@@ -1,0 +1,154 @@
+"""PC, PC* and IRFC (González-Casasús and Schorfheide, 2025, Definitions 1 to 3).
+
+Each is ||features||^2 + 2 pen + offset, where the features measure the distance from
+the unshrunk direct regression and pen = tr(Q A) is the trace of (A.19).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.design import Design
+from ..data.limits import check_size
+from ..data.linalg import Array, square_root, whitener
+from ..data.records import stored_as
+from ..estimators import dynamics
+from ..estimators.candidate import Gain
+from ..estimators.mixture import Fit
+
+NAMES = {
+    "pc": "PC",
+    "pc_star": "PC*",
+    "irfc": "IRFC",
+    "mdd": "MDD",
+    "cv": "cross-validation",
+}
+
+
+@stored_as("loss")
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """A criterion with its W, and its Xi as a matrix or as Cholesky columns."""
+
+    criterion: str
+    weights: Array | None = None
+    impact: Array | None = None
+
+    def shocks(self, sigma: Array) -> Array:
+        """Xi."""
+        if self.impact is not None and self.impact.ndim == 2:
+            return self.impact
+        return np.linalg.cholesky(sigma)[
+            :, slice(None) if self.impact is None else self.impact
+        ]
+
+    def check(self, design: Design, horizon: int) -> None:
+        """Refuse a design that has no benchmark at this horizon."""
+        name = NAMES[self.criterion]
+        design.require_rows(
+            horizon, ols=f"{name}, which needs a least-squares benchmark"
+        )
+        cure = "Use a shorter horizon, or fewer series."
+        check_size(name, horizon, max(horizon, design.width**2), cure=cure)
+
+
+class Risk:
+    """The parts of a criterion that all horizons share."""
+
+    def __init__(self, design: Design, loss: Loss, horizon: int):
+        self.design, self.loss = design, loss
+        self.slopes = design.regression().ols
+        self.impact = loss.shocks(design.sigma)
+        self.cholesky = np.linalg.cholesky(design.sigma)
+        self.root = (
+            whitener(design.sigma)
+            if loss.weights is None
+            else square_root(loss.weights)
+        )
+        self.ma = dynamics.ma_matrices(self.slopes, horizon - 1)
+        self.powers = dynamics.states(self.slopes, np.eye(design.width), horizon)
+        self.products = self.weighted_products(np.eye(design.neqs), np.ones(1))
+
+    def weighted_products(self, left: Array, weights: Array) -> Array:
+        """c[i, j] = tr(W diag(weights) Phi_i left Sigma Phi_j')."""
+        first = (self.root * weights) @ self.ma @ (left @ self.cholesky)
+        second = self.root @ self.ma @ self.cholesky
+        return first.reshape(len(first), -1) @ second.reshape(len(second), -1).T
+
+
+class HorizonRisk:
+    """The criterion at one horizon. ``norm`` is a root of B, less its zero rows."""
+
+    def __init__(self, risk: Risk, horizon: int):
+        self.risk, self.horizon = risk, horizon
+        self.regression = risk.design.regression(horizon)
+        irf = risk.loss.criterion == "irfc"
+        self.norm = risk.impact if irf else self.regression.root.T
+        self.columns = len(self.norm)
+
+    @property
+    def offset(self) -> float:
+        """The part that no candidate changes: the benchmark's fit, in PC alone."""
+        if self.risk.loss.criterion != "pc":
+            return 0.0
+        return float(np.sum((self.regression.residual_root @ self.risk.root.T) ** 2))
+
+    def features(self, psi: Array) -> Array:
+        """Rows whose squared norms are T_h tr(W D B D'), for a stack of Psi."""
+        gaps = psi[..., : self.columns] - self.regression.ols[:, : self.columns]
+        scaled = gaps.reshape(-1, self.columns) @ (
+            self.norm * np.sqrt(self.regression.rows)
+        )
+        weighted = self.risk.root @ scaled.reshape(len(psi), psi.shape[1], -1)
+        return weighted.reshape(len(psi), -1)
+
+    def kernel(self, direct: bool, products: Array | None = None) -> Array:
+        """The matrix A in pen = tr(Q A)."""
+        h, powers = self.horizon, self.risk.powers[: self.horizon]
+        c = (self.risk.products if products is None else products)[:h, :h]
+        if not direct:
+            paths = powers[::-1, :, : self.columns] @ self.norm
+            mixed = np.tensordot(c, paths, axes=1)
+            return np.tensordot(paths, mixed, axes=((0, 2), (0, 2)))
+        # Whitened by the root of Gamma, the autocovariances are powers of one matrix.
+        root, inverse = self.regression.root, self.regression.root_inverse
+        gaps = np.subtract.outer(np.arange(h), np.arange(h))
+        sums = np.bincount(np.abs(gaps).ravel(), c.ravel()) / 2
+        lagged = inverse.T @ np.tensordot(sums, powers, axes=1) @ root.T
+        norm = np.eye(len(root), self.columns) @ self.norm
+        return norm @ (norm.T @ inverse) @ (lagged + lagged.T) @ root
+
+    def penalty(self, gain: Gain, direct: bool, weights: Array, width: int) -> float:
+        """Pen of any estimator with ``width`` slopes, weighted by variable in a mix."""
+        total = 0.0
+        for left, right in zip(gain.left, gain.right[:, -width:, -width:]):
+            kernel = self.kernel(direct, self.risk.weighted_products(left, weights))
+            total += np.sum(right.T * kernel[:width, :width])
+        return float(total)
+
+
+def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
+    """The criterion of a fit at horizons 1 to ``horizon``, its tuning held fixed."""
+    loss.check(design, horizon)
+    risk, values = Risk(design, loss, horizon), np.empty(horizon)
+    members = fit.refit(design).members
+    iterated = [member.equation.slopes for member in members]
+    for h in range(1, horizon + 1):
+        at, psi, penalty = HorizonRisk(risk, h), np.zeros_like(risk.slopes), 0.0
+        for number, member in enumerate(members):
+            candidate, weight = (
+                fit.candidates[member.position],
+                fit.weight(member, h)[-1],
+            )
+            psi += weight * iterated[number]
+            if weight.any() and candidate.lags:
+                gain, width = candidate.gain(design, h), design.neqs * candidate.lags
+                penalty += at.penalty(gain, candidate.direct, weight[:, 0], width)
+            if not candidate.direct:
+                iterated[number] = dynamics.advance(
+                    iterated[number], member.equation.slopes
+                )
+        values[h - 1] = np.sum(at.features(psi[None]) ** 2) + 2 * penalty + at.offset
+    return values
