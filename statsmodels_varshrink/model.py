@@ -15,6 +15,7 @@ from .inference.posterior import SAMPLERS, check_draws, sample_hierarchical
 from .results.by_horizon import CombinedResults, DirectResults
 from .results.single import ShrinkageVARResults
 from .selection import lag_averaging, ridge_tuning, stein
+from .selection.auto import Auto, has_room
 from .selection.cross_validation import as_validation
 from .selection.focus import Focus, bind_focus
 from .selection.focused import Focused
@@ -100,6 +101,46 @@ class ShrinkageVAR(BaseVAR):
     def _prior(self, prior: Any) -> Prior:
         return bind_prior(prior, self._dataset.names)
 
+    def fit_auto(
+        self,
+        horizon: int,
+        *,
+        target: str = "forecast",
+        maxlags: int | None = None,
+        trend: str = "c",
+        cov_type: str | None = None,
+    ) -> CombinedResults:
+        """The recipe to use if you would rather not choose. It takes levels too.
+
+        Series whose AR(1) coefficient exceeds 0.9 are shrunk towards a random walk,
+        and the others towards their AR(1). Forecasts are an equal mix of a
+        hierarchical BVAR and shrunk univariate autoregressions. Responses add two
+        more equal parts: the least-squares VAR, and an IRFC average of VARs shrunk
+        to zero. With under two rows per regressor, responses are the BVAR's alone.
+
+        Parameters
+        ----------
+        horizon : int
+            The last horizon.
+        target : {"forecast", "irf"}
+            What should be accurate.
+        maxlags, trend, cov_type
+            See ``ShrinkageVAR``.
+
+        Returns
+        -------
+        CombinedResults
+        """
+        design = self._design(maxlags, trend, "maxlags")
+        procedure = Auto(
+            arguments.horizon(horizon),
+            arguments.option(target, "target", ("forecast", "irf")),
+        )
+        design.require_rows()
+        return self._run(
+            design, procedure, cov_type, "unshrunk" if has_room(design) else "posterior"
+        )
+
     def fit_shrinkage(
         self,
         lags: int,
@@ -174,7 +215,8 @@ class ShrinkageVAR(BaseVAR):
         values = arguments.penalties(penalty)
         if values.shape not in ((), (horizon,)):
             raise ValueError(
-                f"penalty must be a number or {horizon} numbers, one per horizon, not shape {values.shape}."
+                f"penalty must be a number or {horizon} numbers, one per horizon, "
+                f"not shape {values.shape}."
             )
         return DirectPenalties(
             method, lags, tuple(np.broadcast_to(values, horizon).tolist()), prior

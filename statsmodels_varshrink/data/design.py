@@ -18,6 +18,7 @@ from .linalg import (
     first_dependence,
     independent_columns,
     triangular_factor,
+    triangular_inverse,
 )
 from .records import stored_as
 
@@ -100,6 +101,7 @@ class Regression:
         self.rows, self.width = lagged.shape[-2:]
         self.basis, self.kept = independent_columns(terms)
         self.rank = self.basis.shape[1]
+        self._nested: dict[int, Array] = {}
         self.data = np.concatenate([lagged, targets], axis=-1)
         self._loadings = self.basis.T @ self.data
         self.data -= self.basis @ self._loadings
@@ -132,12 +134,24 @@ class Regression:
     @cached_property
     def root_inverse(self) -> Array:
         """Inverse of ``root``."""
-        return np.linalg.inv(self.root)
+        return triangular_inverse(self.root)
 
-    @cached_property
+    def nested_ols(self, width: int) -> Array:
+        """Least-squares slopes on the first regressors: (..., equation, regressor)."""
+        if width not in self._nested:
+            root, targets = self.root[..., :width, :width], self.rotated[..., :width, :]
+            solution = (
+                np.linalg.solve(root, targets)
+                if root.ndim > 2
+                else triangular_inverse(root) @ targets
+            )
+            self._nested[width] = solution.mT
+        return self._nested[width]
+
+    @property
     def ols(self) -> Array:
-        """Least-squares slopes, shape (..., equation, regressor)."""
-        return np.linalg.solve(self.root, self.rotated).mT
+        """Least-squares slopes on all the lags."""
+        return self.nested_ols(self.width)
 
     @cached_property
     def ols_residuals(self) -> Array:
@@ -158,7 +172,7 @@ class Regression:
     def _from_basis(self) -> Array:
         """Maps coordinates in ``basis`` to coefficients on ``terms``."""
         inverse = np.zeros((len(self.kept), self.rank))
-        inverse[self.kept] = np.linalg.inv(
+        inverse[self.kept] = triangular_inverse(
             np.triu(self.basis.T @ self.terms[:, self.kept])
         )
         return inverse
@@ -175,8 +189,11 @@ class Regression:
         It also takes coefficients on ``orthogonal`` to coefficients on raw rows.
         """
         on_terms = self._from_basis @ self._loadings[:, : self.width]
-        top = np.hstack([self._from_basis * np.sqrt(self.rows), -on_terms])
-        return np.vstack([top, np.eye(self.width, self.rank + self.width, self.rank)])
+        terms = len(self.kept)
+        matrix = np.eye(terms + self.width, self.rank + self.width, self.rank - terms)
+        matrix[:terms, : self.rank] = self._from_basis * np.sqrt(self.rows)
+        matrix[:terms, self.rank :] = -on_terms
+        return matrix
 
     def pad(self, slopes: Array) -> Array:
         """Slopes of a shorter lag order, with zeros on the other lags."""
@@ -187,7 +204,10 @@ class Regression:
     def equation(self, slopes: Array) -> Equation:
         """Complete these slopes with least-squares deterministic coefficients."""
         slopes = self.pad(slopes)
-        lags, targets = np.split(self._loadings, [self.width], axis=-1)
+        lags, targets = (
+            self._loadings[..., : self.width],
+            self._loadings[..., self.width :],
+        )
         terms = self._from_basis @ (targets - lags @ slopes.mT)
         return Equation(self.horizon, slopes, terms.mT)
 

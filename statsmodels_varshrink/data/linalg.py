@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg.lapack import dtrtri
 
 Array = NDArray[Any]
 
@@ -26,10 +27,19 @@ def triangular_factor(matrix: Array) -> Array:
     return factor
 
 
+def triangular_inverse(factor: Array) -> Array:
+    """Inverse of an upper-triangular matrix, or of each in a stack."""
+    if factor.ndim == 2 and 0 < len(factor) <= 100:
+        inverse, failure = dtrtri(factor)  # Several times faster on a small one.
+        if not failure:
+            return inverse
+    # LU does not pivot on an upper triangle, so this too is back-substitution.
+    return np.linalg.inv(factor)
+
+
 def whitener(covariance: Array) -> Array:
     """Inverse of the lower Cholesky factor."""
-    # LU does not pivot on an upper triangle, so this is plain back-substitution.
-    return np.linalg.inv(np.linalg.cholesky(covariance).mT).mT
+    return triangular_inverse(np.linalg.cholesky(covariance).mT).mT
 
 
 def scaled_eigh(matrix: Array) -> tuple[Array, Array, Array]:

@@ -1,5 +1,7 @@
 """Iterating a one-step equation. Slopes have shape (..., K, K * lags)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
@@ -18,7 +20,7 @@ def _recursion(slopes: Array, state: Array, steps: int, inputs: Array | None) ->
         top = (steps - step) * neqs
         value = slopes @ stack[..., top : top + width, :]
         if inputs is not None:
-            value = value + inputs[..., step, :, :]
+            value += inputs[..., step, :, :]
         stack[..., top - neqs : top, :] = value
     return stack
 
@@ -52,12 +54,19 @@ def ma_matrices(slopes: Array, periods: int) -> Array:
     return np.concatenate([first, later], axis=-3)
 
 
-def advance(psi: Array, slopes: Array) -> Array:
-    """Psi(h+1) = Psi(h) F, without forming the companion matrix F."""
-    neqs = slopes.shape[-2]
-    following = psi[..., :neqs] @ slopes
-    following[..., :-neqs] += psi[..., neqs:]
-    return following
+def iterate(slopes: Array, ma_only: bool = False) -> Iterator[Array]:
+    """Psi(1), Psi(2), ... without end; with ``ma_only``, their first K columns."""
+    neqs, psi = slopes.shape[-2], slopes
+    state = np.eye(slopes.shape[-1], neqs)
+    while ma_only:
+        lags = slopes.shape[-1] // neqs
+        stack = _recursion(slopes, state, lags, None)
+        yield from (stack[..., i * neqs : (i + 1) * neqs, :] for i in range(lags)[::-1])
+        state = stack[..., : lags * neqs, :]
+    while True:
+        yield psi
+        psi, earlier = psi[..., :neqs] @ slopes, psi
+        psi[..., :-neqs] += earlier[..., neqs:]
 
 
 def simulate(slopes: Array, start: Array, inputs: Array) -> Array:

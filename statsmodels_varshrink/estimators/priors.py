@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -89,11 +89,15 @@ class PriorMoments:
     first_lag: Array
     variances: Array
     precision: Array
+    _powers: dict[int, Array] = field(default_factory=dict)
 
     def mean(self, horizon: int, width: int) -> Array:
         """The prior mean of Psi(horizon), on ``width`` regressors."""
-        power = np.linalg.matrix_power(self.first_lag, horizon)
-        return power @ np.eye(power.shape[-1], width)
+        if horizon not in self._powers:
+            self._powers[horizon] = np.linalg.matrix_power(self.first_lag, horizon)
+        mean = np.zeros((*self.first_lag.shape[:-1], width))
+        mean[..., : mean.shape[-2]] = self._powers[horizon]
+        return mean
 
 
 def autoregressions(design: Design, lags: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,10 +57,7 @@ class Shrinkage(Candidate):
         """Fit the regression at this horizon."""
         regression, width = design.regression(horizon), design.neqs * self.lags
         if self.is_ols:
-            root, targets = regression.root[..., :width, :width], regression.rotated
-            return regression.equation(
-                np.linalg.solve(root, targets[..., :width, :]).mT
-            )
+            return regression.equation(regression.nested_ols(width))
         mean = prior_moments(design, self.prior).mean(horizon, width)
         moved = penalized_solve(
             regression.root, self._penalty(design), surprise(regression, mean)
@@ -69,59 +67,83 @@ class Shrinkage(Candidate):
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """One term: Q = (Gamma + penalty P)^-1."""
         regression = design.regression(horizon)
-        inverse = penalized_inverse(regression.root, self._penalty(design))
+        if self.is_ols and self.lags == design.maxlags:
+            inverse = (regression.root_inverse @ regression.root_inverse.mT)[
+                ..., None, :, :
+            ]
+        else:
+            inverse = penalized_inverse(regression.root, self._penalty(design))
         return Gain.of_slopes(regression, equation_selectors(design.neqs, 1), inverse)
 
 
-class ShrinkagePath:
-    """One lag order's estimates for every penalty, from one decomposition.
+def _spectra(roots: Array) -> tuple[Array, Array, Array]:
+    """Singular value decompositions U, s, V of a stack of square matrices."""
+    values, right = np.linalg.eigh(roots.mT @ roots)
+    if (values[:, 0] > 1e-6 * values[:, -1]).all():
+        singular = np.sqrt(values)
+        return roots @ right / singular[:, None, :], singular, right
+    # Twice as slow, but it keeps the digits that levels data lose when squared.
+    left, singular, right = np.linalg.svd(roots)
+    return left, singular, right.mT
 
-    ``basis`` solves the generalised eigenproblem of (Gamma, P), so that
-    Q = basis diag(1 / (eigenvalues + penalty)) basis'. It comes from the singular
-    values of a root of Gamma, which keeps the digits that levels data would lose.
+
+class ShrinkagePath:
+    """One lag order's estimates for every penalty, from one decomposition each.
+
+    Arrays have a first axis for the regressions given. ``basis`` solves the
+    generalised eigenproblem of (Gamma, P), so that
+    Q = basis diag(1 / (eigenvalues + penalty)) basis', and an estimate is
+    ``mean + surprise Q``, with ``surprise`` held in that basis.
     """
 
-    def __init__(self, regression: Regression, prior: PriorMoments, lags: int):
-        width = lags * regression.y.shape[-1]
+    def __init__(
+        self, regressions: Sequence[Regression], prior: PriorMoments, lags: int
+    ):
+        self.width = width = lags * len(prior.variances)
+        self.regressions, self.prior = regressions, prior
         scale = np.sqrt(prior.precision[:width])
-        left, singular, right = np.linalg.svd(regression.root[:width, :width] / scale)
-        self.regression, self.prior = regression, prior
-        self.mean = prior.mean(regression.horizon, width)
-        self.eigenvalues = singular**2
-        self.basis = right.T / scale[:, None]
-        self._explained = surprise(regression, self.mean).T @ left
-        self._surprise = self._explained * singular
+        roots = np.array(
+            [regression.root[:width, :width] for regression in regressions]
+        )
+        left, singular, right = _spectra(roots / scale)
+        self.mean = np.array([prior.mean(r.horizon, width) for r in regressions])
+        self.eigenvalues, self.basis = singular**2, right / scale[:, None]
+        rotated = np.array([regression.rotated[:width] for regression in regressions])
+        self._explained = (rotated.mT - self.mean @ roots.mT) @ left
+        self.surprise = self._explained * singular[:, None, :]
 
-    def _weights(self, penalties: Array) -> Array:
-        return 1 / (self.eigenvalues + penalties[:, None])
+    def weights(self, penalties: Array) -> Array:
+        """1 / (eigenvalues + penalty), shape (regression, penalty, regressor)."""
+        return 1 / (self.eigenvalues[:, None, :] + penalties[:, None])
 
-    def slopes(self, penalties: Array, columns: int | None = None) -> Array:
-        """Estimates of shape (penalty, equation, regressor), or their first columns."""
-        shrunk = self._surprise * self._weights(penalties)[:, None, :]
-        moved = shrunk.reshape(-1, len(self.basis)) @ self.basis[:columns].T
-        return self.mean[:, :columns] + moved.reshape(
-            len(penalties), len(self.mean), -1
+    def slopes(self, penalties: Array) -> Array:
+        """The first regression's estimates, shape (penalty, equation, regressor)."""
+        shrunk = self.surprise[0] * self.weights(penalties)[0, :, None, :]
+        return self.mean[0] + shrunk @ self.basis[0].T
+
+    def traces(self, kernels: Array, penalties: Array) -> Array:
+        """tr(Q kernel), shape (regression, penalty)."""
+        product = kernels[:, : self.width, : self.width] @ self.basis
+        return np.einsum(
+            "hlj,hj->hl",
+            self.weights(penalties),
+            np.einsum("hij,hij->hj", self.basis, product),
         )
 
-    def traces(self, kernel: Array, penalties: Array) -> Array:
-        """tr(Q kernel) for every penalty."""
-        width = len(self.basis)
-        rotated = (self.basis * (kernel[:width, :width] @ self.basis)).sum(axis=0)
-        return self._weights(penalties) @ rotated
-
     def mdd(self, penalties: Array) -> Array:
-        """Twice the log marginal data density at infinity less that at each penalty.
+        """For the first regression, -2 log MDD at each penalty less that at infinity.
 
         This is equation (31), with nu = K + 2 and S = diag(s^2). Small is good.
         """
-        regression, neqs = self.regression, len(self.mean)
-        with np.errstate(divide="ignore"):
-            ratios = self.eigenvalues / np.append(penalties, np.inf)[:, None]
-        rest = regression.factor[len(self.basis) :, regression.width :]
-        left_over = (self._explained / (1 + ratios[:, None, :])) @ self._explained.T
+        regression, explained = self.regressions[0], self._explained[0]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratios = self.eigenvalues[0] / np.append(penalties, np.inf)[:, None]
+        ratios[np.isnan(ratios)] = np.inf  # A penalty of zero is ruled out.
+        rest = regression.factor[self.width :, regression.width :]
+        left_over = (explained / (1 + ratios[:, None, :])) @ explained.T
         scatter = np.diag(self.prior.variances) + regression.rows * (
             rest.T @ rest + left_over
         )
         fit = 2 * np.log(diagonal(np.linalg.cholesky(scatter))).sum(axis=1)
-        values = (neqs + 2 + regression.rows) * (fit - fit[-1])
-        return (values + neqs * np.log1p(ratios).sum(axis=1))[:-1]
+        values = (len(explained) + 2 + regression.rows) * (fit - fit[-1])
+        return (values + len(explained) * np.log1p(ratios).sum(axis=1))[:-1]

@@ -115,7 +115,10 @@ def backtest(
     if failed:
         method, _, message = failed[0].messages[-1]
         origin = show(dataset.calendar.index[failed[0].window.stop - 1])
-        text = f"{len(failed)} of {len(outcomes)} windows failed. At {origin}, {method!r} raised: {message}"
+        text = (
+            f"{len(failed)} of {len(outcomes)} windows failed. "
+            f"At {origin}, {method!r} raised: {message}"
+        )
         if len(failed) == len(outcomes):
             raise ValueError(text)
         warn(

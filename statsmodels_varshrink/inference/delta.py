@@ -201,9 +201,12 @@ class DirectErrors(Errors):
                 candidate = self.fit.candidates[
                     self.fit.weights[horizon - 1, 0].argmax()
                 ]
-            slopes = candidate.estimate(self.design, horizon).slopes
             gain = candidate.gain(self.design, horizon)
-            spare = regression.rows - gain.degrees_of_freedom(regression)
+            if self.covariance.needs_benchmark:
+                slopes, spare = regression.ols, float(regression.df_resid)
+            else:
+                slopes = candidate.estimate(self.design, horizon).slopes
+                spare = regression.rows - float(gain.degrees_of_freedom(regression))
             residuals = (regression.y - regression.x @ slopes.T) / np.sqrt(
                 spare * regression.rows
             )
@@ -238,9 +241,9 @@ class DirectErrors(Errors):
             if posterior:
                 loadings[h - first, -len(gain) :] = square_root(gain) @ wanted
             else:
-                loadings[h - first, : len(errors)] = (
-                    regression.orthogonal[:, : len(gain)] @ gain @ wanted
-                )
+                loadings[h - first, : len(errors)] = regression.orthogonal[
+                    :, : len(gain)
+                ] @ (gain @ wanted)
         if posterior:
             own = [
                 np.arange(0 if cumulative else h, h + 1) for h in range(len(horizons))

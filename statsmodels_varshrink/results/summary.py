@@ -140,8 +140,10 @@ def _notes(results: CoreResults) -> Iterator[str]:
         benchmark += " (heteroskedasticity-robust)"
     if not covariance.needs_benchmark:
         yield {
-            "sandwich": "Standard errors measure the shrunk estimate's variance and ignore its bias.",
-            "posterior": "Standard errors are posterior standard deviations, given the prior's tightness.",
+            "sandwich": "Standard errors measure the shrunk estimate's variance "
+            "and ignore its bias.",
+            "posterior": "Standard errors are posterior standard deviations, "
+            "given the prior's tightness.",
         }[covariance.cov_type]
     elif len(fit.candidates) == 1 and fit.leader.is_ols:
         yield f"Standard errors are those of the {benchmark}."

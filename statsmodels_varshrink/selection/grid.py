@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,52 +69,63 @@ class Grid:
         check_size(
             "The candidates", count, max(design.neqs * design.width, horizon), cure=cure
         )
+        check_size("The shrinkage paths", horizon, count, design.width, cure=cure)
         if loss.criterion in ("mdd", "cv"):
             design.require_rows(horizon if "lfe" in self.estimators else 1)
         else:
             loss.check(design, horizon)
 
-    def paths(self, design: Design, horizon: int) -> list[ShrinkagePath]:
+    def paths(self, design: Design, horizons: Sequence[int]) -> list[ShrinkagePath]:
         """One shrinkage path per lag order."""
-        regression, prior = (
-            design.regression(horizon),
+        regressions, prior = (
+            list(map(design.regression, horizons)),
             prior_moments(design, self.prior),
         )
-        return [ShrinkagePath(regression, prior, lags) for lags in self.lags]
+        return [ShrinkagePath(regressions, prior, lags) for lags in self.lags]
 
     def problems(
-        self, design: Design, loss: Loss, horizon: int, first: int = 1
+        self, design: Design, loss: Loss, horizons: Sequence[int]
     ) -> Iterator[tuple[Array, Array, float]]:
-        """Per horizon from ``first`` on: features, penalties and the offset."""
-        risk, grid = Risk(design, loss, horizon), np.array(self.penalties)
-        paths, pad = self.paths(design, 1), design.regression().pad
-        iterated = one_step = np.concatenate([pad(path.slopes(grid)) for path in paths])
-        for h in range(1, horizon + 1):
+        """For each horizon, in rising order: features, penalties and the offset."""
+        risk, grid = Risk(design, loss, horizons[-1]), np.array(self.penalties)
+        risks, paths = (
+            [HorizonRisk(risk, h) for h in horizons],
+            self.paths(design, horizons),
+        )
+        first = paths if horizons[0] == 1 else self.paths(design, [1])
+        one_step = np.concatenate(
+            [design.regression().pad(p.slopes(grid)) for p in first]
+        )
+        iterations = enumerate(dynamics.iterate(one_step, loss.criterion == "irfc"), 1)
+        weights = [path.weights(grid) for path in paths]
+        traces = []
+        for estimator in self.estimators:
+            kernels = np.array(
+                [at.kernel(estimator == "lfe" and at.horizon > 1) for at in risks]
+            )
+            traces += [path.traces(kernels, grid) for path in paths]
+        for number, (at, penalties) in enumerate(zip(risks, np.hstack(traces))):
+            features = []
             # An explosive candidate may overflow, which rules it out.
             with np.errstate(over="ignore", invalid="ignore"):
-                if h > 1 and "mle" in self.estimators:
-                    iterated = dynamics.advance(iterated, one_step)
-                if h < first:
-                    continue
-                at = HorizonRisk(risk, h)
-                paths = self.paths(design, h) if h > 1 else paths
-                features, penalties = [], []
-                for estimator in self.estimators:
-                    direct, psi = estimator == "lfe" and h > 1, iterated
-                    if direct:
-                        psi = np.zeros((len(one_step), design.neqs, at.columns))
-                        for block, path in zip(np.split(psi, len(paths)), paths):
-                            block[..., : len(path.basis)] = path.slopes(
-                                grid, at.columns
-                            )
-                    features.append(at.features(psi))
-                    kernel = at.kernel(direct)
-                    penalties += [path.traces(kernel, grid) for path in paths]
-            yield np.concatenate(features), np.concatenate(penalties), at.offset
+                if "mle" in self.estimators or at.horizon == 1:
+                    features.append(
+                        at.features(
+                            next(psi for h, psi in iterations if h == at.horizon)
+                        )
+                    )
+            if at.horizon == 1:
+                features *= len(self.estimators)
+            elif "lfe" in self.estimators:
+                features += [
+                    at.path_features(p, number, w[number])
+                    for p, w in zip(paths, weights)
+                ]
+            yield np.concatenate(features), penalties, at.offset
 
     def mdd(self, design: Design, horizon: int) -> Array:
         """The MDD criterion of the one estimator's candidates."""
-        paths = self.paths(design, horizon if "lfe" in self.estimators else 1)
+        paths = self.paths(design, [horizon if "lfe" in self.estimators else 1])
         return np.concatenate([path.mdd(np.array(self.penalties)) for path in paths])
 
 
@@ -158,7 +169,7 @@ class GridSearch(Procedure):
         else:
             values = []
             for features, penalties, offset in self.grid.problems(
-                design, self.loss, self.horizon
+                design, self.loss, range(1, self.horizon + 1)
             ):
                 start = weights[-1] if weights else None
                 weights.append(choose(features, penalties, self.average, start))
@@ -260,7 +271,7 @@ class IteratedPenalty(Procedure):
             return np.array(
                 [folds.loss(value * shape) for value in self.grid.penalties]
             )
-        problems = self.grid.problems(design, loss, self.horizon, self.horizon)
+        problems = self.grid.problems(design, loss, [self.horizon])
         features, penalties, offset = next(problems)
         return vertex_values(features, penalties) + offset
 

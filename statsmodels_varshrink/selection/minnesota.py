@@ -84,7 +84,7 @@ class Minnesota(Procedure):
                 minnesota_penalty(design, prior, *hyper) / units
             )
         if self.cross == 1:
-            path = ShrinkagePath(regression, prior, design.maxlags)
+            path = ShrinkagePath([regression], prior, design.maxlags)
             return lambda tightness, _: path.mdd(
                 np.array([tightness**-2 / regression.rows])
             )[0]

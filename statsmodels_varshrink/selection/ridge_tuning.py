@@ -165,10 +165,19 @@ class RidgeTuning(Procedure):
             bounds=[bounds] * count,
             options={"ftol": 1e-6, "gtol": 1e-3, "maxiter": 200},
         )
-        at_bound = (found.x <= bounds[0] + 1e-9) | (found.x >= bounds[1] - 1e-9)
-        return spread(found.x) / boost, {
+        logs, least = found.x, found.fun * unit
+        if self.structure != "coefficient":
+            # The loss flattens out in the log, so the search stops short of a bound.
+            for group, slope in enumerate(found.jac):
+                trial = np.where(
+                    np.arange(count) == group, bounds[int(slope < 0)], logs
+                )
+                if (loss := folds.loss(spread(trial) * factors)) <= least:
+                    logs, least = trial, loss
+        at_bound = (logs <= bounds[0] + 1e-9) | (logs >= bounds[1] - 1e-9)
+        return spread(logs) / boost, {
             "curve": {"penalty": np.exp(starts) / boost, "value": curve},
-            "minimum": found.fun * unit,
+            "minimum": least,
             "at_bound": at_bound[groups] & searched,
         }
 

@@ -7,6 +7,7 @@ the unshrunk direct regression and pen = tr(Q A) is the trace of (A.19).
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..data.records import stored_as
 from ..estimators import dynamics
 from ..estimators.candidate import Gain
 from ..estimators.mixture import Fit
+from ..estimators.shrinkage import ShrinkagePath
 
 NAMES = {
     "pc": "PC",
@@ -87,6 +89,8 @@ class HorizonRisk:
         irf = risk.loss.criterion == "irfc"
         self.norm = risk.impact if irf else self.regression.root.T
         self.columns = len(self.norm)
+        self._scaled = self.norm * np.sqrt(self.regression.rows)
+        self._benchmark = self.regression.ols[:, : self.columns]
 
     @property
     def offset(self) -> float:
@@ -97,12 +101,22 @@ class HorizonRisk:
 
     def features(self, psi: Array) -> Array:
         """Rows whose squared norms are T_h tr(W D B D'), for a stack of Psi."""
-        gaps = psi[..., : self.columns] - self.regression.ols[:, : self.columns]
-        scaled = gaps.reshape(-1, self.columns) @ (
-            self.norm * np.sqrt(self.regression.rows)
+        gaps = psi[..., : self.columns] - self._benchmark
+        scaled = (gaps.reshape(-1, self.columns) @ self._scaled).reshape(
+            *psi.shape[:2], -1
         )
-        weighted = self.risk.root @ scaled.reshape(len(psi), psi.shape[1], -1)
-        return weighted.reshape(len(psi), -1)
+        return (self.risk.root @ scaled).reshape(len(psi), -1)
+
+    def path_features(self, path: ShrinkagePath, number: int, weights: Array) -> Array:
+        """``features`` of a path's direct estimates, which are linear in its weights."""
+        used = min(path.width, self.columns)
+        gap = (
+            self.regression.pad(path.mean[number])[:, : self.columns] - self._benchmark
+        )
+        left = (self.risk.root @ path.surprise[number]).T
+        right = path.basis[number, :used].T @ self._scaled[:used]
+        steps = (left[:, :, None] * right[:, None, :]).reshape(path.width, -1)
+        return weights @ steps + (self.risk.root @ gap @ self._scaled).ravel()
 
     def kernel(self, direct: bool, products: Array | None = None) -> Array:
         """The matrix A in pen = tr(Q A)."""
@@ -110,15 +124,18 @@ class HorizonRisk:
         c = (self.risk.products if products is None else products)[:h, :h]
         if not direct:
             paths = powers[::-1, :, : self.columns] @ self.norm
-            mixed = np.tensordot(c, paths, axes=1)
+            mixed = (c @ paths.reshape(h, -1)).reshape(paths.shape)
             return np.tensordot(paths, mixed, axes=((0, 2), (0, 2)))
         # Whitened by the root of Gamma, the autocovariances are powers of one matrix.
         root, inverse = self.regression.root, self.regression.root_inverse
         gaps = np.subtract.outer(np.arange(h), np.arange(h))
         sums = np.bincount(np.abs(gaps).ravel(), c.ravel()) / 2
-        lagged = inverse.T @ np.tensordot(sums, powers, axes=1) @ root.T
-        norm = np.eye(len(root), self.columns) @ self.norm
-        return norm @ (norm.T @ inverse) @ (lagged + lagged.T) @ root
+        lagged = inverse.T @ (sums @ powers.reshape(h, -1)).reshape(root.shape) @ root.T
+        kernel = np.zeros_like(root)
+        kernel[: self.columns] = self.norm @ (
+            self.norm.T @ inverse[: self.columns] @ (lagged + lagged.T) @ root
+        )
+        return kernel
 
     def penalty(self, gain: Gain, direct: bool, weights: Array, width: int) -> float:
         """Pen of any estimator with ``width`` slopes, weighted by variable in a mix."""
@@ -134,21 +151,22 @@ def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
     loss.check(design, horizon)
     risk, values = Risk(design, loss, horizon), np.empty(horizon)
     members = fit.refit(design).members
-    iterated = [member.equation.slopes for member in members]
+    paths = [
+        repeat(m.equation.slopes)
+        if fit.is_direct(m)
+        else dynamics.iterate(m.equation.slopes)
+        for m in members
+    ]
     for h in range(1, horizon + 1):
         at, psi, penalty = HorizonRisk(risk, h), np.zeros_like(risk.slopes), 0.0
-        for number, member in enumerate(members):
+        for member, path in zip(members, paths):
             candidate, weight = (
                 fit.candidates[member.position],
                 fit.weight(member, h)[-1],
             )
-            psi += weight * iterated[number]
+            psi += weight * next(path)
             if weight.any() and candidate.lags:
                 gain, width = candidate.gain(design, h), design.neqs * candidate.lags
                 penalty += at.penalty(gain, candidate.direct, weight[:, 0], width)
-            if not candidate.direct:
-                iterated[number] = dynamics.advance(
-                    iterated[number], member.equation.slopes
-                )
         values[h - 1] = np.sum(at.features(psi[None]) ** 2) + 2 * penalty + at.offset
     return values

@@ -1,0 +1,110 @@
+"""The recipe behind ``fit_auto``: an equal mix of estimators that err differently."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.design import Design
+from ..data.linalg import Array
+from ..data.records import stored_as
+from ..estimators.candidate import Candidate
+from ..estimators.mixture import Fit, Report, mix
+from ..estimators.priors import PERSISTENT, Prior, prior_moments
+from ..estimators.ridge import Ridge
+from ..estimators.shrinkage import Shrinkage
+from .grid import Grid, GridSearch
+from .hyperprior import Hierarchical, read_hyper
+from .minnesota import minnesota_penalty
+from .procedure import Combination
+from .risk import Loss
+
+_AR_TIGHTNESS = 0.3
+
+
+def has_room(design: Design, horizon: int = 1) -> bool:
+    """Whether least squares has two rows per regressor, and so is worth using."""
+    return (
+        design.has_ols(horizon)
+        and 2 * design.regression(horizon).df_resid >= design.regression(horizon).rows
+    )
+
+
+@stored_as("auto")
+@dataclass(frozen=True, eq=False)
+class Auto(Combination):
+    """The default recipe for forecasts or for impulse responses."""
+
+    horizon: int
+    target: str
+
+    def _search(self, design: Design) -> GridSearch | None:
+        if self.target != "irf" or not has_room(design, self.horizon):
+            return None
+        grid = Grid.read("mle", [1, design.maxlags], None, Prior(0.0, decay=1.0))
+        return GridSearch("", grid, Loss("irfc"), self.horizon, average=True)
+
+    def check(self, design: Design) -> None:
+        """Require rows enough for the priors' scales, and for IRFC if it is used."""
+        design.require_rows()
+        if search := self._search(design):
+            search.check(design)
+
+    def _parts(self, design: Design) -> dict[str, tuple[list[Candidate], Array]]:
+        """By description, each part's candidates and their weights by horizon."""
+        lags, whole = design.maxlags, np.ones((self.horizon, 1, 1))
+        posterior, mode = Hierarchical(Prior(decay=1.0), read_hyper(None)).posterior(
+            design
+        )
+        bvar = posterior.candidate(posterior.full(mode))
+        parts: dict[str, tuple[list[Candidate], Array]] = {
+            f"a hierarchical BVAR (tightness {bvar.tightness:.2g})": ([bvar], whole)
+        }
+        if self.target == "forecast" or has_room(design):
+            prior = prior_moments(design, Prior())
+            penalty = minnesota_penalty(design, prior, _AR_TIGHTNESS, cross=0.0)
+            own = Ridge(
+                f"Shrunk AR({lags})", lags, penalty, prior.mean(1, design.width)
+            )
+            parts["shrunk univariate autoregressions"] = [own], whole
+        if self.target == "irf" and has_room(design):
+            parts["the least-squares VAR"] = [Shrinkage(lags)], whole
+        if search := self._search(design):
+            parts["VARs shrunk to zero and averaged by IRFC"] = (
+                list(search.grid.candidates()),
+                search.weigh(design)[0],
+            )
+        return parts
+
+    def run(self, design: Design) -> Fit:
+        """Fit the parts, and mix them."""
+        parts = self._parts(design)
+        shares: dict[str, tuple[Candidate, Array]] = {}
+        for candidates, weights in parts.values():
+            for candidate, weight in zip(candidates, weights.T):
+                if weight.any():
+                    earlier = shares.get(candidate.label, (candidate, 0))[1]
+                    shares[candidate.label] = candidate, earlier + weight / len(parts)
+        candidates, by_candidate = zip(*shares.values())
+        persistent = np.diag(prior_moments(design, Prior()).first_lag) == 1
+        walks = ", ".join(np.array(design.sample.names)[persistent]) or "none"
+        notes = [
+            f"An equal mix of: {'; '.join(parts)}.",
+            f"Shrunk towards a random walk (AR(1) coefficient above {PERSISTENT}): {walks}.",
+        ]
+        if not has_room(design):
+            notes.append(
+                "With under two rows per regressor, least squares is not used."
+            )
+        what = "forecasts" if self.target == "forecast" else "impulse responses"
+        report = Report(f"Automatic mix for {what}", notes=tuple(notes))
+        covariance = "benchmark" if has_room(design) else "own"
+        return mix(
+            design,
+            candidates,
+            np.array(by_candidate).T,
+            self.horizon,
+            report,
+            covariance,
+        )

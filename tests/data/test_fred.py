@@ -1,0 +1,120 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
+
+from statsmodels_varshrink import read_fred
+from tests.support import close, shared
+
+DATES = pd.date_range("1959-03-01", periods=60, freq="3MS")
+NAMES = ["LEVEL", "D1", "D2", "LOG", "GDPx", "PRICE", "S&P 500"]
+VALUES = np.random.default_rng(0).uniform(900, 1900, (60, 7)).round(2)
+VALUES[:2, 0] = np.nan
+
+
+def text(date=lambda d: f"{d.month}/1/{d.year}", number=str, separator=","):
+    rows = [["sasdate", *NAMES], ["factors", *"1010101"], ["transform", *"1234567"]]
+    rows += [
+        [date(d), *("" if np.isnan(v) else number(v) for v in row)]
+        for d, row in zip(DATES, VALUES.tolist())
+    ]
+    return "\n".join(map(separator.join, rows)) + "\n"
+
+
+def read(content, *args, **kwargs):
+    return read_fred(
+        io.BytesIO(content if isinstance(content, bytes) else content.encode()),
+        *args,
+        **kwargs,
+    )
+
+
+def test_transformations():
+    raw = pd.DataFrame(VALUES, DATES, NAMES)
+    logs = raw.assign(**{name: np.log(raw[name]) for name in NAMES[3:6]})
+    coded = logs.assign(
+        D1=raw["D1"].diff(),
+        D2=raw["D2"].diff().diff(),
+        GDPx=logs["GDPx"].diff(),
+        PRICE=logs["PRICE"].diff().diff(),
+        **{"S&P 500": raw["S&P 500"].pct_change().diff()},
+    )
+    for transform, expected in (("raw", raw), ("log", logs), ("codes", coded)):
+        ours = read(text(), transform)
+        np.testing.assert_allclose(ours, expected, rtol=1e-12)
+        assert ours.index.equals(DATES)
+    assert ours.attrs["codes"]["PRICE"] == 6
+    cycle = read(text(), "hamilton", series=["gdpx", "LEVEL"], start="1965Q2", end=1970)
+    assert list(cycle) == ["gdpx", "LEVEL"]
+    close(cycle["gdpx"], hamilton_filter(logs["GDPx"][:"1970"])[0]["1965-06":])
+    close(cycle["LEVEL"], hamilton_filter(raw["LEVEL"][2:][:"1970"])[0]["1965-06":])
+
+
+RESAVED = {
+    "bom": text().encode("utf-8-sig"),
+    "utf16": text(separator="\t").encode("utf-16"),
+    "utf16_unmarked": text().encode("utf-16-be"),
+    "semicolons": text(
+        lambda d: f"{d:%d.%m.%Y}", lambda v: str(v).replace(".", ","), ";"
+    ),
+    "grouped": text(number=lambda v: f'"{v:,.2f}"'),
+    "iso": text(lambda d: f"{d:%Y-%m-%d %H:%M:%S}"),
+    "short_years": text(lambda d: f"{d.month}/1/{d:%y}"),
+    "month_names": text(lambda d: f"{d:%d-%b-%y}"),
+    "quarters": text(lambda d: str(d.to_period("Q"))),
+    "serials": text(lambda d: str((d - pd.Timestamp("1899-12-30")).days)),
+    "upper": text().upper(),
+    "empty_rows": text().replace("\n", ",,\r\n,,,\r\n\r\n"),
+    "title": (
+        "FRED-QD, données révisées\n\n" + text() + "Source: St. Louis Fed\n"
+    ).encode("cp1252"),
+}
+
+
+@pytest.mark.parametrize("content", RESAVED.values(), ids=RESAVED)
+def test_a_spreadsheets_copy_reads_the_same(content):
+    pd.testing.assert_frame_equal(read(content, series=NAMES), read(text()))
+
+
+BAD = {
+    "'1,0.*' is ambiguous.*decimal=": text(
+        number=lambda v: f"{v + 100:,.0f}", separator=";"
+    ),
+    "Line 9, series D1: 'abc'": text().replace(str(VALUES[5, 1]), "abc"),
+    "Line 63 has": text()[:-25],
+    "skips 1960-03-01": "\n".join(
+        line for line in text().split("\n") if "3/1/1960" not in line
+    ),
+    "no header line": "a,b\n1,2\n",
+    "repeated series name, 'D1'": text().replace("D2", "D1"),
+    "LEVEL has no transformation code": text().replace("transform,1", "transform,9"),
+    "workbook": b"PK\x03\x04",
+}
+
+
+@pytest.mark.parametrize(("message", "content"), BAD.items(), ids=BAD)
+def test_a_bad_or_ambiguous_file_names_the_cause(message, content):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_bad_choices():
+    with pytest.raises(ValueError, match="unknown name 'GNP'.*GDPx"):
+        read(text(), series="GNP")
+    with pytest.raises(ValueError, match="runs from 1959-03 to 1973-12"):
+        read(text(), start=1990)
+
+
+@pytest.mark.parametrize(
+    ("name", "skip"), [("fred_qd.csv", [1, 2]), ("fred_md.csv", [1])]
+)
+def test_the_published_files(name, skip):
+    expected = pd.read_csv(
+        shared(name), skiprows=skip, index_col=0, float_precision="round_trip"
+    )
+    ours = read_fred(shared(name), "raw")
+    np.testing.assert_array_equal(ours, expected)
+    assert ours.index.equals(pd.to_datetime(expected.index))
+    assert list(ours) == list(expected)

@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from scipy import stats
+from statsmodels.tsa.api import VAR
+from statsmodels.tsa.arima_process import arma2ma
+
+from statsmodels_varshrink import ShrinkageVAR
+from statsmodels_varshrink.evaluation import (
+    DriftingProcess,
+    Process,
+    hansen,
+    kilian_kim,
+    liao_tsay,
+    lohmeyer,
+)
+from tests.reference import core
+from tests.support import close, frame
+
+BASE = liao_tsay(3, 1.0, 1)
+
+
+def drifting(alpha):
+    return DriftingProcess(BASE.coefs, BASE.sigma_u, BASE.ma, alpha)
+
+
+def test_true_responses():
+    process = Process([[[0.5]], [[0.2]]], 4.0, ma=[[[0.3]]])
+    close(process.responses(9).ravel(), 2 * arma2ma([1, -0.5, -0.2], [1, 0.3], 10))
+    fit = VAR(frame()).fit(2)
+    close(Process.from_results(fit).responses(8), fit.orth_ma_rep(8))
+
+
+@pytest.mark.parametrize(
+    "process", [kilian_kim(), liao_tsay(1), liao_tsay(3, 5), lohmeyer(1, 100, True)]
+)
+def test_a_long_sample_recovers_the_projection(process):
+    targets, x, _ = core.design(process.simulate(40_000, 0), 2, 3)
+    slopes, gamma = process.projection(2, 3)
+    errors = x @ (core.ols(x, targets) - slopes).T
+    assert (errors.var(axis=0) < 0.002 * targets.var(axis=0)).all()
+    np.testing.assert_allclose(x.var(axis=0), np.diag(gamma), rtol=0.1)
+
+
+def test_hansens_second_design_has_the_printed_coefficients():
+    a, b, c, d, eye = 0.7, 0.3, 0.1, 0.3, np.eye(7)
+    printed = [
+        (a + b) * eye + c,
+        -(a * b + d) * eye - (a + b) * c,
+        (a + b) * d * eye + (a * b + d) * c,
+        -a * b * d * eye - (a + b) * c * d,
+        a * b * c * d + 0 * eye,
+    ]
+    close(hansen(2, a).coefs, printed)
+
+
+def test_garch_errors_have_unit_variance_and_clustering():
+    errors = Process([[0.0]], 1.0).simulate(30_000, 0, garch=(0.15, 0.7)).ravel()
+    assert errors.var() == pytest.approx(1, abs=0.06)
+    assert stats.pearsonr(errors[1:] ** 2, errors[:-1] ** 2).statistic > 0.1
+
+
+def test_theorem_4_and_the_equivalence_of_lp_and_long_vars():
+    table = (
+        drifting(2)
+        .risk(2, 4, target="irf", penalties=[0])
+        .set_index(["estimator", "lags"])
+    )
+    assert table.loc[("lfe", 1), "bias"] > 0.1
+    assert table.loc["lfe"].loc[2:, "bias"].max() < 1e-20
+    close(table.loc["mle"].loc[3:, "risk"], table.loc["lfe"].loc[3:, "risk"])
+    assert table.loc[("mle", 1), "variance"] < table.loc[("lfe", 1), "variance"]
+
+
+def test_the_bias_is_the_limit_of_the_population_estimators():
+    process, rows, h = drifting(2), 10**12, 3
+    finite, offset = process.at(rows), process.prior_offset(h, 0.5)
+    mean, weight = process.prior(rows, offset).mean, np.linalg.inv(process.sigma_u)
+    (best, gamma), precision = finite.projection(2, h), 0.7 * np.diag([1.0, 4, 4, 16])
+
+    def shrunk(horizon):
+        prior = np.linalg.matrix_power(mean, horizon) @ np.eye(2, 4)
+        return (
+            finite.projection(2, horizon)[0] @ gamma + prior @ precision
+        ) @ np.linalg.inv(gamma + precision)
+
+    estimates = [shrunk(h), np.linalg.matrix_power(core.companion(shrunk(1)), h)[:2]]
+    options = {"offset": offset, "lags": [2], "penalties": [0.7]}
+    expected = [
+        rows * np.trace(weight @ (e - best) @ gamma @ (e - best).T) for e in estimates
+    ]
+    close(process.risk(h, 2, **options)["bias"], expected, 1e-4)
+    misses = [e[:, :2] @ finite.impact - finite.responses(h)[h] for e in estimates]
+    close(
+        process.risk(h, 2, target="irf", **options)["bias"],
+        [rows * np.trace(weight @ m @ m.T) for m in misses],
+        1e-4,
+    )
+    direct = np.linalg.matrix_power(mean, h) - np.linalg.matrix_power(process.coefs, h)
+    close(
+        direct,
+        0.25 * (finite.projection(1, h)[0] - np.linalg.matrix_power(process.coefs, h)),
+        1e-4,
+    )
+
+
+def test_simulated_risk_agrees_with_the_formulas():
+    process, rows, rng = drifting(1), 3000, np.random.default_rng(0)
+    finite, offset = process.at(rows), process.prior_offset(3, 0.5)
+    options = {"prior": process.prior(rows, offset), "trend": "n"}
+    white, losses = np.linalg.inv(finite.impact), []
+    for _ in range(250):
+        model = ShrinkageVAR(finite.simulate(rows, rng, burn=100))
+        fits = (
+            model.fit_lp(2, 3, 0.3, **options),
+            model.fit_shrinkage(2, 0.3, **options),
+        )
+        misses = [
+            fit.orth_ma_rep(3, finite.impact)[3] - finite.responses(3)[3]
+            for fit in fits
+        ]
+        losses.append([rows * np.sum((white @ miss) ** 2) for miss in misses])
+    expected = process.risk(
+        3, 2, target="irf", offset=offset, lags=[2], penalties=[0.3]
+    )["risk"]
+    assert (np.abs(np.mean(losses, axis=0) - expected) < 3 * stats.sem(losses)).all()

@@ -1,0 +1,166 @@
+"""Summaries and plots show the results' own numbers, and labels stay text."""
+
+import csv
+import io
+
+import matplotlib
+import numpy as np
+import pytest
+
+from statsmodels_varshrink import ShrinkageVAR, backtest, compare
+from tests.support import FITS, close, every_fit, exog_for, frame
+
+Y = frame()
+MODEL = ShrinkageVAR(Y)
+NAMES = ["<script>&", "=1+cmd|x,_a%", r"$\bad{$ ^#"]
+MARKED = ShrinkageVAR(
+    Y.set_axis(NAMES, axis=1), exog_for(Y).set_axis(["@x", "-2+3"], axis=1)
+)
+
+
+def band_of(ax, number=0):
+    points = ax.collections[number].get_paths()[0].vertices
+    return np.array(
+        [
+            [f(points[points[:, 0] == x, 1]) for x in np.unique(points[:, 0])]
+            for f in (min, max)
+        ]
+    )
+
+
+def assert_inert(summary):
+    assert "<script>" not in summary.as_html()
+    assert "&lt;script&gt;&amp;" in summary._repr_html_()
+    assert r"\textless{}script\textgreater{}\&" in summary.as_latex()
+    assert r"\bad" not in summary.as_latex()
+    for row in csv.reader(io.StringIO(summary.as_csv())):
+        for cell in row:
+            if cell.startswith(("=", "+", "-", "@")):
+                assert np.isfinite(float(cell))
+
+
+@every_fit
+def test_the_summary_is_true_short_and_inert(fit):
+    results = fit(MODEL)
+    text = results.summary().as_text().split("Equation gdp")[0]
+    assert len(text.splitlines()) < 45
+    assert max(map(len, text.splitlines())) <= 78
+    for part in (
+        results.method,
+        f"{results.largest_root:.3f}",
+        f"{results.df_effective:.1f} of",
+        "Standard errors are" if results.cov_type != "sandwich" else "ignore its bias",
+    ):
+        assert part in " ".join(text.split())
+    assert ("OLS" in text) == (fit is FITS["ols"])
+    assert_inert(fit(MARKED).summary(coefficients=True))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"cumulative": True, "simultaneous": True},
+        {"method": "bootstrap", "repl": 20, "rng": 0},
+    ],
+)
+def test_plots_and_frames_hold_the_numbers_of_conf_int(options):
+    irf = MODEL.select_irf(5, 2).irf()
+    ax = irf.plot(
+        orth=True, impulse="cpi", response="rate", alpha=(0.32, 0.1), **options
+    ).axes[0]
+    for number, alpha in enumerate((0.1, 0.32)):
+        band = np.array(irf.conf_int(alpha, orth=True, **options))[:, :, 2, 1]
+        close(band_of(ax, number), band)
+    table = irf.summary_frame(0.32, orth=True, **options)
+    assert list(table) == [
+        "horizon",
+        "impulse",
+        "response",
+        "estimate",
+        "stderr",
+        "lower",
+        "upper",
+    ]
+    rows = table.query("impulse == 'cpi' and response == 'rate'")
+    close(rows[["lower", "upper"]].T, band)
+    close(ax.lines[0].get_ydata(), rows["estimate"])
+
+
+def test_the_forecast_plot_holds_its_intervals():
+    forecast = MODEL.fit_ridge(2).get_forecast(5)
+    ax = forecast.plot(0.2, variables="cpi").axes[0]
+    close(band_of(ax)[:, 1:], [side["cpi"] for side in forecast.conf_int(0.2)])
+
+
+def test_markup_stays_text_in_every_plot_and_settings_are_kept():
+    before = dict(matplotlib.rcParams)
+    stein, ridge = MARKED.fit_stein(2, 3, target="forecast"), MARKED.fit_ridge(2)
+    comparison = compare({"_one $": stein, "<two>": ridge})
+    run = backtest(
+        Y.set_axis(NAMES, axis=1),
+        {NAMES[0]: FITS["ols"], NAMES[1]: FITS["lp"]},
+        2,
+        step=10,
+    )
+    for figure in (
+        ridge.plot(),
+        ridge.plot_forecast(2, exog=np.zeros((2, 2))),
+        ridge.irf(2).plot(impulse=NAMES[0]),
+        ridge.fevd(2).plot(),
+        stein.plot_weights(),
+        comparison.plot(impulse=0),
+        run.plot(),
+        run.plot_gains(),
+    ):
+        figure.canvas.draw()
+        assert any(NAMES[2] in ax.get_title() for ax in figure.axes)
+    assert [text.get_text() for text in comparison.plot().legends[0].get_texts()] == [
+        "_one $",
+        "<two>",
+    ]
+    assert_inert(comparison.summary())
+    assert_inert(run.summary())
+    assert dict(matplotlib.rcParams) == before
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "select_irf",
+        "lfe",
+        "mmma",
+        "smma",
+        "mcva",
+        "stein",
+        "auto_irf",
+        "ridge",
+        "minnesota",
+        "shrinkage",
+    ],
+)
+def test_choice_plots(name):
+    results = FITS[name](MODEL)
+    if hasattr(results, "weights"):
+        assert all(ax.has_data() for ax in results.plot_weights().axes)
+    if name != "auto_irf":
+        figure = results.plot_criteria()
+        figure.canvas.draw()
+        drawn = np.concatenate(
+            [line.get_xydata().ravel() for ax in figure.axes for line in ax.lines]
+        )
+        assert name == "smma" or np.isin(results.criteria["value"].iloc[0], drawn)
+
+
+def test_compare_stacks_the_results():
+    fits = {"VAR": MODEL.fit(2), "LP": MODEL.fit_lp(2, 4)}
+    comparison = compare(fits, unit=True)
+    table = comparison.summary_frame(orth=True)
+    close(
+        table.query("result == 'LP'")["upper"],
+        fits["LP"].irf(unit=True).summary_frame(orth=True)["upper"],
+    )
+    text = str(comparison.summary(True, impulse="gdp", response="rate"))
+    assert f"{fits['VAR'].irf(unit=True).orth_irfs[2, 2, 0]:.3g} (" in text
+    with pytest.raises(ValueError, match="same|must have the variables"):
+        compare({"a": fits["VAR"], "b": ShrinkageVAR(Y["gdp"]).fit()})

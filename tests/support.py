@@ -1,0 +1,83 @@
+"""Samples, and one call of every estimator, for the tests to share."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from statsmodels_varshrink.evaluation import Process
+
+ROOT = Path(__file__).parents[1]
+NAMES = ["gdp", "cpi", "rate"]
+TRENDS = ["n", "c", "ct", "ctt"]
+PROCESS = Process(
+    [
+        [[0.5, 0.1, 0.0], [0.2, 0.4, -0.1], [0.1, 0.2, 0.6]],
+        [[-0.2, 0.0, 0.1], [0.0, 0.2, 0.0], [0.1, -0.1, 0.0]],
+    ],
+    [[1.0, 0.3, 0.2], [0.3, 2.0, -0.4], [0.2, -0.4, 0.5]],
+    ma=[[0.3, 0.0, 0.2], [0.0, -0.4, 0.0], [0.1, 0.0, 0.3]],
+    intercept=[0.2, -0.1, 0.3],
+)
+
+FITS = {
+    "ols": lambda m, **k: m.fit(2, **k),
+    "shrinkage": lambda m, **k: m.fit_shrinkage(2, **k),
+    "shrinkage_cv": lambda m, **k: m.fit_shrinkage(2, "cv", **k),
+    "lfe": lambda m, **k: m.fit_lfe(2, 4, "pc", **k),
+    "lp": lambda m, **k: m.fit_lp(2, 4, **k),
+    "select_forecast": lambda m, **k: m.select_forecast(4, 2, **k),
+    "select_irf": lambda m, **k: m.select_irf(4, 2, average=True, **k),
+    "ridge": lambda m, **k: m.fit_ridge(2, **k),
+    "gls": lambda m, **k: m.fit_ridge(2, gls=True, free_lags=1, **k),
+    "minnesota": lambda m, **k: m.fit_minnesota(2, cross=0.5, **k),
+    "hierarchical": lambda m, **k: m.fit_hierarchical(2, **k),
+    "mmma": lambda m, **k: m.fit_average(3, **k),
+    "mcva": lambda m, **k: m.fit_average(2, "mcva", horizon=4, **k),
+    "smma": lambda m, **k: m.fit_average(3, "smma", **k),
+    "stein": lambda m, **k: m.fit_stein(2, 4, **k),
+    "stein_forecast": lambda m, **k: m.fit_stein(2, 4, target="forecast", **k),
+    "focused": lambda m, **k: m.fit_focused(3, average=True, **k),
+    "auto": lambda m, **k: m.fit_auto(4, maxlags=3, **k),
+    "auto_irf": lambda m, **k: m.fit_auto(4, target="irf", maxlags=3, **k),
+}
+every_fit = pytest.mark.parametrize("fit", FITS.values(), ids=FITS)
+
+
+def frame(rows=120, seed=0):
+    index = pd.date_range("2000-01-01", periods=rows, freq="QS")
+    return pd.DataFrame(PROCESS.simulate(rows, seed, burn=50), index, NAMES)
+
+
+def exog_for(y, extra=0):
+    """Two regressors, with ``extra`` rows after the sample."""
+    index = pd.date_range(y.index[0], periods=len(y) + extra, freq="QS")
+    values = np.random.default_rng(1).standard_normal((len(index), 2))
+    return pd.DataFrame(values, index, ["oil", "tax"])
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"needs the public data file {name} in ../shared/data")
+    return path
+
+
+def close(actual, expected, tolerance=1e-8):
+    """Equal, relative to each entry and to the largest."""
+    actual, expected = np.asarray(actual, float), np.asarray(expected, float)
+    assert actual.shape == expected.shape
+    assert np.isfinite(actual).all()
+    floor = tolerance * np.abs(expected).max(initial=0)
+    np.testing.assert_allclose(actual, expected, rtol=tolerance, atol=floor)
+
+
+def assert_kkt(weights, gram, linear):
+    """The weights minimise w'Gw + 2c'w on the simplex."""
+    weights = np.asarray(weights)
+    assert weights.min() >= 0
+    assert weights.sum() == pytest.approx(1, abs=1e-12)
+    gradient = gram @ weights + linear
+    scale = np.abs(weights) @ np.abs(gram) @ np.abs(weights) + np.abs(linear).max()
+    assert gradient[weights > 0].max() - gradient.min() <= 1e-7 * scale
