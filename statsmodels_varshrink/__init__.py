@@ -6,6 +6,7 @@ from .evaluation import BacktestResults, backtest
 from .exceptions import (
     DataWarning,
     ExplosiveWarning,
+    OverfitWarning,
     PersistenceWarning,
     SamplingWarning,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "FocusRegion",
     "Forecast",
     "ImpulseResponses",
+    "OverfitWarning",
     "PersistenceWarning",
     "Prior",
     "SamplingWarning",

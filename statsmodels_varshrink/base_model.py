@@ -13,7 +13,7 @@ from .data.dataset import Dataset, prepare
 from .data.design import Design
 from .data.linalg import Array
 from .estimators.mixture import Fit
-from .exceptions import ExplosiveWarning, warn
+from .exceptions import ExplosiveWarning, OverfitWarning, warn
 from .inference.delta import Covariance, choose_covariance
 from .inference.posterior import Draws
 from .results.by_horizon import CombinedResults, DirectResults
@@ -36,6 +36,8 @@ _EXPLOSIVE = 1.01
 
 class BaseVAR(VAR):
     """A ``VAR`` with checked data, whose fits leave it unchanged."""
+
+    endog: Array
 
     def __init__(
         self,
@@ -124,6 +126,13 @@ class BaseVAR(VAR):
                 "Take logs or differences of growing series, add dummies for outliers, "
                 "or shrink more.",
                 ExplosiveWarning,
+            )
+        if procedure.uses_evidence and results.df_effective > results.nobs / 2:
+            warn(
+                f"The marginal likelihood chose {results.df_effective:.0f} effective "
+                f"regressors for {results.nobs} rows. With many series and few rows it "
+                "overfits. Use fit_auto, fit_minnesota or penalty='cv'.",
+                OverfitWarning,
             )
         return results
 

@@ -21,6 +21,10 @@ class ExplosiveWarning(PersistenceWarning):
     """The estimate is explosive: forecasts and responses grow without bound."""
 
 
+class OverfitWarning(ModelWarning):
+    """The marginal likelihood chose so little shrinkage that the fit is mostly noise."""
+
+
 class SamplingWarning(ModelWarning):
     """A sampler mixed badly, or some replications or windows failed."""
 

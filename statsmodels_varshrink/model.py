@@ -116,7 +116,8 @@ class ShrinkageVAR(BaseVAR):
         and the others towards their AR(1). Forecasts are an equal mix of a
         hierarchical BVAR and shrunk univariate autoregressions. Responses add two
         more equal parts: the least-squares VAR, and an IRFC average of VARs shrunk
-        to zero. With under two rows per regressor, responses are the BVAR's alone.
+        to zero. With under two rows per regressor the BVAR's tightness is fixed at
+        0.5 / sqrt(K), and responses are that BVAR's alone.
 
         Parameters
         ----------

@@ -45,7 +45,8 @@ def test_imports_point_down(module):
 
 
 def test_importing_loads_no_plotting_or_parallel_machinery():
-    code = "import sys, statsmodels_varshrink; print({'matplotlib', 'joblib', 'tqdm'} & set(sys.modules))"
+    code = "import sys, statsmodels_varshrink;"
+    code += "print({'matplotlib', 'joblib', 'tqdm'} & set(sys.modules))"
     assert (
         subprocess.check_output([sys.executable, "-c", code], text=True).strip()
         == "set()"

@@ -81,7 +81,7 @@ def _unit(index: pd.Index) -> str:
         return "month"
     if usual < 0.9:
         return "microsecond"
-    weekdays = usual < 1.5 and (_stamps(index).dayofweek < 5).all()
+    weekdays = usual < 1.5 and (_stamps(index).day_of_week < 5).all()
     return "business day" if weekdays else "day"
 
 

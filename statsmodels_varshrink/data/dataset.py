@@ -64,10 +64,10 @@ class Dataset:
         """The numbers to fit with this trend, which exog must not repeat."""
         trend = arguments.option(trend, "trend", TRENDS)
         sample = Sample(self.y, self.exog, trend, tuple(map(repr, self.names)))
-        if self.exog.size or sample.k_trend > 1:
+        if len(self.y) > sample.terms.shape[1] > 1:  # Shorter ones fail the row count.
             names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
             names += [f"exog {label!r}" for label in self.exog_columns]
-            used = sample.terms.any(axis=0)
+            used = np.abs(sample.terms).max(axis=0) > 0
             _require_independent(
                 sample.terms[:, used], [n for n, u in zip(names, used) if u]
             )

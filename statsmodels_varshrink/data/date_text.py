@@ -8,11 +8,13 @@ import pandas as pd
 
 from .linalg import Array
 
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _YEAR_FIRST = re.compile(r"(\d{4})\s*[-:/ ]?\s*([QqMm:])\s*(\d{1,2})")
 _QUARTER_FIRST = re.compile(r"[Qq]([1-4])\s*[-/ ]?\s*(\d{4})")
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})(?:[ T].*)?")
-_MONTH_NAME = re.compile(r"(?:(\d{1,2})[- ])?([A-Za-z]{3})[A-Za-z]*[- ](\d{2})")
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH_NAME = re.compile(
+    rf"(?:(\d\d?)[- ])?({'|'.join(_MONTHS)})[a-z]*[- ](\d\d)", re.IGNORECASE
+)
 _DATE_LIKE = re.compile(r"(?=.*\d{4})(?=.*\d[-/. ]|.*[-/. ]\d)(?!^[-+]?\d*[.,]\d*$).*")
 
 
@@ -88,7 +90,7 @@ def _assemble(years: Array, months: Array, days: Array) -> pd.DatetimeIndex:
 
 def _month_name(parts: Array) -> pd.DatetimeIndex:
     names = np.char.lower(parts[:, 1])
-    months = np.array([_MONTHS.index(m) + 1 if m in _MONTHS else 0 for m in names])
+    months = np.array([_MONTHS.index(m) + 1 for m in names])
     dates = _assemble(parts[:, 2], months, parts[:, 0].astype(int))
     if dates.hasnans:
         raise _unreadable("-".join(parts[dates.isna().argmax()]))

@@ -332,7 +332,9 @@ class Design:
     def refuse_dependent(self, columns: list[int]) -> None:
         """Raise if any columns, of the lags or the targets, are in an exact relation."""
         if columns:
-            names = dict.fromkeys(self.sample.names[c % self.neqs] for c in columns)
+            names = dict.fromkeys(
+                self.sample.names[j] for j in sorted(c % self.neqs for c in columns)
+            )
             raise ValueError(
                 f"Column(s) {', '.join(names)} are an exact function of lags, the "
                 "trend or exog on the rows used. Drop one, or move it to exog."

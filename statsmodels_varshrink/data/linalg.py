@@ -19,7 +19,7 @@ def diagonal(matrix: Array) -> Array:
 
 def triangular_factor(matrix: Array) -> Array:
     """Square upper-triangular R with R'R = X'X, also when X is wide."""
-    factor = np.linalg.qr(matrix, mode="r")
+    factor = np.asarray(np.linalg.qr(matrix, mode="r"))
     missing = matrix.shape[-1] - factor.shape[-2]
     if missing:
         zeros = np.zeros((*factor.shape[:-2], missing, factor.shape[-1]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -118,23 +118,48 @@ class Fit:
         """The weighted one-step equation."""
         return _one_step(self.members, self.weights)
 
+    def _effects(self, steps: int, inputs: Callable[[Member], Array]) -> Array:
+        """Psi(h) times each member's ``inputs``, summed; shape (..., step, K, column).
+
+        ``inputs`` gives the leading rows of x(t); the rest are zero.
+        """
+        total = None
+        for member in self.members:
+            slopes, horizon, given = (
+                member.equation.slopes,
+                member.equation.horizon,
+                inputs(member),
+            )
+            if total is None:
+                total = np.zeros(
+                    (*slopes.shape[:-2], steps, slopes.shape[-2], given.shape[-1])
+                )
+            state = np.eye(slopes.shape[-1], given.shape[-2]) @ given
+            if not self.is_direct(member):
+                reach = self._reach(member, steps)
+                total[..., :reach, :, :] += self.weight(member, reach) * dynamics.run(
+                    slopes, state, reach
+                )
+            elif horizon <= steps:
+                weight = self.weights[horizon - 1, :, member.position, None]
+                total[..., horizon - 1, :, :] += weight * (slopes @ state)
+        return np.asarray(total)
+
+    def psi(self, steps: int) -> Array:
+        """Psi(1), ..., Psi(steps)."""
+        identity = np.eye(self.members[0].equation.slopes.shape[-1])
+        return self._effects(steps, lambda member: identity)
+
     def responses(self, periods: int, shocks: Shocks) -> Array:
         """Responses at horizons 0 to ``periods``, shape (..., horizon, K, shock)."""
-        impact, neqs = shocks.impact(self.sigma), self.sigma.shape[-1]
-        total = np.zeros((*self.sigma.shape[:-2], periods + 1, neqs, impact.shape[-1]))
-        total[..., 0, :, :] = impact
-        for member in self.members:
-            slopes, horizon = member.equation.slopes, member.equation.horizon
-            own = impact if member.sigma is None else shocks.impact(member.sigma)
-            if not self.is_direct(member):
-                state = np.eye(slopes.shape[-1], neqs) @ own
-                steps = self._reach(member, periods)
-                path = dynamics.run(slopes, state, steps)
-                total[..., 1 : steps + 1, :, :] += self.weight(member, steps) * path
-            elif horizon <= periods:
-                weight = self.weights[horizon - 1, :, member.position, None]
-                total[..., horizon, :, :] += weight * (slopes[..., :neqs] @ own)
-        return total
+        impact = shocks.impact(self.sigma)
+        later = self._effects(
+            periods, lambda m: impact if m.sigma is None else shocks.impact(m.sigma)
+        )
+        first = np.broadcast_to(
+            impact[..., None, :, :], (*later.shape[:-3], 1, *later.shape[-2:])
+        )
+        return np.concatenate([first, later], axis=-3)
 
     def forecast(self, state: Array, terms: Array, k_trend: int) -> Array:
         """Forecasts from x(t) = ``state``, one for each future row of ``terms``."""
@@ -194,7 +219,7 @@ def _degrees_of_freedom(
     design: Design, candidates: Sequence[Candidate], weights: Array
 ) -> Array:
     shares = weights[0].mean(axis=0)
-    used = np.flatnonzero(shares)
+    used = np.flatnonzero(shares).tolist()
     return np.asarray(
         sum(shares[m] * candidates[m].degrees_of_freedom(design) for m in used)
     )
@@ -217,7 +242,7 @@ def mix(
 ) -> Fit:
     """Estimate the candidates that have weight, at the horizons where they have it."""
     members = []
-    used = weights.any(axis=1)
+    used = weights.sum(axis=1) > 0
     for position in np.flatnonzero(used.any(axis=0)).tolist():
         candidate = candidates[position]
         horizons = np.flatnonzero(used[:, position]) + 1 if candidate.direct else [1]

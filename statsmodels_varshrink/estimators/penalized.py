@@ -4,7 +4,7 @@ import numpy as np
 
 from ..data.design import Regression
 from ..data.limits import check_size
-from ..data.linalg import Array, diagonal
+from ..data.linalg import Array, diagonal, triangular_factor
 
 
 def _augmented_factor(
@@ -25,7 +25,7 @@ def _augmented_factor(
     stacked[..., :width, width:] = targets
     rows = np.arange(width)
     stacked[..., width + rows, rows] = np.sqrt(np.where(free, penalty, 1.0))
-    return np.linalg.qr(stacked, mode="r"), free
+    return triangular_factor(stacked), free
 
 
 def surprise(regression: Regression, center: Array) -> Array:

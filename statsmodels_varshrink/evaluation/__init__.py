@@ -4,6 +4,7 @@ from .asymptotic import DriftingProcess
 from .backtest import backtest
 from .backtest_results import BacktestResults
 from .designs import hansen, kilian_kim, liao_tsay, lohmeyer
+from .monte_carlo import mean_ratio, monte_carlo
 from .process import Process
 
 __all__ = [
@@ -15,4 +16,6 @@ __all__ = [
     "kilian_kim",
     "liao_tsay",
     "lohmeyer",
+    "mean_ratio",
+    "monte_carlo",
 ]

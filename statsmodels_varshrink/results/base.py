@@ -112,6 +112,21 @@ class CoreResults(VARResults):
         matrix = None if P is None else arguments.variable_rows(P, self.names, "P")
         return self._responses(periods, Shocks(matrix))
 
+    def horizon_coefs(self, horizon: int | None = None) -> Array:
+        """Psi(h), which maps the last ``k_ar`` rows to the forecast h steps on.
+
+        The array is indexed ``[h - 1, lag, equation, variable]``, up to ``horizon``:
+        by default the fitted one, or else 10.
+        """
+        steps = self._periods(
+            (self.horizon or 10) if horizon is None else horizon, "horizon"
+        )
+        check_size("The coefficients", steps, self.params.size, cure="Lower horizon.")
+        with np.errstate(over="ignore", invalid="ignore"):
+            return finite(
+                np.array([dynamics.as_coefs(psi) for psi in self._fit.psi(steps)])
+            )
+
     def get_eq_index(self, name: Any) -> int:
         """Position of a variable. A label wins over a position."""
         return arguments.position(name, self.names, "name")

@@ -156,14 +156,6 @@ class DirectResults(HorizonResults):
         """The penalty at each horizon."""
         return self.selected["penalty"]
 
-    @property
-    def horizon_coefs(self) -> Array:
-        """Each regression's lag coefficients, ``[horizon - 1, lag, equation, variable]``."""
-        members = sorted(self._fit.members, key=lambda member: member.equation.horizon)
-        return np.array(
-            [dynamics.as_coefs(member.equation.slopes) for member in members]
-        )
-
 
 class CombinedResults(HorizonResults):
     """Candidates with weights at each horizon; a selection has weights of 0 or 1.

@@ -54,18 +54,21 @@ class Auto(Combination):
     def _parts(self, design: Design) -> dict[str, tuple[list[Candidate], Array]]:
         """By description, each part's candidates and their weights by horizon."""
         lags, whole = design.maxlags, np.ones((self.horizon, 1, 1))
-        posterior, mode = Hierarchical(Prior(decay=1.0), read_hyper(None)).posterior(
-            design
-        )
+        prior, hyper = Prior(decay=1.0), None
+        if not has_room(design):
+            # The marginal likelihood overfits here. This tightness keeps the prior
+            # variance of the fitted values the same for any number of series.
+            prior, hyper = Prior(), {"tightness": 0.5 / np.sqrt(design.neqs)}
+        posterior, mode = Hierarchical(prior, read_hyper(hyper)).posterior(design)
         bvar = posterior.candidate(posterior.full(mode))
         parts: dict[str, tuple[list[Candidate], Array]] = {
             f"a hierarchical BVAR (tightness {bvar.tightness:.2g})": ([bvar], whole)
         }
         if self.target == "forecast" or has_room(design):
-            prior = prior_moments(design, Prior())
-            penalty = minnesota_penalty(design, prior, _AR_TIGHTNESS, cross=0.0)
+            moments = prior_moments(design, Prior())
+            penalty = minnesota_penalty(design, moments, _AR_TIGHTNESS, cross=0.0)
             own = Ridge(
-                f"Shrunk AR({lags})", lags, penalty, prior.mean(1, design.width)
+                f"Shrunk AR({lags})", lags, penalty, moments.mean(1, design.width)
             )
             parts["shrunk univariate autoregressions"] = [own], whole
         if self.target == "irf" and has_room(design):
@@ -86,7 +89,7 @@ class Auto(Combination):
                 if weight.any():
                     earlier = shares.get(candidate.label, (candidate, 0))[1]
                     shares[candidate.label] = candidate, earlier + weight / len(parts)
-        candidates, by_candidate = zip(*shares.values())
+        mixed, by_candidate = zip(*shares.values())
         persistent = np.diag(prior_moments(design, Prior()).first_lag) == 1
         walks = ", ".join(np.array(design.sample.names)[persistent]) or "none"
         notes = [
@@ -102,7 +105,7 @@ class Auto(Combination):
         covariance = "benchmark" if has_room(design) else "own"
         return mix(
             design,
-            candidates,
+            mixed,
             np.array(by_candidate).T,
             self.horizon,
             report,

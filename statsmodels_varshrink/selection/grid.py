@@ -156,6 +156,11 @@ class GridSearch(Procedure):
         """True, but for the MDD."""
         return self.loss.criterion != "mdd"
 
+    @property
+    def uses_evidence(self) -> bool:
+        """True for the MDD."""
+        return self.loss.criterion == "mdd"
+
     def check(self, design: Design) -> None:
         """Refuse a design that the criterion cannot score."""
         self.grid.check(design, self.loss, self.horizon)
@@ -252,6 +257,11 @@ class IteratedPenalty(Procedure):
     def needs_stationarity(self) -> bool:
         """Whether the penalty is chosen by PC or IRFC."""
         return self.loss is not None and self.loss.criterion not in ("mdd", "cv")
+
+    @property
+    def uses_evidence(self) -> bool:
+        """True for the MDD."""
+        return self.loss is not None and self.loss.criterion == "mdd"
 
     def check(self, design: Design) -> None:
         """Refuse a design that the criterion, or a penalty of 0, does not fit."""

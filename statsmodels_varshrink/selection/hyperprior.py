@@ -156,6 +156,11 @@ class Hierarchical(Procedure):
     prior: Prior
     settings: dict[str, float | None]
 
+    @property
+    def uses_evidence(self) -> bool:
+        """Whether the tightness is estimated."""
+        return self.settings["tightness"] is None
+
     def check(self, design: Design) -> None:
         """Require rows enough for the prior's scales."""
         if np.ndim(self.prior.mean) == 2:

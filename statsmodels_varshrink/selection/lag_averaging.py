@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import softmax
 
 from ..data.design import Design
-from ..data.linalg import Array, diagonal, whitener
+from ..data.linalg import Array, diagonal, triangular_factor, whitener
 from ..data.records import stored_as
 from ..estimators.mixture import Fit, Report, mix
 from ..estimators.shrinkage import Shrinkage
@@ -58,7 +58,7 @@ def as_reported(criteria: dict[str, Array]) -> dict[str, Array]:
 def order_criteria(design: Design, first: int) -> dict[str, Array]:
     """The information criteria of each lag order from ``first`` on."""
     regression, errors = design.regression(), nested_errors(design, first)
-    root = np.linalg.qr(errors / np.sqrt(regression.rows), mode="r")
+    root = triangular_factor(errors / np.sqrt(regression.rows))
     regressors = regression.rank + design.neqs * np.arange(first, design.maxlags + 1)
     log_det = 2 * np.log(np.abs(diagonal(root))).sum(axis=1)
     return information_criteria(log_det, regression.rows, regressors, design.neqs)

@@ -63,6 +63,11 @@ class Minnesota(Procedure):
     prior: Prior
     validation: CrossValidation
 
+    @property
+    def uses_evidence(self) -> bool:
+        """True for the MDD of the conjugate case."""
+        return self.criterion == "mdd" and self.cross == 1
+
     def check(self, design: Design) -> None:
         """Require rows enough for the prior's scales, or for a flat prior."""
         design.require_rows(
@@ -107,7 +112,7 @@ class Minnesota(Procedure):
 
             bounds = np.log([_BOUNDS[name] for name in free])
             starts = np.full((17, len(free)), np.log(0.2))
-            starts[:, 0] = np.linspace(*bounds[0], 17)
+            starts[:, 0] = np.linspace(bounds[0, 0], bounds[0, 1], 17)
             curve = np.array([at(start) for start in starts])
             found = minimize(
                 at,

@@ -34,6 +34,11 @@ class Procedure(ABC):
         """Whether the choice rests on PC or IRFC, which fail near a unit root."""
         return False
 
+    @property
+    def uses_evidence(self) -> bool:
+        """Whether the conjugate marginal likelihood chooses the shrinkage."""
+        return False
+
     @abstractmethod
     def check(self, design: Design) -> None:
         """Refuse a design that is too short or too large, before any work."""

@@ -145,7 +145,7 @@ class RidgeTuning(Procedure):
         def spread(logs: Array) -> Array:
             return np.exp(logs)[groups] * searched
 
-        starts = np.linspace(*bounds, 8)
+        starts = np.linspace(bounds[0], bounds[1], 8)
         curve = np.array(
             [folds.loss(spread(np.full(count, s)) * factors) for s in starts]
         )

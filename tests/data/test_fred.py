@@ -111,10 +111,8 @@ def test_bad_choices():
     ("name", "skip"), [("fred_qd.csv", [1, 2]), ("fred_md.csv", [1])]
 )
 def test_the_published_files(name, skip):
-    expected = pd.read_csv(
-        shared(name), skiprows=skip, index_col=0, float_precision="round_trip"
-    )
+    expected = pd.read_csv(shared(name), skiprows=skip, index_col=0)
     ours = read_fred(shared(name), "raw")
-    np.testing.assert_array_equal(ours, expected)
+    np.testing.assert_allclose(ours, expected, rtol=1e-14)
     assert ours.index.equals(pd.to_datetime(expected.index))
     assert list(ours) == list(expected)

@@ -11,6 +11,7 @@ from statsmodels_varshrink import (
     DataWarning,
     ExplosiveWarning,
     Focus,
+    OverfitWarning,
     PersistenceWarning,
     Prior,
     ShrinkageVAR,
@@ -354,13 +355,19 @@ def test_huge_requests_are_refused_before_allocating():
 
 def test_more_regressors_than_rows():
     model = ShrinkageVAR(np.random.default_rng(0).standard_normal((80, 30)))
+    for overfitted in (
+        lambda: model.fit_shrinkage(4, "mdd"),
+        lambda: model.fit_lp(4, 3, "mdd"),
+        lambda: model.fit_hierarchical(4),
+    ):
+        with pytest.warns(OverfitWarning, match="fit_auto"):
+            results = overfitted()
+        assert np.isfinite([*results.get_forecast(3).conf_int()]).all()
+        assert (results.irf(3).stderr(orth=True)[1] > 0).all()
     for results in (
-        model.fit_shrinkage(4, "mdd"),
         model.fit_shrinkage(4, "cv"),
-        model.fit_lp(4, 3, "mdd"),
         model.fit_ridge(4),
         model.fit_minnesota(4, 0.1, cross=0.5),
-        model.fit_hierarchical(4),
         model.fit_auto(3, maxlags=4),
         model.fit_auto(3, maxlags=4, target="irf"),
     ):

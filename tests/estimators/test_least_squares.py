@@ -85,7 +85,7 @@ def test_local_projections_are_ols_with_newey_west(trend, with_exog, augment):
                 cov_type="HAC", cov_kwds={"maxlags": h, "use_correction": True}
             )
             fit = model.fit(cov_type="HC1") if augment else hac
-            close(ours.horizon_coefs[h - 1, :, i].ravel(), fit.params[: 3 * lags])
+            close(ours.horizon_coefs()[h - 1, :, i].ravel(), fit.params[: 3 * lags])
             close(irf.irfs[h, i], fit.params[:3])
             close(irf.stderr()[h, i], fit.bse[:3])
             close(forecast.predicted_mean.iloc[h - 1, i], fit.params @ origin)

@@ -12,6 +12,8 @@ from statsmodels_varshrink.evaluation import (
     kilian_kim,
     liao_tsay,
     lohmeyer,
+    mean_ratio,
+    monte_carlo,
 )
 from tests.reference import core
 from tests.support import close, frame
@@ -123,3 +125,14 @@ def test_simulated_risk_agrees_with_the_formulas():
         3, 2, target="irf", offset=offset, lags=[2], penalties=[0.3]
     )["risk"]
     assert (np.abs(np.mean(losses, axis=0) - expected) < 3 * stats.sem(losses)).all()
+
+
+def test_monte_carlo_is_seeded_and_ratio_errors_are_calibrated():
+    def trial(rng):
+        common = rng.chisquare(2, 200)
+        return mean_ratio(common + rng.chisquare(1, 200), common)
+
+    ratios, errors = monte_carlo(trial, 1000, rng=0).T
+    close(monte_carlo(trial, 1000, rng=0, n_jobs=2).T, [ratios, errors], 0)
+    assert ratios.mean() == pytest.approx(1.5, abs=0.01)
+    assert errors.mean() == pytest.approx(ratios.std(), rel=0.1)

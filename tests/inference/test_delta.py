@@ -138,7 +138,7 @@ def test_direct_cumulative_errors_stack_the_scores(penalty):
     for h in (1, 2, 3):
         targets, x, _ = core.partialled(Y, 2, h)
         q = inv(x.T @ x + len(x) * precision)
-        errors = targets - x @ core.slopes_of(results.horizon_coefs[h - 1]).T
+        errors = targets - x @ core.slopes_of(results.horizon_coefs()[h - 1]).T
         spare = len(x) - 1 - np.trace(q @ x.T @ x)
         scores[h, : len(x)] = (
             errors[:, :, None] * (x @ q)[:, None, :3] * np.sqrt(len(x) / spare)

@@ -22,7 +22,8 @@ RESULTS = {
     "direct": MODEL.fit_lp(2, 10, 0.3),
     "combined": MODEL.select_irf(10, 2, average=True),
 }
-ONE_MATRIX = "roots is_stable acf acorr mean intercept_longrun cov_ybar to_vecm simulate_var plotsim long_run_effects"
+ONE_MATRIX = "roots is_stable acf acorr mean intercept_longrun cov_ybar"
+ONE_MATRIX += " to_vecm simulate_var plotsim long_run_effects"
 ONE_MATRIX += " G cov_a lr_effects orth_lr_effects lr_effect_cov lr_effect_stderr"
 ALWAYS = "err_band_sz1 err_band_sz2 err_band_sz3 fevd_table"
 BIASED = "pvalues pvalues_dt pvalues_endog_lagged test_causality test_inst_causality"

@@ -65,7 +65,8 @@ def test_round_trip(fit, tmp_path):
     ],
 )
 @pytest.mark.parametrize(
-    "columns", [[3, 1, 2], pd.MultiIndex.from_product([["é"], "abc"], names=["u", "v"])]
+    "columns",
+    [[3, 1, 2], pd.MultiIndex.from_product([["é"], list("abc")], names=["u", "v"])],
 )
 def test_labels_survive(index, columns):
     results = ShrinkageVAR(pd.DataFrame(Y.to_numpy(), index, columns)).fit_hierarchical(

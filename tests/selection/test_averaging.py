@@ -78,7 +78,7 @@ def test_forecasts_and_responses_are_averaged_not_coefficients(method):
 
 def test_risk_of_weights_by_equation():
     results = MODEL.fit_average(3, "smma")
-    weights, (_, x, _) = results.weights.to_numpy(), core.partialled(Y, 3)
+    weights = results.weights.to_numpy()
 
     def response(gamma):
         parts = [

@@ -41,7 +41,7 @@ def test_grid_equals_the_kronecker_form(criterion, weights, impact, trend, exog)
     for h, rows in table.groupby("horizon"):
         best = rows["value"].round(8).idxmin()
         assert results.selected.loc[h, "candidate"] == results.weights.loc[h].idxmax()
-        close(results.ma_rep(4)[h], expected[best]["psi"][:, :3])
+        close(core.slopes_of(results.horizon_coefs()[h - 1]), expected[best]["psi"])
 
 
 @pytest.mark.parametrize("estimator", ["mle", "lfe"])
@@ -134,9 +134,7 @@ def test_mean_criterion_differences_track_risk_differences():
             model.fit_shrinkage(q, 0, **options),
             model.fit_shrinkage(q, 0.3, **options),
         ):
-            psi = np.array(
-                [results.forecast(e.reshape(q, 2)[::-1], h)[-1] for e in np.eye(4)]
-            ).T
+            psi = core.slopes_of(results.horizon_coefs(h)[-1])
             miss = results.orth_ma_rep(h, process.impact)[h] - process.responses(h)[h]
             sample.append(
                 [

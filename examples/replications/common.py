@@ -1,0 +1,82 @@
+"""What the replication scripts share: their options, and ours-beside-theirs tables."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from statsmodels_varshrink.evaluation import monte_carlo
+
+SOURCES = {
+    "hansen2016.csv": "the seven series of Hansen (2016), from the author's website or "
+    "Ballarin's replication files: a date column, then gdp, deflator, consumption, "
+    "investment, hours, compensation (4 log) and fedfunds (/ 100)",
+    "glp2015.csv": "the same columns, from the replication files of Giannone, Lenza "
+    "and Primiceri (2015)",
+    "fred_qd.csv": "FRED-QD, from the Federal Reserve Bank of St. Louis",
+}
+
+
+class Study:
+    """A script's command-line options."""
+
+    def __init__(self, description):
+        parser = argparse.ArgumentParser(description=description)
+        parser.add_argument(
+            "--data", type=Path, help=f"folder with {', '.join(SOURCES)}"
+        )
+        parser.add_argument(
+            "--quick", action="store_true", help="a few samples, to check that it runs"
+        )
+        parser.add_argument("--repl", type=int, help="samples per design")
+        parser.add_argument("--n-jobs", type=int, default=-1)
+        parser.add_argument(
+            "--output", type=Path, default=Path(), help="folder for figures"
+        )
+        options = parser.parse_args()
+        self.data, self.quick, self.repl = options.data, options.quick, options.repl
+        self.n_jobs, self.output = 1 if self.quick else options.n_jobs, options.output
+
+    def run(self, trial, repl):
+        """Run ``trial`` on the given number of samples, unless an option changes it."""
+        repl = self.repl or (3 if self.quick else repl)
+        return monte_carlo(trial, repl, rng=0, n_jobs=self.n_jobs)
+
+    def path(self, name):
+        """A data file, or None after saying where to get it."""
+        if self.data is not None and (self.data / name).exists():
+            return self.data / name
+        print(
+            f"\nSkipped a part that needs {name} in the --data folder: {SOURCES[name]}."
+        )
+        return None
+
+    def read(self, name):
+        """A data file as a frame, or None."""
+        path = self.path(name)
+        return None if path is None else pd.read_csv(path, index_col=0)
+
+
+def numbers(text):
+    """A published table, from rows of numbers separated by ';'."""
+    return np.array([row.split() for row in text.split(";")], dtype=float)
+
+
+def show(title, rows, columns, ours, errors=None, paper=None, digits=2):
+    """Print cells as 'ours (Monte Carlo error) paper', with the largest gap."""
+    shape = len(rows), len(columns)
+    form = np.vectorize(lambda value: "" if np.isnan(value) else f"{value:.{digits}f}")
+    cells = form(np.reshape(ours, shape)).astype(object)
+    if errors is not None:
+        cells += " (" + form(np.reshape(errors, shape)).astype(object) + ")"
+    if paper is not None:
+        cells += " " + form(np.reshape(paper, shape)).astype(object)
+        gap = np.nanmax(np.abs(np.reshape(ours, shape) - np.reshape(paper, shape)))
+        title += f"\nOurs (Monte Carlo error), then the paper's. Largest gap: {gap:.{digits + 1}f}"
+    print(f"\n{title}\n{pd.DataFrame(cells, rows, columns).to_string()}", flush=True)
+
+
+def mean_and_error(values):
+    """Mean over samples, and its standard error."""
+    return values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))

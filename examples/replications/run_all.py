@@ -1,0 +1,12 @@
+"""Run every replication, with the options that each script takes (see --help)."""
+
+import ballarin
+import gonzalez_casasus_schorfheide
+import hansen
+import liao_tsay
+import lohmeyer
+
+if __name__ == "__main__":
+    for script in (gonzalez_casasus_schorfheide, ballarin, liao_tsay, hansen, lohmeyer):
+        print(f"\n{'=' * 78}\n{script.__doc__.splitlines()[0]}")
+        script.main()
