@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
@@ -56,12 +56,15 @@ class NormalBands:
         )
 
 
+@lru_cache(maxsize=2)
+def _normal_points(count: int) -> Array:
+    sobol = stats.qmc.Sobol(count, scramble=False).random(_POINTS)
+    return stats.norm.ppf(sobol + 0.5 / _POINTS).T
+
+
 def _sup_t(paths: Array, alpha: float) -> Array:
     """Quantiles of max |t| over horizons, by a fixed quasi-Monte Carlo rule."""
-    count = paths.shape[-1]
-    normals = stats.norm.ppf(
-        stats.qmc.Sobol(count, scramble=False).random(_POINTS) + 0.5 / _POINTS
-    ).T
+    normals = _normal_points(paths.shape[-1])
     critical = np.empty(paths.shape[:2])
     for cell in np.ndindex(critical.shape):
         deviations = np.sqrt(np.diag(paths[cell]).clip(0))

@@ -1,0 +1,254 @@
+"""Each main job beside its peer, then time and memory as the problem grows.
+
+Jobs and peers alternate, and each keeps its best time. The bvar package (Bank of
+England) is a peer if it is installed and --glp gives its data.
+"""
+
+import argparse
+import importlib.util
+import subprocess
+import sys
+import time
+import tracemalloc
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import ModelWarning
+from statsmodels.tsa.api import VAR
+from statsmodels.tsa.tsatools import lagmat
+from statsmodels.tsa.vector_ar.local_proj import LocalProjections
+
+from statsmodels_varshrink import Prior, ShrinkageVAR, backtest
+from statsmodels_varshrink.evaluation import Process, hansen, kilian_kim
+
+
+def seconds(job):
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def race(name, ours, peer_name, peer, limit, rounds=9):
+    """Print our time over the peer's, beside the most that it should be."""
+    mine, theirs = np.min(
+        [(seconds(ours), seconds(peer)) for _ in range(rounds)], axis=0
+    )
+    verdict = "ok" if mine / theirs <= limit else "MISSED"
+    print(
+        f"{name:34}{1e3 * mine:9.1f} ms  {peer_name:24}{1e3 * theirs:9.1f} ms  "
+        f"ratio {mine / theirs:6.3f}  target {limit:.3g}  {verdict}",
+        flush=True,
+    )
+
+
+def refit_leaving_out(y, maxlags, horizon):
+    """The regressions that MCVA would run without its fast formula."""
+    lagged = np.column_stack(
+        [np.ones(len(y) - maxlags), lagmat(y, maxlags, trim="both")]
+    )
+    for h in range(1, horizon + 1):
+        targets = y[maxlags + h - 1 :]
+        rows = np.arange(len(targets))
+        for lags in range(1, maxlags + 1):
+            for t in rows:
+                kept = rows[np.abs(rows - t) >= h]
+                np.linalg.lstsq(lagged[kept, : 1 + y.shape[1] * lags], targets[kept])
+
+
+def against_statsmodels():
+    y, small = hansen(2, 0.7).simulate(200, 0), kilian_kim().simulate(200, 0)
+    ours, theirs, penalties = ShrinkageVAR(y), VAR(y), np.logspace(-3, 2, 50)
+    projections = (
+        "LocalProjections",
+        lambda: LocalProjections(y, list(range(7)), 5, 20).fit(),
+    )
+    race(
+        "fit_lp, with standard errors",
+        lambda: ours.fit_lp(5, 20).irf().stderr(True),
+        *projections,
+        1 / 10,
+    )
+    race(
+        "select_irf, 12,000 candidates",
+        lambda: ours.select_irf(20, 6, penalties=penalties),
+        *projections,
+        1 / 4,
+    )
+    race("fit_auto, forecasts", lambda: ours.fit_auto(20), *projections, 1 / 3)
+    race(
+        "fit_auto, responses",
+        lambda: ours.fit_auto(20, target="irf"),
+        *projections,
+        1 / 3,
+    )
+    three, their_three = ShrinkageVAR(small), VAR(small)
+    race(
+        "fit_ridge, K=3, 10 lags",
+        lambda: three.fit_ridge(10),
+        "VAR.fit",
+        lambda: their_three.fit(10),
+        20,
+        30,
+    )
+    race(
+        "MMMA",
+        lambda: ours.fit_average(5),
+        "select_order",
+        lambda: theirs.select_order(5),
+        1,
+        30,
+    )
+    race(
+        "fit_stein",
+        lambda: ours.fit_stein(5, 20),
+        "fit, irf and stderr",
+        lambda: theirs.fit(5).irf(20).stderr(True),
+        3,
+    )
+    race(
+        "MCVA, 12 horizons",
+        lambda: ours.fit_average(5, "mcva", horizon=12),
+        "refitting",
+        lambda: refit_leaving_out(y, 5, 12),
+        1 / 20,
+        3,
+    )
+    irf, their_irf = ours.fit(5).irf(20), theirs.fit(5).irf(20)
+    race(
+        "OLS bootstrap, 1,000 draws",
+        lambda: irf.conf_int(orth=True, method="bootstrap", n_jobs=1, rng=0),
+        "errband_mc",
+        lambda: their_irf.errband_mc(orth=True),
+        1 / 15,
+        2,
+    )
+    methods = {
+        "auto": lambda m: m.fit_auto(8),
+        "selection": lambda m: m.select_forecast(8),
+    }
+    race(
+        "backtest, two workers",
+        lambda: backtest(y, methods, 8, window=100, n_jobs=2),
+        "one worker",
+        lambda: backtest(y, methods, 8, window=100, n_jobs=1),
+        1 / 1.6,
+        4,
+    )
+
+
+def against_bvar(path):
+    import bvar
+
+    data = pd.read_csv(path, index_col=0, parse_dates=True).to_period("Q")
+    model, prior = ShrinkageVAR(data), Prior(mean=1)
+    peer = bvar.BVAR(5, bvar.NaturalConjugate(), stationary=False, random_state=0)
+    race(
+        "fit_hierarchical, the mode",
+        lambda: model.fit_hierarchical(5, prior=prior),
+        "bvar",
+        lambda: peer.optimise_hyperparameters(data),
+        1 / 4,
+        4,
+    )
+    race(
+        "the mode and 5,000 draws",
+        lambda: model.fit_hierarchical(
+            5, prior=prior, draws=5000, sampler="mode", rng=0
+        ),
+        "bvar, draws alone",
+        lambda: peer.sample(data, N_draws=5000, progressbar=False),
+        1 / 4,
+        4,
+    )
+
+
+def importing():
+    code = (
+        "import time; a = time.perf_counter(); import statsmodels.tsa.api; b = time.perf_counter();"
+        "import statsmodels_varshrink; print(b - a, time.perf_counter() - b)"
+    )
+    runs = [
+        subprocess.check_output([sys.executable, "-c", code]).split() for _ in range(5)
+    ]
+    base, extra = np.array(runs, dtype=float).min(axis=0)
+    print(
+        f"Importing adds {extra / base:.1%} to statsmodels.tsa.api's {base:.2f} s; target 15%"
+    )
+
+
+def measure(job):
+    """'milliseconds / peak megabytes' of a job's own allocations."""
+    best = min(seconds(job) for _ in range(2))
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{1e3 * best:.0f} / {peak / 1e6:.1f}"
+
+
+def sample(rows, neqs):
+    return ShrinkageVAR(
+        Process(0.6 * np.eye(neqs), np.eye(neqs) + 0.3).simulate(rows, 0)
+    )
+
+
+def growth():
+    jobs = {
+        "select_irf": lambda m, q, h: m.select_irf(h, q),
+        "fit_lp, errors": lambda m, q, h: m.fit_lp(q, h).irf().stderr(True),
+        "fit_auto, irf": lambda m, q, h: m.fit_auto(h, target="irf", maxlags=q),
+        "fit_ridge": lambda m, q, h: m.fit_ridge(q),
+        "fit_hierarchical": lambda m, q, h: m.fit_hierarchical(q),
+        "MCVA": lambda m, q, h: m.fit_average(q, "mcva", horizon=h),
+        "fit_stein": lambda m, q, h: m.fit_stein(q, h),
+        "fit_focused": lambda m, q, h: m.fit_focused(q),
+    }
+    sizes = {
+        "base": (200, 7, 5, 20),
+        "2,000 rows": (2000, 7, 5, 20),
+        "20 variables": (200, 20, 5, 20),
+    }
+    sizes |= {"13 lags": (200, 7, 13, 20), "40 horizons": (200, 7, 5, 40)}
+    table = {}
+    for label, (rows, neqs, *shape) in sizes.items():
+        arguments = sample(rows, neqs), *shape
+        table[label] = [
+            measure(lambda job=job, a=arguments: job(*a)) for job in jobs.values()
+        ]
+    print("\nms / peak MB. The base is 200 rows, 7 variables, 5 lags and 20 horizons.")
+    print(pd.DataFrame(table, list(jobs)).to_string())
+    wide, irf = sample(250, 100), sample(200, 7).fit(5).irf(20)
+    for name in ("fit_hierarchical", "fit_ridge"):
+        cost = measure(
+            lambda name=name: getattr(wide, name)(4).irf(20).stderr(orth=True)
+        )
+        print(f"{name} and its errors, 100 variables, 4 lags, 250 rows: {cost}")
+    for repl in (1000, 4000):
+        cost = measure(
+            lambda repl=repl: irf.conf_int(method="bootstrap", repl=repl, rng=0)
+        )
+        print(
+            f"Bootstrap of {repl} draws, which take {repl * irf.irfs.nbytes / 1e6:.1f} MB: {cost}"
+        )
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--glp", type=Path, help="the data of Giannone, Lenza and Primiceri (2015)"
+    )
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", ModelWarning)
+    against_statsmodels()
+    if options.glp and importlib.util.find_spec("bvar"):
+        against_bvar(options.glp)
+    else:
+        print("Skipped the comparison with bvar: install it, and give --glp.")
+    importing()
+    growth()
+
+
+if __name__ == "__main__":
+    main()
