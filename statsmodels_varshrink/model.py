@@ -707,7 +707,9 @@ class ShrinkageVAR(BaseVAR):
         CombinedResults
         """
         design = self._design(lags, trend)
-        families = arguments.listed(submodels, "submodels") if submodels else []
+        families = (
+            arguments.listed(submodels, "submodels") if np.size(submodels) else []
+        )
         procedure = stein.Stein(
             arguments.horizon(horizon),
             arguments.option(target, "target", ("irf", "forecast")),

@@ -88,7 +88,7 @@ def penalties(value: Any, name: str = "penalty") -> Array:
 def one_penalty(value: Any, name: str) -> float:
     """One number from zero to infinity."""
     array = penalties(value, name)
-    if array.ndim:
+    if array.ndim or isinstance(value, bool):
         raise ValueError(f"{name} must be one number or a criterion, not {value!r}.")
     return float(array)
 
@@ -236,4 +236,9 @@ def impact(value: Any, labels: Sequence[Hashable]) -> Array | None:
         if not matrix.any():
             raise ValueError("impact is all zero: give shock names or their effects.")
         return matrix
+    if len(set(items)) < len(items):
+        raise ValueError(
+            f"impact names a shock twice: {value!r}. Write an impact vector with "
+            "floats, as in [1.0, 0.0]."
+        )
     return np.array(positions(items, labels, "impact"))

@@ -86,7 +86,7 @@ class Dataset:
         )
         if exog is None:
             raise ValueError(f"The model has exog, so {needs}.")
-        table = read_table(exog, name)
+        table = _read_rows(exog, self.exog_columns, name)
         values = _by_name(table, self.exog_columns, needs)
         rows = _match_rows(self.calendar, dates, table, name)
         if rows is None and len(values) != steps:
@@ -100,10 +100,8 @@ class Dataset:
 
     def history(self, y: Any, lags: int) -> tuple[Array, int | None]:
         """The last rows of ``y``, and the position of the next date if it is known."""
-        table = read_table(y, "y")
+        table = _read_rows(y, self.columns, "y")
         needs = f"y must have at least {lags} rows and the columns {self.names}"
-        if table.columns is None and np.ndim(y) == 1 and len(self.names) > 1:
-            table = Table(table.values.T, None, None)
         values, calendar = _by_name(table, self.columns, needs), None
         if len(values) < lags:
             raise ValueError(f"{needs}; it has {len(values)} rows.")
@@ -133,8 +131,12 @@ def prepare(endog: Any, exog: Any, dates: Any = None, freq: Any = None) -> Datas
         other = read_table(exog, "exog")
         x = _aligned_exog(other, table, calendar, rows)
         exog_columns = _named(other, [f"exog{i}" for i in range(x.shape[1])])
-    labelled = table.index is not None or table.columns is not None or dates is not None
-    data = _trimmed(Dataset(y, x, calendar, columns, exog_columns, labelled))
+    labelled = any(
+        x is not None for x in (table.index, table.labels, table.columns, dates)
+    )
+    data = _trimmed(
+        Dataset(y, x, calendar, columns, exog_columns, labelled), table.had_blanks
+    )
     data.calendar.require_regular("endog")
     _require_finite(data.y, data.calendar.index, columns, "endog")
     _require_finite(data.exog, data.calendar.index, exog_columns, "exog")
@@ -162,10 +164,9 @@ def _row_labels(table: Table, dates: Any, freq: Any) -> pd.Index:
 
 def _in_time_order(index: pd.Index, name: str) -> tuple[Calendar, slice]:
     """The calendar, oldest first, and the slice that puts rows in its order."""
-    dated = np.flatnonzero(~index.isna())
-    rows = slice(dated[0], dated[-1] + 1) if dated.size else slice(None)
-    if len(index[rows]) > 1 and index[rows].is_monotonic_decreasing:
-        rows = slice(rows.stop - 1, rows.start - 1 if rows.start else None, -1)
+    rows = slice(None)
+    if len(index) > 1 and index.is_monotonic_decreasing:
+        rows = slice(None, None, -1)
         warn(
             f"{name} has its newest row first, and was sorted by its index.",
             DataWarning,
@@ -188,6 +189,8 @@ def _match_rows(
 def _aligned_exog(exog: Table, endog: Table, calendar: Calendar, rows: slice) -> Array:
     by_label = endog.index is not None or is_dated(calendar.index)
     found = _match_rows(calendar, calendar.index, exog, "exog") if by_label else None
+    if exog.labels is not None and endog.labels is not None and exog.labels.is_unique:
+        found = exog.labels.get_indexer(endog.labels[rows])
     if found is None:
         if len(exog.values) != len(endog.values):
             raise ValueError(
@@ -198,6 +201,24 @@ def _aligned_exog(exog: Table, endog: Table, calendar: Calendar, rows: slice) ->
     if (found < 0).all():
         raise ValueError("exog and endog share no row labels. Give them one index.")
     return np.where(found[:, None] < 0, np.nan, exog.values[found])
+
+
+def _read_rows(data: Any, columns: pd.Index, name: str) -> Table:
+    """A table of these columns, which may come as one row: a vector or a series."""
+    if (
+        isinstance(data, pd.Series)
+        and columns.isin(data.index).all()
+        and len(columns) > 1
+    ):
+        return read_table(data.to_frame().T, name)
+    table = read_table(data, name)
+    if (
+        table.index is None
+        and table.columns is None
+        and table.values.shape == (len(columns), 1)
+    ):
+        return Table(table.values.T, None, None)
+    return table
 
 
 def _by_name(table: Table, columns: pd.Index, needs: str) -> Array:
@@ -217,7 +238,7 @@ def _by_name(table: Table, columns: pd.Index, needs: str) -> Array:
     return table.values
 
 
-def _trimmed(data: Dataset) -> Dataset:
+def _trimmed(data: Dataset, had_blanks: bool) -> Dataset:
     """Drop incomplete rows at either end."""
     missing = np.isnan(np.hstack([data.y, data.exog]))
     labels = data.names + data.exog_columns.tolist()
@@ -229,14 +250,14 @@ def _trimmed(data: Dataset) -> Dataset:
             "drop it."
         )
     rows = slice(complete[0], complete[-1] + 1)
-    if rows.stop - rows.start == len(data.y):
+    if rows.stop - rows.start == len(data.y) and not had_blanks:
         return data
     data = data.window(rows)
     if not missing[rows].any():
         index = data.calendar.index
         short = [label for label, gap in zip(labels, missing.any(axis=0)) if gap]
         warn(
-            f"Rows with missing values in {short} were trimmed from the ends. The "
+            f"Rows with missing values in {short or labels} were trimmed. The "
             f"sample is {show(index[0])} to {show(index[-1])}, {len(index)} rows.",
             DataWarning,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -257,6 +258,13 @@ class Design:
         rows, sample = self.length - lags - horizon + 1, self.sample
         terms = sample.k_trend
         if sample.exog.size and rows > 0:
+            check_size(
+                "The exog of each horizon",
+                rows,
+                horizon**2,
+                sample.exog.shape[1],
+                cure="Use a shorter horizon.",
+            )
             stacked = direct_terms(sample.terms[lags:], sample.k_trend, horizon)
             terms = independent_columns(stacked)[0].shape[1]
         return rows, terms + per_lag * lags
@@ -295,16 +303,17 @@ class Design:
         self, horizon: int, per_lag: int, dropped: int, ols: str | None
     ) -> str:
         lags = self.maxlags
-        if not self._fits(lags, 1, per_lag, dropped):
-            shown, advice = 1, ""
-        else:
-            shown, largest = horizon, 1
-            while self._fits(lags, largest + 1, per_lag, dropped):
-                largest += 1
-            advice = f"With {lags} lags the largest horizon that fits is {largest}. "
-        fitting = 0
-        while fitting < lags and self._fits(fitting + 1, horizon, per_lag, dropped):
-            fitting += 1
+
+        def largest(limit: int, fits: Callable[[int], bool]) -> int:
+            values = range(1, min(limit, self.length) + 1)
+            return bisect.bisect(values, False, key=lambda value: not fits(value))
+
+        reach = largest(horizon, lambda h: self._fits(lags, h, per_lag, dropped))
+        fitting = largest(lags, lambda p: self._fits(p, horizon, per_lag, dropped))
+        shown, advice = 1, ""
+        if reach:
+            shown = horizon
+            advice = f"With {lags} lags the largest horizon that fits is {reach}. "
         if fitting:
             advice += f"The largest lag order that fits is {fitting}."
         else:

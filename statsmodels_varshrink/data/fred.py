@@ -57,21 +57,8 @@ def read_fred(
     arguments.option(transform, "transform", ("codes", "raw", "log", "hamilton"))
     if decimal is not None:
         arguments.option(decimal, "decimal", (".", ","))
-    frame, codes = read_file(path, decimal)
-    if codes is None:
-        codes = pd.Series(np.nan, frame.columns)
-    if series is not None:
-        wanted, known = (
-            arguments.listed(series, "series"),
-            {n.lower(): n for n in frame},
-        )
-        found = arguments.positions(
-            [known.get(str(n).lower(), str(n)) for n in wanted], list(frame), "series"
-        )
-        frame, codes = (
-            frame.iloc[:, found].set_axis(wanted, axis=1),
-            codes.iloc[found].set_axis(wanted),
-        )
+    wanted = None if series is None else arguments.listed(series, "series")
+    frame, codes = read_file(path, wanted, decimal)
     freq = "M" if frame.index.freqstr == "MS" else "Q"
     first, last = (
         _position(frame.index, start, freq, "start"),

@@ -6,20 +6,20 @@ import codecs
 import csv
 import re
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from . import arguments
 from .calendar import Calendar, is_dated
 from .date_text import parse_dates
 from .linalg import Array
 
 _MISSING = {"", ".", "na", "n/a", "nan", "#n/a", "null"}
-_HEADER = re.compile(
-    r"""[\s"',;|]*(?:sas|observation_)?date["' ]*([,;\t|])""", re.IGNORECASE
-)
+_DATE_NAMES = ("sasdate", "observation_date", "date")
 _NUMBERS = {
     decimal: re.compile(
         rf"[-+]?(\d*|[1-9]\d{{0,2}}([{group} ']\d{{3}})+)([{decimal}]\d*)?(?<![-+])(e[-+]?\d+)?"
@@ -46,35 +46,50 @@ def _decode(source: Any) -> str:
 
 
 def _rows(text: str) -> list[tuple[int, list[str]]]:
-    """Line numbers and cells of the rows that hold anything, from the header on."""
+    """Line numbers and cells, dates first, of the rows from the header on."""
     lines = text.replace("\x1a", "").splitlines()
-    for number, line in enumerate(lines):
-        if header := _HEADER.match(line):
+    for name, (number, line), delimiter in product(
+        _DATE_NAMES, enumerate(lines[:50]), ",;\t|"
+    ):
+        header = [cell.strip(' "').lower() for cell in line.split(delimiter)]
+        if name in header and len(header) > 1:
             reader = csv.reader(
-                lines[number:], delimiter=header[1], skipinitialspace=True
+                lines[number:], delimiter=delimiter, skipinitialspace=True
             )
             rows = [
                 (number + reader.line_num, [" ".join(c.split()) for c in row])
                 for row in reader
             ]
-            margin = next(i for i, cell in enumerate(rows[0][1]) if cell)
-            return [(at, cells[margin:]) for at, cells in rows if any(cells)]
+            first, margin = (
+                header.index(name),
+                next(i for i, c in enumerate(header) if c),
+            )
+            return [
+                (
+                    at,
+                    [
+                        *cells[first : first + 1],
+                        *cells[margin:first],
+                        *cells[first + 1 :],
+                    ],
+                )
+                for at, cells in rows
+                if any(cells)
+            ]
     raise ValueError(
-        "The file has no header line that starts with 'sasdate', so it is not a "
+        "The file has no header line with a 'sasdate' column, so it is not a "
         "FRED-QD or FRED-MD file. Read other files with pandas.read_csv."
     )
 
 
-def _decimal_mark(cells: set[str], decimal: str | None) -> str:
+def _decimal_mark(cells: set[str]) -> str:
     """The one mark under which the numbers can be read."""
-    if decimal is not None:
-        return decimal
     valid = {
         mark: set(filter(pattern.fullmatch, cells))
         for mark, pattern in _NUMBERS.items()
     }
     dots, commas = valid["."] - valid[","], valid[","] - valid["."]
-    marked = [cell for cell in cells if "," in cell or "." in cell]
+    marked = [cell for cell in valid["."] if "," in cell or "." in cell]
     if marked and not dots and not commas:
         raise ValueError(
             f"The number {min(marked)!r} is ambiguous: its mark may be decimal or for "
@@ -83,15 +98,12 @@ def _decimal_mark(cells: set[str], decimal: str | None) -> str:
     return "," if len(commas) > len(dots) else "."
 
 
-def _values(
-    rows: list[tuple[int, list[str]]], names: list[str], decimal: str | None
-) -> Array:
+def _values(rows: list[tuple[int, list[str]]], names: list[str], mark: str) -> Array:
     table = [
         [cell.lower().replace("\N{MINUS SIGN}", "-") for cell in cells[1:]]
         for _, cells in rows
     ]
     distinct = {cell for row in table for cell in row} - _MISSING
-    mark = _decimal_mark(distinct, decimal)
     to_plain = str.maketrans({".": "", ",": "", " ": "", "'": ""} | {mark: "."})
     numbers = dict.fromkeys(_MISSING, np.nan)
     for cell in filter(_NUMBERS[mark].fullmatch, distinct):
@@ -102,7 +114,7 @@ def _values(
             if cell not in numbers:
                 raise ValueError(
                     f"Line {line}, series {name}: {shown!r} is not a number with the "
-                    f"decimal mark {mark!r}. Correct it, or empty the cell."
+                    f"decimal mark {mark!r}. Correct it, or leave the series out."
                 )
     return np.array([[numbers[cell] for cell in row] for row in table])
 
@@ -128,43 +140,54 @@ def _dates(labels: list[str]) -> pd.DatetimeIndex:
     )
 
 
+def _columns(names: list[str], series: Any) -> list[int]:
+    """Positions of the series wanted, which may be named in any letter case."""
+    known = {name.lower(): name for name in names}
+    if "" in names or len(known) < len(names):
+        lowered = [name.lower() for name in names]
+        repeated = next(n for n in names if not n or lowered.count(n.lower()) > 1)
+        raise ValueError(
+            f"The header has an empty or repeated series name, {repeated!r}."
+        )
+    wanted = (
+        None if series is None else [known.get(str(n).lower(), str(n)) for n in series]
+    )
+    return arguments.positions(wanted, names, "series")
+
+
 def read_file(
-    source: Any, decimal: str | None
-) -> tuple[pd.DataFrame, pd.Series | None]:
-    """The raw series by date, and their transformation codes if the file has any."""
+    source: Any, series: list[Any] | None, decimal: str | None
+) -> tuple[pd.DataFrame, pd.Series]:
+    """The raw series by date, and their transformation codes (NaN if there are none)."""
     (_, header), *rows = _rows(_decode(source))
     while not header[-1]:
         header.pop()
-    names, codes, data = header[1:], None, []
-    if "" in names or len({name.lower() for name in names}) < len(names):
-        repeated = [
-            n
-            for i, n in enumerate(names)
-            if not n or n.lower() in map(str.lower, names[:i])
-        ]
-        raise ValueError(
-            f"The header has an empty or repeated series name, {repeated[0]!r}."
-        )
+    columns = _columns(header[1:], series)
+    names, data = series or header[1:], []
+    decimal = decimal or _decimal_mark(
+        {c.lower() for _, cells in rows for c in cells[1:]}
+    )
+    codes = pd.Series(np.nan, names)
     for line, cells in rows:
         label = cells[0].lower().rstrip(": ") if cells else ""
         if not any(cells[1:]) and not label[:1].isdigit() or label == "factors":
             continue  # A note under the table, or the factor flags.
-        if len(cells) < len(header) or any(cells[len(header) :]) or not label:
+        if not label:
             raise ValueError(
-                f"Line {line} has {len(cells)} cells where the header has {len(header)}, "
-                "or has no date. The file may be cut short, or its decimal commas unquoted."
+                f"Line {line} has values but no date. Fill it in, or delete the line."
             )
+        if len(cells) < len(header) or any(cells[len(header) :]):
+            raise ValueError(
+                f"Line {line} has {len(cells)} cells where the header has {len(header)}. "
+                "The file may be cut short, or its decimal commas unquoted."
+            )
+        kept = [cells[0], *(cells[1 + column] for column in columns)]
         if label == "transform":
-            codes = pd.Series(
-                _values(
-                    [(line, [c.replace(",", ".") for c in cells[: len(header)]])],
-                    names,
-                    ".",
-                )[0],
-                names,
-            )
+            codes[:] = _values(
+                [(line, [c.replace(",", ".") for c in kept])], names, "."
+            )[0]
         else:
-            data.append((line, cells[: len(header)]))
+            data.append((line, kept))
     if len(data) < 2:
         raise ValueError("The file has fewer than two rows of data.")
     frame = pd.DataFrame(

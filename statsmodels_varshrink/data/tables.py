@@ -29,12 +29,15 @@ class Table:
     """Floats, with what the user's labels say.
 
     ``index`` is None where the rows have no dates or numbers, and ``columns`` is
-    None where the columns have no names.
+    None where the columns have no names. ``labels`` are row labels of another kind.
+    ``had_blanks`` says that rows with neither date nor values were dropped.
     """
 
     values: Array
     index: pd.Index | None
     columns: pd.Index | None
+    labels: pd.Index | None = None
+    had_blanks: bool = False
 
 
 def read_table(data: Any, name: str) -> Table:
@@ -62,7 +65,10 @@ def read_table(data: Any, name: str) -> Table:
             f"{name} has a duplicate column name, {repeated!r}, among "
             f"{list(frame.columns)}. Rename one."
         )
+    rows = len(frame)
     frame = _dates_to_index(frame)
+    if not isinstance(frame.index, pd.MultiIndex) and frame.index.hasnans:
+        frame = frame[frame.index.notna() | frame.notna().any(axis=1).to_numpy()]
     if frame.empty:
         raise ValueError(f"{name} is empty: its shape is {frame.shape}.")
     index = as_time_index(frame.index) if indexed or is_dated(frame.index) else None
@@ -70,7 +76,13 @@ def read_table(data: Any, name: str) -> Table:
         values = frame.to_numpy(copy=True)
     else:
         values = np.column_stack([_floats(col, name) for _, col in frame.items()])
-    return Table(np.ascontiguousarray(values), index, frame.columns if named else None)
+    columns, labels = (
+        frame.columns if named else None,
+        frame.index if indexed and index is None else None,
+    )
+    return Table(
+        np.ascontiguousarray(values), index, columns, labels, len(frame) < rows
+    )
 
 
 def _dates_to_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -79,7 +91,8 @@ def _dates_to_index(frame: pd.DataFrame) -> pd.DataFrame:
         years = str(label).lower() in ("year", "date", "index")
         if types.is_numeric_dtype(dtype) and not years:
             continue
-        column = frame.iloc[:, position]
+        filled = frame[frame.notna().any(axis=1).to_numpy()]
+        column = filled.iloc[:, position]
         if pd.to_numeric(column.astype(str), errors="coerce").notna().mean() > 0.5:
             counts = pd.to_numeric(column, errors="coerce").diff().abs() == 1
             dates = pd.Index(column) if years and counts.mean() > 0.5 else None
@@ -88,7 +101,7 @@ def _dates_to_index(frame: pd.DataFrame) -> pd.DataFrame:
             dates = dates if is_dated(dates) else None
         if dates is not None:
             others = np.arange(frame.shape[1]) != position
-            return frame.iloc[:, others].set_axis(dates)
+            return filled.iloc[:, others].set_axis(dates)
     return frame
 
 

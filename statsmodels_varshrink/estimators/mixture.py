@@ -229,7 +229,7 @@ def own_covariance(design: Design, equation: Equation, dof: Array) -> Array:
     """Residual covariance with divisor rows less effective degrees of freedom."""
     regression = design.regression(equation.horizon)
     residuals = regression.residuals(equation)
-    return residuals.mT @ residuals / (regression.rows - dof)[..., None, None]
+    return residuals.mT @ residuals / np.asarray(regression.rows - dof)[..., None, None]
 
 
 def mix(

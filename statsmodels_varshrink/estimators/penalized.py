@@ -1,4 +1,8 @@
-"""Least squares with a diagonal quadratic penalty: the kernel of every ridge."""
+"""Least squares with a diagonal quadratic penalty: the kernel of every ridge.
+
+``penalty`` has one row for all equations, or one for each. A coefficient with an
+infinite penalty is fixed at zero.
+"""
 
 import numpy as np
 
@@ -6,60 +10,81 @@ from ..data.design import Regression
 from ..data.limits import check_size
 from ..data.linalg import Array, diagonal, triangular_factor
 
-
-def _augmented_factor(
-    root: Array, penalty: Array, targets: Array
-) -> tuple[Array, Array]:
-    """R of [[root, targets], [sqrt(penalty), 0]], and a mask of the free columns.
-
-    A coefficient with an infinite penalty has its column zeroed.
-    """
-    groups, width = penalty.shape[-2:]
-    columns = width + targets.shape[-1]
-    cure = "Use fewer series or lags, or penalties that all equations share."
-    check_size("Penalties by equation", groups, 2 * width, columns, cure=cure)
-    free = np.isfinite(penalty)
-    batch = np.broadcast_shapes(root.shape[:-2], penalty.shape[:-2])
-    stacked = np.zeros((*batch, groups, 2 * width, columns))
-    stacked[..., :width, :width] = root[..., None, :width, :width] * free[..., None, :]
-    stacked[..., :width, width:] = targets
-    rows = np.arange(width)
-    stacked[..., width + rows, rows] = np.sqrt(np.where(free, penalty, 1.0))
-    return triangular_factor(stacked), free
+_CURE = "Use fewer series or lags, or penalties that all equations share."
 
 
 def surprise(regression: Regression, center: Array) -> Array:
-    """The rotated targets less what the centre predicts: root'surprise = C - Gamma B0."""
+    """Rotated targets less the centre's fit, so root' surprise = C' - Gamma B0'."""
     width = center.shape[-1]
     predicted = regression.root[..., :width, :width] @ center.mT
     return regression.rotated[..., :width, :] - predicted
 
 
-def penalized_solve(root: Array, penalty: Array, targets: Array) -> Array:
-    """Minimise ||targets - root b||^2 + b' diag(penalty) b for each target column.
+class PenalizedSystem:
+    """Minimises ||targets - root b||^2 + b' diag(penalty) b for each target column.
 
-    ``penalty`` has one row for all equations or one for each. The result has shape
-    (..., equation, regressor).
+    Each row of the penalty keeps only the ``columns`` that it leaves free, so that a
+    hundred autoregressions cost a hundred small problems.
     """
-    groups, width = penalty.shape[-2:]
-    grouped = targets[..., None, :, :] if groups == 1 else targets.mT[..., None]
-    factor, free = _augmented_factor(root, penalty, grouped)
-    top = factor[..., :width, :]
-    solution = np.linalg.solve(top[..., :width], top[..., width:]) * free[..., None]
-    return solution[..., 0, :, :].mT if groups == 1 else solution[..., 0]
 
+    def __init__(self, root: Array, penalty: Array, targets: Array | None = None):
+        self.groups, self.width = groups, width = penalty.shape[-2:]
+        fixed = (
+            np.isinf(penalty).reshape(-1, groups, width)[0]
+            if width
+            else np.zeros((groups, 0), bool)
+        )
+        self.size = size = int((~fixed).sum(axis=1).max())
+        self.columns = np.argsort(fixed, axis=1, kind="stable")[:, :size]
+        self._rows = np.arange(groups)[:, None]
+        self._free = ~fixed[self._rows, self.columns]
+        self._penalty = np.where(
+            self._free, penalty[..., self._rows, self.columns], 1.0
+        )
+        if targets is None:
+            targets = np.zeros((width, groups if groups > 1 else 0))
+        grouped = targets[..., None, :, :] if groups == 1 else targets.mT[..., None]
+        shape = groups, width + size, size + grouped.shape[-1]
+        check_size("Penalties by equation", *shape, cure=_CURE)
+        stacked = np.zeros(
+            (*np.broadcast_shapes(root.shape[:-2], penalty.shape[:-2]), *shape)
+        )
+        stacked[..., :width, :size] = (
+            root[..., :width, self.columns].swapaxes(-2, -3) * self._free[:, None, :]
+        )
+        stacked[..., :width, size:] = grouped
+        stacked[..., width + np.arange(size), np.arange(size)] = np.sqrt(self._penalty)
+        self._factor = triangular_factor(stacked)
+        self._root = self._factor[..., :size, :size]
 
-def penalized_inverse(root: Array, penalty: Array) -> Array:
-    """Q = (Gamma + diag(penalty))^-1 for each row of ``penalty``."""
-    factor, free = _augmented_factor(root, penalty, np.empty((penalty.shape[-1], 0)))
-    inverse = np.linalg.inv(factor) * free[..., None]
-    return inverse @ inverse.mT
+    def solution(self) -> Array:
+        """The coefficients, shape (..., equation, regressor)."""
+        found = np.linalg.solve(self._root, self._factor[..., : self.size, self.size :])
+        full = np.zeros((*found.shape[:-2], self.width, found.shape[-1]))
+        full[..., self._rows, self.columns, :] = found * self._free[..., None]
+        return full[..., 0, :, :].mT if self.groups == 1 else full[..., 0]
 
+    def _inverse_root(self) -> Array:
+        return np.linalg.inv(self._root) * self._free[..., None]
 
-def penalized_fit(root: Array, penalty: Array, targets: Array) -> tuple[Array, Array]:
-    """Per equation, the minimum of ``penalized_solve`` and log|I + Gamma / penalty|."""
-    width = penalty.shape[-1]
-    factor, free = _augmented_factor(root, penalty, targets.T[..., None])
-    squares = diagonal(factor) ** 2
-    log_ratio = np.log(squares[:, :width] / np.where(free, penalty, 1.0)).sum(axis=1)
-    return squares[:, width], log_ratio
+    def inverse(self) -> Array:
+        """Q = (Gamma + diag(penalty))^-1 for each row of the penalty."""
+        check_size("Penalties by equation", self.groups, self.width**2, cure=_CURE)
+        root, columns = self._inverse_root(), self.columns
+        full = np.zeros((*root.shape[:-2], self.width, self.width))
+        full[..., self._rows[..., None], columns[:, :, None], columns[:, None, :]] = (
+            root @ root.mT
+        )
+        return full
+
+    def degrees_of_freedom(self) -> Array:
+        """tr(Q Gamma), averaged over equations."""
+        shrunk = self._penalty * np.sum(self._inverse_root() ** 2, axis=-1)
+        return np.sum(self._free - shrunk, axis=-1).mean(axis=-1)
+
+    def evidence(self) -> tuple[Array, Array]:
+        """For each equation's own row: the minimum, and log|I + Gamma / penalty|."""
+        squares = diagonal(self._factor) ** 2
+        return squares[:, self.size], np.log(
+            squares[:, : self.size] / self._penalty
+        ).sum(axis=1)

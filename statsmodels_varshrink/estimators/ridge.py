@@ -11,7 +11,7 @@ from ..data.limits import check_size
 from ..data.linalg import Array
 from ..data.records import stored_as
 from .candidate import Candidate, Gain, equation_selectors, pair_selectors
-from .penalized import penalized_inverse, penalized_solve, surprise
+from .penalized import PenalizedSystem, surprise
 
 
 @stored_as("ridge")
@@ -54,15 +54,23 @@ class Ridge(Candidate):
         """Fit the one-step regression."""
         regression = design.regression(horizon)
         targets = surprise(regression, self.center)
-        moved = penalized_solve(regression.root, self.penalty, targets)
+        moved = PenalizedSystem(regression.root, self.penalty, targets).solution()
         return regression.equation(self.center + moved)
 
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """One term, or one per equation."""
         regression = design.regression(horizon)
         left = equation_selectors(design.neqs, len(self.penalty))
-        inverse = penalized_inverse(regression.root, self.penalty)
+        inverse = PenalizedSystem(regression.root, self.penalty).inverse()
         return Gain.of_slopes(regression, left, inverse)
+
+    def degrees_of_freedom(self, design: Design) -> Array:
+        """As from the gain, but with no dense matrix for each equation."""
+        regression = design.regression()
+        return (
+            regression.rank
+            + PenalizedSystem(regression.root, self.penalty).degrees_of_freedom()
+        )
 
 
 def gls_rotation(sigma: Array, scale: Array) -> tuple[Array, Array]:
@@ -102,12 +110,16 @@ class GLSRidge(Candidate):
         if len(self.penalty) == 1:
             back = loadings.T * self.scale**2
             left = back[:, :, None] * loadings.T[:, None, :]
-            return left, penalized_inverse(root, variances[:, None] * self.penalty)
+            return left, PenalizedSystem(
+                root, variances[:, None] * self.penalty
+            ).inverse()
         cure = "Use one penalty per lag, or gls=False."
         check_size("GLS by coefficient", 2, neqs * width, neqs * width, cure=cure)
         white = (loadings / np.sqrt(variances)).T
         penalty = (self.penalty / self.scale[:, None] ** 2).reshape(1, -1)
-        inverse = penalized_inverse(np.kron(white, root[:width, :width]), penalty)
+        inverse = PenalizedSystem(
+            np.kron(white, root[:width, :width]), penalty
+        ).inverse()
         blocks = np.einsum(
             "ialb,lk->ikba", inverse.reshape(neqs, width, neqs, width), white.T @ white
         )

@@ -11,7 +11,7 @@ from ..data.design import Design, Equation, Regression
 from ..data.linalg import Array, diagonal
 from ..data.records import stored_as
 from .candidate import Candidate, Gain, equation_selectors
-from .penalized import penalized_inverse, penalized_solve, surprise
+from .penalized import PenalizedSystem, surprise
 from .priors import Prior, PriorMoments, prior_moments
 
 DEFAULT_PENALTIES = (0.0, *np.logspace(-3, 2, 25).tolist())
@@ -59,9 +59,9 @@ class Shrinkage(Candidate):
         if self.is_ols:
             return regression.equation(regression.nested_ols(width))
         mean = prior_moments(design, self.prior).mean(horizon, width)
-        moved = penalized_solve(
+        moved = PenalizedSystem(
             regression.root, self._penalty(design), surprise(regression, mean)
-        )
+        ).solution()
         return regression.equation(mean + moved)
 
     def gain(self, design: Design, horizon: int = 1) -> Gain:
@@ -72,7 +72,7 @@ class Shrinkage(Candidate):
                 ..., None, :, :
             ]
         else:
-            inverse = penalized_inverse(regression.root, self._penalty(design))
+            inverse = PenalizedSystem(regression.root, self._penalty(design)).inverse()
         return Gain.of_slopes(regression, equation_selectors(design.neqs, 1), inverse)
 
 

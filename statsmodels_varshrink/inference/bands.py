@@ -14,6 +14,7 @@ from typing import Protocol
 import numpy as np
 from scipy import stats
 
+from ..data.limits import MAX_JOINT_HORIZON
 from ..data.linalg import Array
 from .spread import Spread
 
@@ -48,6 +49,11 @@ class NormalBands:
         """Lower and upper limits."""
         critical = stats.norm.isf(alpha / 2)
         if simultaneous:
+            if len(self.estimate) - 1 > MAX_JOINT_HORIZON:
+                raise ValueError(
+                    f"A joint delta-method band over {len(self.estimate) - 1} horizons is "
+                    f"past the limit of {MAX_JOINT_HORIZON}. Use method='bootstrap'."
+                )
             paths = np.sum([part.paths() for part in self.parts], axis=0)
             critical = np.maximum(critical, _sup_t(paths, alpha))
         return (

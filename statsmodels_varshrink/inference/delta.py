@@ -127,7 +127,7 @@ class IteratedErrors(Errors):
     def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
         """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
         pairs, (count, _, columns) = convolution_pairs(len(ma), first), regressors.shape
-        left, right = self.factors
+        (left, right), regressors = self.factors, regressors[::-1]
         if self.covariance.cov_type != "robust":
             check_size(
                 "The standard errors", count, *right.shape[:2], columns, cure=CURE
@@ -245,9 +245,7 @@ class DirectErrors(Errors):
                     :, : len(gain)
                 ] @ (gain @ wanted)
         if posterior:
-            own = [
-                np.arange(0 if cumulative else h, h + 1) for h in range(len(horizons))
-            ]
+            own = [slice(0 if cumulative else h, h + 1) for h in range(len(horizons))]
             return Separable(
                 residuals.mT[:, None], loadings[:, None], [(a, a) for a in own]
             )

@@ -195,10 +195,10 @@ def sample_hierarchical(
     names = [*posterior.names[:4], *(f"scale{j}" for j in range(design.neqs))]
     hyper = {name: v for name, v, free in zip(names, values.T, posterior.free) if free}
     sizes = {name: effective_size(np.log(draws)) for name, draws in hyper.items()}
-    if count >= 500 and not 0.1 < acceptance < 0.6:
+    if count >= 500 and min(sizes.values()) < 50:
         warn(
-            f"The sampler accepted {acceptance:.0%} of its proposals. Fix a "
-            "hyperparameter through hyper, or use sampler='mode'.",
+            f"The {count} draws are worth only {min(sizes.values()):.0f} independent "
+            "ones. Take more draws, or fix some hyperparameters through hyper.",
             SamplingWarning,
         )
     diagnostics = {"acceptance_rate": acceptance, "effective_sample_size": sizes}

@@ -31,9 +31,12 @@ class Spread(Protocol):
         """Covariance of each matrix's stacked columns, shape (horizon, JK, JK)."""
 
 
-def convolution_pairs(count: int, first: int) -> list[tuple[Array, Array]]:
-    """For h = first, ..., count, the pairs (a, h - 1 - a) of the product rule."""
-    return [(np.arange(h), np.arange(h)[::-1]) for h in range(first, count + 1)]
+def convolution_pairs(count: int, first: int) -> list[tuple[slice, slice]]:
+    """The pairs (a, h - 1 - a) of the product rule, for h = first, ..., count.
+
+    The second member indexes a sequence that has been reversed.
+    """
+    return [(slice(0, h), slice(count - h, count)) for h in range(first, count + 1)]
 
 
 def _gram(vectors: Array) -> Array:
@@ -45,21 +48,21 @@ def _gram(vectors: Array) -> Array:
 class Separable:
     """Errors sum_(m, (a, b)) left[a, m] E right[b, m], with E standard normal.
 
-    ``pairs`` lists the (a, b) of each horizon.
+    For each horizon, ``pairs`` holds the a and the b that go with them.
     """
 
     left: Array
     right: Array
-    pairs: list[tuple[Array, Array]]
+    pairs: list[tuple[slice, slice]]
 
-    def _flat(self) -> tuple[Array, Array, list[list[Array]]]:
+    def _flat(self) -> tuple[Array, Array, list[list[slice]]]:
         """Both factors, with (a, m) as one axis, and the pairs to match."""
         terms = self.left.shape[1]
         count = len(self.left) * terms
         left = self.left.reshape(count, *self.left.shape[2:])
         right = self.right.reshape(count, *self.right.shape[2:]).mT
         pairs = [
-            [(side[:, None] * terms + np.arange(terms)).ravel() for side in pair]
+            [slice(side.start * terms, side.stop * terms) for side in pair]
             for pair in self.pairs
         ]
         return left, right, pairs
@@ -69,8 +72,8 @@ class Separable:
         rows, columns = _gram(left.swapaxes(0, 1)), _gram(right.swapaxes(0, 1))
         covariances = np.empty((len(wanted), len(rows), len(columns)))
         for out, (h, g) in zip(covariances, wanted):
-            first = rows[:, pairs[h][0][:, None], pairs[g][0]]
-            second = columns[:, pairs[h][1][:, None], pairs[g][1]]
+            first = rows[:, pairs[h][0], pairs[g][0]]
+            second = columns[:, pairs[h][1], pairs[g][1]]
             out[...] = np.tensordot(first, second, axes=((1, 2), (1, 2)))
         return covariances
 
@@ -106,7 +109,7 @@ class Separable:
         matrices = np.empty((len(pairs), size, size))
         for out, (a, b) in zip(matrices, pairs):
             products = np.tensordot(
-                columns[b][:, :, b], rows[a][:, :, a], axes=((0, 2), (0, 2))
+                columns[b, :, b], rows[a, :, a], axes=((0, 2), (0, 2))
             )
             out[...] = products.transpose(0, 2, 1, 3).reshape(size, size)
         return matrices

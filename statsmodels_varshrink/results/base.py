@@ -156,6 +156,18 @@ class CoreResults(VARResults):
         """Plot the series, and return the figure."""
         return plots.series(self._data.calendar.index, self.endog, self.names)
 
+    def plot_acorr(
+        self, nlags: int = 10, resid: bool = True, linewidth: float = 8
+    ) -> Any:
+        """Plot the autocorrelations of the one-step residuals, or of the series."""
+        plots.check_panels(self.neqs**2)
+        return super().plot_acorr(nlags, resid, linewidth)
+
+    def plot_sample_acorr(self, nlags: int = 10, linewidth: float = 8) -> Any:
+        """Plot the autocorrelations of the series."""
+        plots.check_panels(self.neqs**2)
+        return super().plot_sample_acorr(nlags, linewidth)
+
 
 def finite(values: Array) -> Array:
     """Refuse numbers that have overflowed."""

@@ -147,7 +147,7 @@ def tuning(report: Report, figsize: Any) -> Any:
     label = "one penalty for all lags" if chosen.ndim else "criterion"
     legend = {label: axes[0].plot(levels, values, marker=".")[0]}
     _penalty_axis(axes[0].xaxis, levels)
-    axes[0].xaxis.get_major_locator().set_params(numticks=6)
+    axes[0].xaxis.get_major_locator().set_params(numticks=4)
     axes[0].set(
         xlabel=name.capitalize(), ylabel=report.chosen_by, xlim=(levels.min(), None)
     )

@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
+from statsmodels.compat.pandas import deprecate_kwarg
 from statsmodels.tsa.tsatools import unvech, vech
 from statsmodels.tsa.vector_ar.hypothesis_test_results import ErrorBand
 from statsmodels.tsa.vector_ar.irf import IRAnalysis
@@ -195,6 +196,7 @@ class ImpulseResponses(IRAnalysis):
         estimate = self._estimate(orth, cumulative)
         return tidy(estimate, bands, level, self._impulses(orth), self.model.names, 0)
 
+    @deprecate_kwarg("seed", "rng")
     def plot(
         self,
         orth: bool = False,
@@ -248,6 +250,7 @@ class ImpulseResponses(IRAnalysis):
         panels = plots.Panels.select(
             self._impulses(orth), impulse, self.model.names, response
         )
+        plots.check_panels(len(panels.impulses) * len(panels.responses))
         limits = {}
         if plot_stderr and err_bands is not None:
             given = arguments.numbers(err_bands, "err_bands")
@@ -302,6 +305,7 @@ class ImpulseResponses(IRAnalysis):
         """Covariance of each horizon's cumulative responses, stacked by column."""
         return _covariance(self._parts(orth, True))
 
+    @deprecate_kwarg("seed", "rng")
     def errband_mc(
         self,
         orth: bool = False,
@@ -320,6 +324,7 @@ class ImpulseResponses(IRAnalysis):
             signif, orth=orth, method="bootstrap", repl=repl, rng=rng, scheme="gaussian"
         )
 
+    @deprecate_kwarg("seed", "rng")
     def cum_errband_mc(
         self,
         orth: bool = False,

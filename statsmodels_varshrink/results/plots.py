@@ -19,17 +19,22 @@ PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 MOST_PANELS = 144
 
 
+def check_panels(count: int) -> None:
+    """Refuse a figure that nobody could read."""
+    if count > MOST_PANELS:
+        raise ValueError(
+            f"The plot would have {count} panels; the limit is {MOST_PANELS}. Name the "
+            "variables or shocks to draw."
+        )
+
+
 def grid(
     count: int, figsize: Any = None, columns: int | None = None, **shared: Any
 ) -> tuple[Any, list[Any]]:
     """A figure with ``count`` panels."""
     import matplotlib.pyplot as plt
 
-    if count > MOST_PANELS:
-        raise ValueError(
-            f"The plot would have {count} panels; the limit is {MOST_PANELS}. Name the "
-            "variables or shocks to draw."
-        )
+    check_panels(count)
     columns = columns or (count if count < 4 else math.ceil(math.sqrt(count)))
     rows = math.ceil(count / columns)
     size = figsize or (max(3.3 * columns, 6.4), max(2.4 * rows + 1, 3.8))
@@ -48,6 +53,9 @@ def finish(figure: Any, title: str, legend: Mapping[str, Any]) -> Any:
     figure.suptitle(title, **PLAIN)
     if legend:
         room = int(figure.get_figwidth() * 11 / (max(map(len, legend)) + 8))
+        rows = math.ceil(len(legend) / max(room, 1))
+        if rows > 2:
+            figure.set_figheight(figure.get_figheight() + 0.22 * (rows - 2))
         drawn = figure.legend(
             list(legend.values()),
             list(legend),

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.compat.pandas import deprecate_kwarg
 from statsmodels.tsa.vector_ar.hypothesis_test_results import ErrorBand
 
 from ..data import arguments
@@ -127,6 +128,7 @@ class ResponseMethods(CoreResults):
                 )
         return VarianceDecomposition(irf, steps)
 
+    @deprecate_kwarg("seed", "rng")
     def irf_resim(
         self,
         orth: bool = False,
@@ -146,6 +148,7 @@ class ResponseMethods(CoreResults):
         draws = bootstrap(self, periods, shocks, settings)[0]
         return draws.cumsum(axis=1) if cum else draws
 
+    @deprecate_kwarg("seed", "rng")
     def irf_errband_mc(
         self,
         orth: bool = False,

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.compat.pandas import deprecate_kwarg
 
 from ..data import arguments
 from ..data.limits import check_size
@@ -135,6 +136,7 @@ class ShrinkageVARResults(CommonResults):
         gamma = np.hstack([np.empty((self.neqs, 0)), *-tails[1:]])
         return {"Gamma": gamma, "Pi": self.coefs.sum(axis=0) - np.eye(self.neqs)}
 
+    @deprecate_kwarg("seed", "rng")
     def simulate_var(
         self,
         steps: int | None = None,
@@ -209,6 +211,7 @@ class ShrinkageVARResults(CommonResults):
         )
         return samples[0] if nsimulations is None else samples
 
+    @deprecate_kwarg("seed", "rng")
     def plotsim(
         self, steps: int | None = None, offset: Any = None, rng: Any = None
     ) -> Any:

@@ -46,8 +46,10 @@ def _csv(rows: Iterable[Sequence[str]]) -> str:
 
 
 def cell(value: Any) -> str:
-    """A value as one line of text, with four significant digits."""
-    return f"{value:.4g}" if isinstance(value, float) else " ".join(str(value).split())
+    """A value as one line of text, with four significant digits or more."""
+    if isinstance(value, float):
+        return f"{value:.1f}" if 1e3 <= abs(value) < 1e6 else f"{value:.4g}"
+    return " ".join(str(value).split())
 
 
 class SafeTable(SimpleTable):

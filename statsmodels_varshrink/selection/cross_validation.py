@@ -96,7 +96,10 @@ class Folds:
         data = np.hstack([regression.x / np.tile(scale, design.maxlags), targets])
         splits = _splits(regression.rows, design.maxlags, settings)
         check_size(
-            "The folds", len(splits), *2 * data.shape[1:], cure="Use fewer folds."
+            "The folds",
+            4 * len(splits),
+            *2 * data.shape[1:],
+            cure="Use fewer folds, series or lags.",
         )
         training, testing, tested, spare = [], [], 0, np.inf
         for train, test in splits:

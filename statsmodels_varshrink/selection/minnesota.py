@@ -14,7 +14,7 @@ from ..data.design import Design
 from ..data.linalg import Array
 from ..data.records import stored_as
 from ..estimators.mixture import Fit, Report, single
-from ..estimators.penalized import penalized_fit, surprise
+from ..estimators.penalized import PenalizedSystem, surprise
 from ..estimators.priors import Prior, PriorMoments, prior_moments
 from ..estimators.ridge import Ridge
 from ..estimators.shrinkage import ShrinkagePath
@@ -45,7 +45,7 @@ def equationwise_mdd(design: Design, prior: PriorMoments, penalty: Array) -> flo
     regression = design.regression()
     targets = surprise(regression, prior.mean(1, design.width))
     penalty = np.broadcast_to(penalty, targets.T.shape)
-    squares, log_ratio = penalized_fit(regression.root, penalty, targets)
+    squares, log_ratio = PenalizedSystem(regression.root, penalty, targets).evidence()
     scatter = regression.rows * squares + (regression.residual_root**2).sum(axis=0)
     return float(
         np.sum((3 + regression.rows) * np.log1p(scatter / prior.variances) + log_ratio)

@@ -26,7 +26,8 @@ def best_vertex(values: Array) -> int:
     if not np.isfinite(best):
         raise ValueError(
             "The criterion is not finite for any candidate: the estimates explode at "
-            "this horizon. Use a shorter horizon, or difference the data."
+            "this horizon, or no penalty is above 0. Use a shorter horizon or larger "
+            "penalties, or difference the data."
         )
     return int(np.argmax(values <= best + _TOLERANCE * abs(best)))
 

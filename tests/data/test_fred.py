@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -65,6 +66,8 @@ RESAVED = {
     "month_names": text(lambda d: f"{d:%d-%b-%y}"),
     "quarters": text(lambda d: str(d.to_period("Q"))),
     "serials": text(lambda d: str((d - pd.Timestamp("1899-12-30")).days)),
+    "dates_last": re.sub(r"(?m)^([^,]*),(.*)$", r"\2,\1", text()),
+    "remarks": text().replace("\n", ",checked\n"),
     "upper": text().upper(),
     "empty_rows": text().replace("\n", ",,\r\n,,,\r\n\r\n"),
     "title": (

@@ -1,5 +1,6 @@
 """What users bring, and what each must get, for every estimator."""
 
+import io
 import tracemalloc
 
 import numpy as np
@@ -64,6 +65,13 @@ def test_other_forms_give_the_clean_result(fit):
     for form in SAME.values():
         for endog, exog in ((form(Y), X[:80]), (Y, form(X[:80]))):
             close(forecasts(fit(ShrinkageVAR(endog, exog)), form(X[80:])), expected, 0)
+
+
+def test_one_row_may_be_a_vector_or_a_series():
+    results = ShrinkageVAR(Y, X).fit(1)
+    expected = results.get_forecast(1, X).predicted_mean
+    close(results.forecast(Y.iloc[-1][::-1], 1, X.iloc[80][::-1]), expected, 0)
+    close(results.forecast(Y.to_numpy()[-1], 1, X.to_numpy()[80]), expected, 0)
 
 
 def test_integers_and_booleans():
@@ -142,6 +150,24 @@ def test_exog_is_trimmed_and_aligned_by_its_index():
         ShrinkageVAR(Y, X[:80]).fit(1).params,
         0,
     )
+
+
+@pytest.mark.parametrize("index_col", [0, None])
+def test_blank_lines_of_a_csv_are_trimmed_but_undated_values_are_not(index_col):
+    text = Y.rename_axis("when").to_csv()
+    with pytest.warns(DataWarning, match="2000-01-01 to 2019-10-01"):
+        model = ShrinkageVAR(
+            pd.read_csv(io.StringIO(text + ",,,\n"), index_col=index_col)
+        )
+    close(model.fit(1).params, MODEL.fit(1).params, 1e-12)
+    with pytest.raises(ValueError, match="date"):
+        ShrinkageVAR(pd.read_csv(io.StringIO(text + ",1,2,3\n"), index_col=index_col))
+
+
+def test_exog_follows_row_labels_that_are_not_dates():
+    labels = [f"row {i}" for i in range(80)]
+    model = ShrinkageVAR(dated(labels), dated(labels, X[:80])[::-1])
+    close(model.fit(1).params, ShrinkageVAR(Y, X).fit(1).params, 0)
 
 
 COLUMNS = {
@@ -384,6 +410,13 @@ def test_more_regressors_than_rows():
     ):
         with pytest.raises(ValueError, match="76 rows of 80 for 121 regressors"):
             call(4)
+
+
+def test_a_hundred_series():
+    model = ShrinkageVAR(np.random.default_rng(0).standard_normal((250, 100)))
+    results = model.fit_auto(4, maxlags=4)
+    assert 0.8 < results.get_forecast().se_mean.to_numpy().mean() < 1.3
+    assert (results.irf().stderr(orth=True)[1] > 0).all()
 
 
 def test_an_exact_random_walk():

@@ -240,6 +240,12 @@ def test_the_trend_follows_the_origin():
     close(moved[0], results.forecast(LAST, 1)[0] + results.coefs.sum(axis=(0, 2)))
 
 
+def test_the_old_seed_keyword_still_seeds():
+    irf = MODEL.fit(1).irf(2)
+    with pytest.warns(FutureWarning, match="seed"):
+        close(irf.errband_mc(repl=5, seed=1), irf.errband_mc(repl=5, rng=1), 0)
+
+
 def test_causality_defaults_and_groups():
     ours = MODEL.fit(2)
     same(
