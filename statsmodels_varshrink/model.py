@@ -331,9 +331,10 @@ class ShrinkageVAR(BaseVAR):
     ) -> Any:
         estimators, lags, penalties = lists
         if maxlags is None and lags is not None:
-            maxlags = max(
+            lags = [
                 arguments.integer(p, "lags") for p in arguments.listed(lags, "lags")
-            )
+            ]
+            maxlags = max(self._dataset.default_maxlags, *lags)
         design, average = (
             self._design(maxlags, trend, "maxlags"),
             arguments.flag(average, "average"),
@@ -382,8 +383,8 @@ class ShrinkageVAR(BaseVAR):
         horizon : int
             The last horizon.
         lags : sequence of int, optional
-            The lag orders to try; 1 to ``maxlags`` by default. Given alone, their
-            largest is ``maxlags``.
+            The lag orders to try; 1 to ``maxlags`` by default. The default
+            ``maxlags`` rises to hold them.
         estimators : sequence of {"mle", "lfe"}
             Iterated, direct, or both.
         criterion : {"pc", "pc_star", "mdd"}

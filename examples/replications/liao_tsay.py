@@ -4,7 +4,7 @@ import numpy as np
 from common import Study, numbers, show
 
 from statsmodels_varshrink import ShrinkageVAR, backtest
-from statsmodels_varshrink.evaluation import liao_tsay, mean_ratio
+from statsmodels_varshrink.evaluation import Process, liao_tsay, mean_ratio
 
 ROWS, STEPS = 100, [1, 4, 8, 12]
 COLUMNS = [f"h={h}" for h in STEPS]
@@ -81,16 +81,21 @@ def third_design(study):
     fits = {
         name: fit for name, fit in methods(3, "n").items() if name in ("MMMA", "MCVA")
     }
-    alphas, columns = (0, 2, 5, 10), [f"h={h}" for h in range(1, 13)]
-    losses = np.stack(
-        [simulate(study, liao_tsay(3, a, ROWS), fits, 1500) for a in alphas], axis=2
+    processes = {f"alpha={alpha}": liao_tsay(3, alpha, ROWS) for alpha in (0, 2, 5, 10)}
+    # The printed process cannot give the paper's gain. This one can.
+    printed = processes["alpha=10"]
+    processes["alpha=10, MA lags reversed"] = Process(
+        printed.coefs, printed.sigma_u, printed.ma[::-1]
     )
-    rows = [f"alpha={a}" for a in alphas]
+    losses = np.stack(
+        [simulate(study, p, fits, 1500) for p in processes.values()], axis=2
+    )
+    rows, columns = list(processes), [f"h={h}" for h in range(1, 13)]
     title = (
         "DGP 3, 3 lags: MCVA relative to MMMA (the paper: as low as 0.69 at alpha=10)"
     )
     show(title, rows, columns, *mean_ratio(losses[:, 1], losses[:, 0]))
-    gains = [population_gain(liao_tsay(3, a, ROWS), 3) for a in alphas]
+    gains = [population_gain(process, 3) for process in processes.values()]
     show(
         "The same ratio for known coefficients, the most a direct forecast can gain",
         rows,
@@ -100,7 +105,7 @@ def third_design(study):
 
 
 def application(study, data):
-    """Section 7. The paper's data are Stock and Watson's (2009), as are these."""
+    """Section 7, on US output growth, inflation and the change in the funds rate."""
     growth = data[["gdp", "deflator", "fedfunds"]].diff().dropna()
     shown = ("MMMA", "MCVA", "equal", "OLS, iterated", "OLS, direct")
     fits = {(name, q): methods(q, "c")[name] for q in (5, 10, 15) for name in shown}

@@ -98,6 +98,7 @@ def largest_root(slopes: Array) -> float:
 
 def state_covariance(slopes: Array, sigma: Array) -> Array:
     """Gamma = E x(t) x(t)' of a stable process."""
+    _require_stable(slopes)
     neqs, width = slopes.shape
     scale = np.resize(np.sqrt(np.diag(sigma)), width)
     selector = np.eye(width, neqs) / scale[:, None]
@@ -125,17 +126,28 @@ def as_slopes(coefs: Array) -> Array:
     return coefs.swapaxes(0, 1).reshape(coefs.shape[1], len(coefs) * coefs.shape[2])
 
 
+def is_stable(slopes: Array) -> bool:
+    """Whether all companion eigenvalues lie strictly inside the unit circle."""
+    return largest_root(slopes) < 1 - 1e-12
+
+
+def _require_stable(slopes: Array) -> None:
+    if not is_stable(slopes):
+        raise ValueError(
+            f"The estimate has a root of {largest_root(slopes):.4f}, so it has no mean, "
+            "autocovariances or long-run effects. Use get_forecast, sample_acov or "
+            "cumulative responses at a finite horizon."
+        )
+
+
 def long_run(slopes: Array, sigma: Array) -> Array:
     """(I - A(1) - ... - A(p))^-1, the sum of all MA matrices."""
+    _require_stable(slopes)
     scale = np.sqrt(np.diag(sigma))
     units = scale[:, None] / scale
-    matrix = np.eye(len(scale)) - as_coefs(slopes).sum(axis=0) / units
-    if np.linalg.svd(matrix, compute_uv=False)[-1] < 1e-12:
-        raise ValueError(
-            "The estimate has a unit root, so it has no mean and no long-run effects. "
-            "Use irf(periods).cum_effects at a finite horizon."
-        )
-    return np.linalg.inv(matrix) * units
+    return (
+        np.linalg.inv(np.eye(len(scale)) - as_coefs(slopes).sum(axis=0) / units) * units
+    )
 
 
 def response_jacobian(slopes: Array, impact: Array, periods: int) -> Array:

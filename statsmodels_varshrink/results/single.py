@@ -92,18 +92,10 @@ class ShrinkageVARResults(CommonResults):
                 *np.abs(dynamics.eigenvalues(self._slopes)),
                 sep="\n",
             )
-        return self.largest_root < 1 - 1e-12
-
-    def _require_stable(self, name: str) -> None:
-        if not self.is_stable():
-            raise ValueError(
-                f"The estimate has a root of {self.largest_root:.4f}, so it has no "
-                f"{name}. Use sample_acov, get_forecast or irf().cum_effects."
-            )
+        return dynamics.is_stable(self._slopes)
 
     def long_run_effects(self) -> Array:
         """Sum of the responses to unit innovations over all horizons."""
-        self._require_stable("long-run effects")
         return dynamics.long_run(self._slopes, self._fit.sigma)
 
     def intercept_longrun(self) -> Array:
@@ -127,7 +119,6 @@ class ShrinkageVARResults(CommonResults):
     def acf(self, nlags: int | None = None) -> Array:
         """Autocovariances of the process at lags 0 to ``nlags`` (``k_ar`` by default)."""
         nlags = arguments.horizon(self.k_ar if nlags is None else nlags, "nlags", 0)
-        self._require_stable("autocovariances")
         return dynamics.autocovariances(self._slopes, self._fit.sigma, nlags)
 
     def to_vecm(self) -> dict[str, Array]:

@@ -24,7 +24,12 @@ class ResultsWrapper(VARResultsWrapper):
     """
 
     def __getattribute__(self, name: str) -> Any:
-        if name.startswith("__") or name in ("_results", "cov_params", "load"):
+        own = object.__getattribute__(self, "__dict__")
+        if (
+            name.startswith("__")
+            or name in ("_results", "cov_params", "load")
+            or name in own
+        ):
             return object.__getattribute__(self, name)
         results = object.__getattribute__(self, "_results")
         value, data = getattr(results, name), results._data

@@ -438,6 +438,8 @@ def test_an_explosive_estimate_warns_and_has_no_nan(fit):
     assert ExplosiveWarning in [warning.category for warning in caught]
     assert np.isfinite([*results.irf(4).conf_int(orth=True)]).all()
     assert np.isfinite([*results.get_forecast(4).conf_int()]).all()
+    with pytest.raises((ValueError, NotImplementedError), match="no .*long-run"):
+        results.long_run_effects()
 
 
 @pytest.mark.parametrize("trend", ["c", "n"])

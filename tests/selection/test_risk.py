@@ -87,11 +87,11 @@ def test_averaging_minimises_the_criterion_of_the_mix():
 
 
 def test_single_estimators_pick_the_grids_minimum():
-    table = MODEL.select_forecast(3, lags=[2]).criteria.set_index("penalty")
+    table = MODEL.select_forecast(3, 2, lags=[2]).criteria.set_index("penalty")
     best = table.groupby(["estimator", "horizon"])["value"].idxmin()
     assert MODEL.fit_shrinkage(2, "pc", horizon=3).penalty == best["mle", 3]
     assert MODEL.fit_lfe(2, 3, "pc").penalty.tolist() == best["lfe"].tolist()
-    table = MODEL.select_irf(3, lags=[2], estimators="lfe").selected
+    table = MODEL.select_irf(3, 2, lags=[2], estimators="lfe").selected
     assert MODEL.fit_lp(2, 3, "irfc").penalty.tolist() == table["penalty"].tolist()
 
 
