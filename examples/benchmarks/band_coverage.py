@@ -108,16 +108,22 @@ def main():
     parser.add_argument(
         "--retuned", type=int, default=40, help="samples for retuned bootstraps"
     )
+    parser.add_argument(
+        "--designs", nargs="+", help="names of some designs; all by default"
+    )
     parser.add_argument("--n-jobs", type=int, default=-1)
     options = parser.parse_args()
     designs = {
-        "Setup A": (kilian_kim(), 10, None),
-        "Setup A, GARCH": (kilian_kim(), 10, (0.15, 0.8)),
-        "DGP 3, alpha=5": (liao_tsay(3, 5, 200), 5, None),
+        "A": (kilian_kim(), 10, None),
+        "A-mild-GARCH": (kilian_kim(), 10, (0.05, 0.9)),
+        "A-strong-GARCH": (kilian_kim(), 10, (0.15, 0.8)),
+        "DGP3-alpha2": (liao_tsay(3, 2, 200), 5, None),
+        "DGP3-alpha5": (liao_tsay(3, 5, 200), 5, None),
     }
     if options.hansen:
         fitted = ShrinkageVAR(pd.read_csv(options.hansen, index_col=0)).fit(5)
-        designs["Setup B"] = Process.from_results(fitted, intercept=False), 5, None
+        designs["B"] = Process.from_results(fitted, intercept=False), 5, None
+    designs = {name: designs[name] for name in options.designs or designs}
     for bands, repl in (
         (cheap_bands(), options.repl),
         (retuned_bands(), options.retuned),
