@@ -100,7 +100,11 @@ def _month_name(parts: Array) -> pd.DatetimeIndex:
 def _irregularity(dates: pd.DatetimeIndex) -> float:
     """Spread of the gaps between dates, relative to the usual gap."""
     gaps = np.abs((dates[1:] - dates[:-1]).days.to_numpy())
-    return float(gaps.mean() / max(np.median(gaps), 1)) if gaps.size else 1.0
+    return (
+        float(gaps.mean() / max(np.quantile(gaps, 0.5, method="lower"), 1))
+        if gaps.size
+        else 1.0
+    )
 
 
 def _year_last(parts: Array) -> pd.DatetimeIndex:
