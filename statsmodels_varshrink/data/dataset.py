@@ -124,7 +124,7 @@ def prepare(endog: Any, exog: Any, dates: Any = None, freq: Any = None) -> Datas
     """Check, sort, align and trim a user's data."""
     table = read_table(endog, "endog")
     calendar, rows = _in_time_order(_row_labels(table, dates, freq), "endog")
-    y, neqs = table.values[rows], table.values.shape[1]
+    y, neqs = table.values[rows].copy(), table.values.shape[1]
     columns = _named(table, [f"y{i + 1}" for i in range(neqs)])
     x, exog_columns = np.empty((len(y), 0)), pd.Index([], dtype=object)
     if exog is not None:
@@ -197,7 +197,7 @@ def _aligned_exog(exog: Table, endog: Table, calendar: Calendar, rows: slice) ->
                 f"exog has {len(exog.values)} rows and endog has {len(endog.values)}. "
                 "Give them the same rows, or give both an index of dates."
             )
-        return exog.values[rows]
+        return exog.values[rows].copy()
     if (found < 0).all():
         raise ValueError("exog and endog share no row labels. Give them one index.")
     return np.where(found[:, None] < 0, np.nan, exog.values[found])

@@ -45,7 +45,7 @@ def test_transformations():
     for transform, expected in (("raw", raw), ("log", logs), ("codes", coded)):
         ours = read(text(), transform)
         np.testing.assert_allclose(ours, expected, rtol=1e-12)
-        assert ours.index.equals(DATES)
+        assert list(ours.index) == list(DATES)
     assert ours.attrs["codes"]["PRICE"] == 6
     cycle = read(text(), "hamilton", series=["gdpx", "LEVEL"], start="1965Q2", end=1970)
     assert list(cycle) == ["gdpx", "LEVEL"]
@@ -117,5 +117,5 @@ def test_the_published_files(name, skip):
     expected = pd.read_csv(shared(name), skiprows=skip, index_col=0)
     ours = read_fred(shared(name), "raw")
     np.testing.assert_allclose(ours, expected, rtol=1e-14)
-    assert ours.index.equals(pd.to_datetime(expected.index))
+    assert list(ours.index) == list(pd.to_datetime(expected.index))
     assert list(ours) == list(expected)
