@@ -1,7 +1,8 @@
 """Each main job beside its peer, then time and memory as the problem grows.
 
 Jobs and peers alternate, and each keeps its best time. The bvar package (Bank of
-England) is a peer if it is installed and --glp gives its data.
+England) is a peer if it is installed and --glp gives its data. Set
+OPENBLAS_NUM_THREADS=1 to time one core.
 """
 
 import argparse

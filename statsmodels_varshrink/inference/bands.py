@@ -99,11 +99,16 @@ class DrawnBands:
     def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
         """Lower and upper limits."""
         if self.interval == "symmetric":
-            errors = np.abs(self.draws - self.truth)
-            half = np.quantile(errors, 1 - alpha, axis=0)
+            half, worst = np.empty_like(self.truth), np.zeros_like(self.draws[:, 0])
+            # A horizon at a time, so that no second copy of the draws is made.
+            for h, truth in enumerate(self.truth):
+                errors = np.abs(self.draws[:, h] - truth)
+                half[h] = np.quantile(errors, 1 - alpha, axis=0)
+                worst = np.maximum(
+                    worst, errors / np.where(half[h] > 0, half[h], np.inf)
+                )
             if simultaneous:
-                errors /= np.where(half > 0, half, np.inf)
-                half *= np.quantile(errors.max(axis=1), 1 - alpha, axis=0).clip(1)
+                half *= np.quantile(worst, 1 - alpha, axis=0).clip(1)
             return self.estimate - half, self.estimate + half
         lower, upper = np.quantile(self.draws, [alpha / 2, 1 - alpha / 2], axis=0)
         if simultaneous:
