@@ -63,7 +63,8 @@ def table(number, rows, horizons, stein, ols):
 
 
 def main():
-    study, data = Study(__doc__), None
+    study = Study(__doc__)
+    data = study.read("hansen2016.csv")
     for first, target, values, horizons in (
         (1, "irf", IRF_A, IRF_HORIZONS),
         (4, "forecast", FORECAST_A, FORECAST_HORIZONS),
@@ -78,7 +79,7 @@ def main():
                 horizons,
                 *np.stack(totals, axis=2),
             )
-        if (data := study.read("hansen2016.csv")) is not None:
+        if data is not None:
             process = Process.from_results(ShrinkageVAR(data).fit(LAGS))
             table(first + 2, data.columns, horizons, *losses(study, process, target))
     if data is not None:

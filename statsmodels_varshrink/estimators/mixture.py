@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -118,22 +118,15 @@ class Fit:
         """The weighted one-step equation."""
         return _one_step(self.members, self.weights)
 
-    def _effects(self, steps: int, inputs: Callable[[Member], Array]) -> Array:
+    def _effects(self, steps: int, inputs: Sequence[Array]) -> Array:
         """Psi(h) times each member's ``inputs``, summed; shape (..., step, K, column).
 
-        ``inputs`` gives the leading rows of x(t); the rest are zero.
+        Each input holds the leading rows of x(t); the rest are zero.
         """
-        total = None
-        for member in self.members:
-            slopes, horizon, given = (
-                member.equation.slopes,
-                member.equation.horizon,
-                inputs(member),
-            )
-            if total is None:
-                total = np.zeros(
-                    (*slopes.shape[:-2], steps, slopes.shape[-2], given.shape[-1])
-                )
+        *batch, neqs, _ = self.members[0].equation.slopes.shape
+        total = np.zeros((*batch, steps, neqs, inputs[0].shape[-1]))
+        for member, given in zip(self.members, inputs):
+            slopes, horizon = member.equation.slopes, member.equation.horizon
             state = np.eye(slopes.shape[-1], given.shape[-2]) @ given
             if not self.is_direct(member):
                 reach = self._reach(member, steps)
@@ -143,19 +136,21 @@ class Fit:
             elif horizon <= steps:
                 weight = self.weights[horizon - 1, :, member.position, None]
                 total[..., horizon - 1, :, :] += weight * (slopes @ state)
-        return np.asarray(total)
+        return total
 
     def psi(self, steps: int) -> Array:
         """Psi(1), ..., Psi(steps)."""
         identity = np.eye(self.members[0].equation.slopes.shape[-1])
-        return self._effects(steps, lambda member: identity)
+        return self._effects(steps, [identity] * len(self.members))
 
     def responses(self, periods: int, shocks: Shocks) -> Array:
         """Responses at horizons 0 to ``periods``, shape (..., horizon, K, shock)."""
         impact = shocks.impact(self.sigma)
-        later = self._effects(
-            periods, lambda m: impact if m.sigma is None else shocks.impact(m.sigma)
-        )
+        impacts = [
+            impact if member.sigma is None else shocks.impact(member.sigma)
+            for member in self.members
+        ]
+        later = self._effects(periods, impacts)
         first = np.broadcast_to(
             impact[..., None, :, :], (*later.shape[:-3], 1, *later.shape[-2:])
         )

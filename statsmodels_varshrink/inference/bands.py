@@ -104,9 +104,9 @@ class DrawnBands:
             for h, truth in enumerate(self.truth):
                 errors = np.abs(self.draws[:, h] - truth)
                 half[h] = np.quantile(errors, 1 - alpha, axis=0)
-                worst = np.maximum(
-                    worst, errors / np.where(half[h] > 0, half[h], np.inf)
-                )
+                if simultaneous:
+                    errors /= np.where(half[h] > 0, half[h], np.inf)
+                    worst = np.maximum(worst, errors)
             if simultaneous:
                 half *= np.quantile(worst, 1 - alpha, axis=0).clip(1)
             return self.estimate - half, self.estimate + half

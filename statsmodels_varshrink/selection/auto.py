@@ -54,8 +54,8 @@ class Auto(Combination):
     def _parts(self, design: Design) -> dict[str, tuple[list[Candidate], Array]]:
         """By description, each part's candidates and their weights by horizon."""
         lags, whole = design.maxlags, np.ones((self.horizon, 1, 1))
-        prior, hyper = Prior(decay=1.0), None
-        if not has_room(design):
+        prior, hyper, roomy = Prior(decay=1.0), None, has_room(design)
+        if not roomy:
             # The marginal likelihood overfits here. This tightness keeps the prior
             # variance of the fitted values the same for any number of series.
             prior, hyper = Prior(), {"tightness": 0.5 / np.sqrt(design.neqs)}
@@ -64,14 +64,14 @@ class Auto(Combination):
         parts: dict[str, tuple[list[Candidate], Array]] = {
             f"a hierarchical BVAR (tightness {bvar.tightness:.2g})": ([bvar], whole)
         }
-        if self.target == "forecast" or has_room(design):
+        if self.target == "forecast" or roomy:
             moments = prior_moments(design, Prior())
             penalty = minnesota_penalty(design, moments, _AR_TIGHTNESS, cross=0.0)
             own = Ridge(
                 f"Shrunk AR({lags})", lags, penalty, moments.mean(1, design.width)
             )
             parts["shrunk univariate autoregressions"] = [own], whole
-        if self.target == "irf" and has_room(design):
+        if self.target == "irf" and roomy:
             parts["the least-squares VAR"] = [Shrinkage(lags)], whole
         if search := self._search(design):
             parts["VARs shrunk to zero and averaged by IRFC"] = (
@@ -82,7 +82,7 @@ class Auto(Combination):
 
     def run(self, design: Design) -> Fit:
         """Fit the parts, and mix them."""
-        parts = self._parts(design)
+        parts, roomy = self._parts(design), has_room(design)
         shares: dict[str, tuple[Candidate, Array]] = {}
         for candidates, weights in parts.values():
             for candidate, weight in zip(candidates, weights.T):
@@ -96,13 +96,13 @@ class Auto(Combination):
             f"An equal mix of: {'; '.join(parts)}.",
             f"Shrunk towards a random walk (AR(1) coefficient above {PERSISTENT}): {walks}.",
         ]
-        if not has_room(design):
+        if not roomy:
             notes.append(
                 "With under two rows per regressor, least squares is not used."
             )
         what = "forecasts" if self.target == "forecast" else "impulse responses"
         report = Report(f"Automatic mix for {what}", notes=tuple(notes))
-        covariance = "benchmark" if has_room(design) else "own"
+        covariance = "benchmark" if roomy else "own"
         return mix(
             design,
             mixed,
