@@ -165,7 +165,10 @@ def fit(table, name):
 
 def questions(table, name):
     """By name, functions from this fit's result to numbers or labels."""
-    y, exog, future = inputs(table, CASES[name][1])
+    return questions_of(*inputs(table, CASES[name][1]))
+
+
+def questions_of(y, exog, future):
     known = None if exog is None else exog[15 : 15 + STEPS]
     drawn = {"orth": True, "method": "bootstrap", "repl": 4, "rng": 0}
 

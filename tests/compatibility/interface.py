@@ -3,6 +3,9 @@
 import importlib
 import inspect
 
+from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
+
+import statsmodels_varshrink
 from statsmodels_varshrink import ShrinkageVAR, backtest, compare, evaluation
 from tests.compatibility import calls
 
@@ -18,10 +21,16 @@ BUILT_BY_THE_PACKAGE = {
     "CombinedResults",
     "CommonResults",
     "DirectResults",
+    "Comparison",
+    "FocusRegion",
     "Forecast",
+    "HistoricalDecomposition",
     "HorizonResults",
     "ImpulseResponses",
+    "ProjectionResults",
     "ShrinkageVARResults",
+    "StructuralResults",
+    "VarianceDecomposition",
 }
 
 
@@ -78,7 +87,15 @@ def instances(table):
     model = ShrinkageVAR(y)
     results = model.fit(1)
     process = evaluation.liao_tsay(3, 1.0, 1)
-    return {
+    newer = {}
+    if hasattr(results, "identify"):
+        shocks = results.identify(statsmodels_varshrink.Recursive())
+        newer = {
+            "StructuralResults": shocks,
+            "HistoricalDecomposition": shocks.historical_decomposition(),
+            "ProjectionResults": model.local_projections("gdp", 1, 2),
+        }
+    return newer | {
         "ShrinkageVAR": model,
         "ShrinkageVARResults": results,
         "DirectResults": model.fit_lp(1, 2),
@@ -96,7 +113,15 @@ def instances(table):
     }
 
 
+def unwrapped(instance):
+    is_wrapper = isinstance(instance, VARResultsWrapper)
+    return instance._results if is_wrapper else instance
+
+
+def class_of(instance):
+    return type(unwrapped(instance))
+
+
 def attributes(instance):
     """The public attributes that an object sets, through its wrapper if it has one."""
-    inner = vars(instance).get("_results", instance)
-    return sorted(name for name in vars(inner) if name[0] != "_")
+    return sorted(name for name in vars(unwrapped(instance)) if name[0] != "_")

@@ -1,6 +1,7 @@
 """Record what the installed release does: python -m tests.compatibility.record FOLDER.
 
-A record is made once, from the release's own commit, and is never made again.
+The folder's name picks the program to run. A record is made once, from the release's own
+commit, and is never made again.
 """
 
 import json
@@ -13,10 +14,11 @@ import pandas as pd
 
 import statsmodels_varshrink
 from statsmodels_varshrink import evaluation
-from tests.compatibility import calls, interface
+from tests.compatibility import calls, interface, second_calls
 
 # What a result raises for a question that does not apply to it.
 REFUSALS = (AttributeError, KeyError, NotImplementedError, TypeError, ValueError)
+PROGRAMS = {"first_release": calls, "second_release": second_calls}
 
 
 def simulated_table():
@@ -31,23 +33,27 @@ def simulated_table():
     )
     table = pd.DataFrame(process.simulate(67, 0), columns=calls.NAMES)
     table["oil"] = np.random.default_rng(1).standard_normal(len(table))
+    residuals = table["gdp"] - table[calls.NAMES].shift(fill_value=0) @ [0.7, 0.1, 0.1]
+    table["z"] = residuals + np.random.default_rng(2).standard_normal(len(table))
+    table["scale"] = 1.5 + np.cos(np.arange(len(table)) / 9)
     return table.round(3)
 
 
 def record(folder):
+    program = PROGRAMS[folder.name]
     folder.mkdir()
     simulated_table().to_csv(folder / "samples.csv", index=False)
     table = pd.read_csv(folder / "samples.csv")
     answers = {
-        f"other/{key}": ask() for key, ask in calls.other_questions(table).items()
+        f"other/{key}": ask() for key, ask in program.other_questions(table).items()
     }
     classes = {}
-    for name, (group, _, _) in calls.CASES.items():
-        results = calls.fit(table, name)
-        classes[name] = type(results._results).__name__
+    for name, (group, _, _) in program.CASES.items():
+        results = program.fit(table, name)
+        classes[name] = interface.class_of(results).__name__
         (folder / group).mkdir(exist_ok=True)
         results.save(folder / group / f"{name}.zip")
-        for key, ask in calls.questions(table, name).items():
+        for key, ask in program.questions(table, name).items():
             try:
                 answers[f"{name}/{key}"] = ask(results)
             except REFUSALS:
