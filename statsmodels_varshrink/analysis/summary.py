@@ -14,7 +14,7 @@ from ..display.glossary import spelt_out
 from ..display.tables import SafeSummary, SafeTable
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
-from ..inputs.time_labels import show
+from ..inputs.dates.labels import show
 from .choice import choice_of
 from .error_notes import error_notes
 from .volatility_notes import volatility_notes

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
-from ..inputs.time_labels import show
+from ..inputs.dates.labels import show
 from ..selection.volatility.varying import outlying
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.linalg import Array
-from ..inputs.time_labels import as_dates
+from ..inputs.dates.labels import as_dates
 from .axes import set_title, shade, time_axis
 from .canvas import Canvas, Legend
 

@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.plotting import acorr_plot
 
 from ..core.linalg import Array
-from ..inputs.time_labels import as_dates
+from ..inputs.dates.labels import as_dates
 from .axes import set_title, time_axis, whole_ticks
 from .canvas import Canvas, Legend
 

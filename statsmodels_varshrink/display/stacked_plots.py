@@ -12,7 +12,7 @@ import pandas as pd
 from ..core.linalg import Array
 from ..inputs import arguments
 from ..inputs.aliases import Labels
-from ..inputs.time_labels import as_dates
+from ..inputs.dates.labels import as_dates
 from .axes import colors, set_title, time_axis, whole_ticks
 from .canvas import Canvas, Legend
 

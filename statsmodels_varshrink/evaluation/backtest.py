@@ -16,7 +16,7 @@ from ..inputs import arguments
 from ..inputs.aliases import Data, Date
 from ..inputs.companions import row_of
 from ..inputs.dataset import Dataset, prepare, require_variation
-from ..inputs.time_labels import show
+from ..inputs.dates.labels import show
 from ..model import ShrinkageVAR
 from .backtest_results import BacktestResults, Message, Outcome
 from .scoring import FIELDS, scores

@@ -18,7 +18,7 @@ from ..display.tables import SafeSummary, SafeTable
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Label
 from ..inputs.dataset import Dataset
-from ..inputs.time_labels import as_dates, show
+from ..inputs.dates.labels import as_dates, show
 from ..selection.leave_out import (
     check_leave_out,
     leave_out_covariance,

@@ -12,7 +12,7 @@ from ..analysis.forecasts.forecast import Forecast
 from ..core.linalg import Array
 from ..inference.forecast_laws import Sampled, Student
 from ..inputs.dataset import Dataset
-from ..inputs.time_labels import is_dated, show
+from ..inputs.dates.labels import is_dated, show
 
 FIELDS = ("forecast", "lower", "upper", "crps", "pit")
 

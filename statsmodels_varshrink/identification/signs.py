@@ -14,7 +14,7 @@ from ..inputs import arguments
 from ..inputs.aliases import Integers, Seed
 from ..inputs.companions import row_of
 from ..inputs.dataset import Dataset
-from ..inputs.time_labels import show
+from ..inputs.dates.labels import show
 from .scheme import Rule, Scheme
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}

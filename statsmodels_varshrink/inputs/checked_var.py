@@ -14,7 +14,7 @@ from ..core.linalg import Array
 from . import arguments
 from .aliases import Data, Label
 from .dataset import Dataset, prepare
-from .time_labels import is_dated
+from .dates.labels import is_dated
 
 if TYPE_CHECKING:
     from typing_extensions import Self

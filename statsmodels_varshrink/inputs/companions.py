@@ -10,8 +10,8 @@ from ..core.linalg import Array
 from . import arguments
 from .aliases import Data, Date
 from .dataset import Dataset, match_rows, require_finite
+from .dates.labels import as_time_index, is_dated, show, ticks, wall_clock
 from .tables import read_table
-from .time_labels import as_time_index, is_dated, show, ticks, wall_clock
 
 
 def on_rows(data: Dataset, given: Data, name: str) -> tuple[Array, pd.Index]:

@@ -16,9 +16,9 @@ from ..core.records import stored_as
 from ..exceptions import DataWarning, MissingValueError, warn
 from . import arguments, gaps
 from .aliases import Data
-from .calendar import Calendar
+from .dates.calendar import Calendar
+from .dates.labels import as_time_index, is_dated, show, with_freq
 from .tables import Table, read_table
-from .time_labels import as_time_index, is_dated, show, with_freq
 
 # Fourth moments of such numbers, and their ratios, still fit in a float.
 _LARGEST = 1e50

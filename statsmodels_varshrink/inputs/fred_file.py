@@ -17,9 +17,9 @@ import pandas as pd
 from ..core.linalg import Array
 from . import arguments
 from .aliases import File
-from .calendar import Calendar
-from .date_text import parse_dates
-from .time_labels import is_dated
+from .dates.calendar import Calendar
+from .dates.labels import is_dated
+from .dates.text import parse_dates
 
 _MISSING = {"", ".", "na", "n/a", "nan", "#n/a", "null"}
 _DATE_NAMES = ("sasdate", "observation_date", "date")

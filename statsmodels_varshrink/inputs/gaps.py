@@ -7,8 +7,8 @@ from collections.abc import Hashable
 import numpy as np
 
 from ..core.linalg import Array
-from .calendar import Calendar
-from .time_labels import show
+from .dates.calendar import Calendar
+from .dates.labels import show
 
 LONGEST = 6
 LONGEST_MONTHLY = 12

@@ -13,7 +13,7 @@ from pandas.api import types
 from ..core.limits import MAX_SERIES
 from ..core.linalg import Array
 from .aliases import Data
-from .time_labels import as_time_index, is_dated, show
+from .dates.labels import as_time_index, is_dated, show
 
 _CURES = (
     (

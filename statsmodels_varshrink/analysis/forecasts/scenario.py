@@ -15,9 +15,9 @@ from ...inference.predictive import Predictive
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
+from ...inputs.dates.labels import show
 from ...inputs.forecasting.conditions import Conditions, known_values, read_conditions
 from ...inputs.tables import flat_index
-from ...inputs.time_labels import show
 from .forecast import Forecast
 from .origin import place_origin
 from .transforms import Future

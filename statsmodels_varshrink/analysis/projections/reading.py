@@ -11,7 +11,7 @@ from ...inputs import arguments
 from ...inputs.aliases import Data, Labels
 from ...inputs.companions import on_rows
 from ...inputs.dataset import Dataset
-from ...inputs.time_labels import show
+from ...inputs.dates.labels import show
 
 
 def read_series(

@@ -11,7 +11,7 @@ from ...estimators.one_shock import STATES, OneShock
 from ...inference.projection_errors import Projections
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
-from ...inputs.time_labels import show
+from ...inputs.dates.labels import show
 
 
 def method_of(spec: OneShock) -> str:

@@ -12,7 +12,7 @@ from ...inference.structural.first_stage import first_stage
 from ...inference.structural.structure import Structure
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
-from ...inputs.time_labels import show
+from ...inputs.dates.labels import show
 from ..volatility_notes import volatility_notes
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.linalg import Array
 from ..aliases import Data
-from ..calendar import Calendar
 from ..dataset import Dataset, completed, in_time_order, match_rows
-from ..time_labels import is_dated, show
+from ..dates.calendar import Calendar
+from ..dates.labels import is_dated, show
 from .origins import by_name, read_rows
 
 

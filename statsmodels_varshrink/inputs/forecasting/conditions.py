@@ -12,7 +12,7 @@ from ...core.linalg import Array
 from .. import arguments
 from ..companions import row_of
 from ..dataset import Dataset, require_finite
-from ..time_labels import show
+from ..dates.labels import show
 
 Conditions: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
 

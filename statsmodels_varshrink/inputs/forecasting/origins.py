@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...core.linalg import Array
 from ..aliases import Data
-from ..calendar import LONGEST_CLOSURE, Calendar
 from ..dataset import Dataset, in_time_order, match_rows, require_finite
+from ..dates.calendar import LONGEST_CLOSURE, Calendar
+from ..dates.labels import is_dated, show, ticks, wall_clock
 from ..tables import Table, read_table
-from ..time_labels import is_dated, show, ticks, wall_clock
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from ...inputs import arguments
 from ...inputs.aliases import Data, VolatilityLike
 from ...inputs.companions import after_rows, one_series, pandemic_row
 from ...inputs.dataset import Dataset
-from ...inputs.time_labels import show
+from ...inputs.dates.labels import show
 from .pandemic import pandemic
 from .varying import varying
 

@@ -7,8 +7,8 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from ..core.linalg import Array
-from .time_labels import show, ticks, wall_clock
+from ...core.linalg import Array
+from .labels import show, ticks, wall_clock
 
 
 def locate(

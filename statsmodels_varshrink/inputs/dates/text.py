@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..core.linalg import Array
+from ...core.linalg import Array
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _YEAR_FIRST = re.compile(r"(\d{4})\s*[-:/ ]?\s*([QqMm:])\s*(\d{1,2})")

@@ -13,10 +13,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ..core.linalg import Array
-from ..core.records import stored_as
+from ...core.linalg import Array
+from ...core.records import stored_as
+from .labels import is_dated, runs_at, show, ticks, wall_clock
 from .matching import locate
-from .time_labels import is_dated, runs_at, show, ticks, wall_clock
 
 # Days from one session to the next. Markets close for up to 13 at the Lunar New Year.
 LONGEST_CLOSURE = 14

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
-from ..core.linalg import Array
-from .date_text import parse_dates
+from ...core.linalg import Array
+from .text import parse_dates
 
 _OLD_ALIAS = re.compile(r"(\d*B?)(?:([MQAY])|A(S))(-[A-Z]{3})?")
 

@@ -1,0 +1,1 @@
+"""Row labels: reading them, continuing them, and placing other series on them."""
