@@ -468,5 +468,6 @@ class Design:
             )
             raise ValueError(
                 f"Column(s) {', '.join(names)} are an exact function of lags, the "
-                "trend or exog on the rows used. Drop one, or move it to exog."
+                "trend or exog on the rows used. Drop one, move it to exog, or if it "
+                "holds the dates, make it the index with set_index."
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -13,10 +13,10 @@ from ..core.limits import check_size
 from ..exceptions import SamplingWarning, recorded, warn
 from ..inference.parallel import run_tasks
 from ..inputs import arguments
-from ..inputs.aliases import Data, Date
-from ..inputs.companions import row_of
-from ..inputs.dataset import Dataset, prepare, require_variation
-from ..inputs.dates.labels import show
+from ..inputs.aliases import Data, Date, Missing
+from ..inputs.dataset import MISSING, Dataset, require_unbroken
+from ..inputs.dates.labels import is_dated, show
+from ..inputs.forecasting.windows import read_whole, window_of
 from ..model import ShrinkageVAR
 from .backtest_results import BacktestResults, Message, Outcome
 from .scoring import FIELDS, scores
@@ -35,6 +35,7 @@ def backtest(
     end: Date | None = None,
     step: int = 1,
     exog: Data | None = None,
+    missing: Missing = "none",
     alpha: float = 0.1,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -56,14 +57,19 @@ def backtest(
         Rows in a rolling window. By default the window expands.
     start : date or int, optional
         The first origin: the last date of the first window, or the number of rows
-        up to it. By default ``window`` rows, or else half the sample.
+        up to it. A year or a quarter means its first row.
+        By default ``window`` rows, or else half the sample.
     end : date or int, optional
-        The last origin allowed, in the same way. Later rows still serve as outcomes.
+        The last origin allowed, in the same way. A year or a quarter means its last row.
+        Later rows still serve as outcomes.
     step : int
         Rows between origins.
     exog : DataFrame or array_like, optional
         Its future values count as known. A dummy that is zero within a window, or
         repeats the fit's intercept there, has no effect in that window.
+    missing : {"none", "drop", "raise", "impute"}
+        As on the model. ``"impute"`` fills gaps within each window, from that window
+        alone. An outcome that is missing is never scored.
     alpha : float
         One minus the coverage of the forecast intervals.
     n_jobs : int, optional
@@ -94,7 +100,7 @@ def backtest(
         raise ValueError(
             "methods must map names to functions, as in {'OLS': lambda m: m.fit(4)}."
         )
-    dataset = prepare(data, exog)
+    dataset = read_whole(data, exog, arguments.option(missing, "missing", MISSING))
     horizon = arguments.horizon(horizon)
     rows = len(dataset.y)
     window = None if window is None else arguments.integer(window, "window", 2)
@@ -113,6 +119,8 @@ def backtest(
         slice(stop - (window or stop), stop)
         for stop in range(first, min(last + 1, rows), arguments.integer(step, "step"))
     ]
+    if missing != "impute":
+        require_unbroken(dataset.window(slice(windows[0].start, windows[-1].stop)))
     check_size(
         "The forecasts",
         len(windows),
@@ -142,18 +150,21 @@ def backtest(
     return BacktestResults(dataset, list(methods), outcomes, alpha)
 
 
-def _origin(data: Dataset, start: Date, name: str) -> int:
+def _origin(data: Dataset, date: Date, name: str) -> int:
     """The number of rows up to an origin."""
     index = data.calendar.index
-    row = row_of(data, start)
-    if arguments.is_number(start) and (row is None or isinstance(index, pd.RangeIndex)):
-        return arguments.integer(start, name)
-    if row is None:
+    rows = data.timeline.rows_at(date)
+    is_inside = rows is not None and rows[-1] >= 0 and rows[0] < len(index)
+    if arguments.is_number(date):
+        may_count = is_dated(index) and float(date).is_integer() and date <= len(index)
+        if not is_inside or may_count or isinstance(index, pd.RangeIndex):
+            return arguments.integer(date, name)
+    if rows is None or not is_inside:
         raise ValueError(
             f"{name} must be a number of rows, or a date from {show(index[0])} to "
-            f"{show(index[-1])}, not {start!r}."
+            f"{show(index[-1])}, not {date!r}."
         )
-    return row + 1
+    return rows.stop if name == "end" else max(rows.start, 0) + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,29 +177,15 @@ class _Forecaster:
     alpha: float
 
     def __call__(self, window: slice) -> Outcome:
-        past = self.data.window(window)
         steps = min(self.horizon, len(self.data.y) - window.stop)
-        kept = past.exog.any(axis=0)
-        past = replace(
-            past,
-            exog=past.exog[:, kept],
-            exog_columns=past.exog_columns[kept],
-            lenient=True,
-        )
-        future = (
-            self.data.exog[window.stop : window.stop + steps, kept]
-            if kept.any()
-            else None
-        )
-        forecasts = np.full(
-            (len(self.methods), len(FIELDS), self.horizon, len(past.names)), np.nan
-        )
+        shape = len(self.methods), len(FIELDS), self.horizon, len(self.data.names)
+        forecasts = np.full(shape, np.nan)
         actual = self.data.y[window.stop : window.stop + steps]
         messages: list[Message] = []
         for out, (name, method) in zip(forecasts, self.methods.items()):
             with recorded() as caught:
                 try:
-                    require_variation(past)
+                    past, future = window_of(self.data, window, steps)
                     returned = method(ShrinkageVAR.from_dataset(past))
                     out[:, :steps] = scores(
                         returned, name, past, future, actual, self.alpha

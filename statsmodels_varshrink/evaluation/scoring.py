@@ -25,12 +25,27 @@ def scores(
     actual: Array,
     alpha: float,
 ) -> Array:
-    """The ``FIELDS``, each by step and variable. A point forecast has no interval or PIT."""
-    law, has_spread = _law(returned, f"methods[{name!r}]", past, exog, len(actual))
-    table = np.array([law.mean, *law.limits(alpha), law.crps(actual), law.cdf(actual)])
+    """The ``FIELDS``, each by step and variable. A point forecast has no interval or PIT.
+
+    A window that ends in incomplete rows is forecast from the last complete one.
+    """
+    edge = len(past.ragged)
+    law, has_spread = _law(
+        returned, f"methods[{name!r}]", past, exog, edge + len(actual)
+    )
+    outcomes = np.vstack([past.ragged, actual])
+    table = np.array(
+        [law.mean, *law.limits(alpha), law.crps(outcomes), law.cdf(outcomes)]
+    )
+    table[4, np.isnan(outcomes)] = np.nan
     if not has_spread:
         table[[1, 2, 4]] = np.nan
-    return table
+    return table[:, edge:]
+
+
+def _too_short(past: Dataset, reach: int, steps: int) -> type[Exception]:
+    """The user's mistake stops the run; a ragged edge fails only its own window."""
+    return ValueError if steps - len(past.ragged) <= reach < steps else TypeError
 
 
 def _law(
@@ -39,8 +54,9 @@ def _law(
     if hasattr(returned, "get_forecast"):
         horizon = getattr(returned, "horizon", None)
         if horizon is not None and horizon < steps:
-            raise TypeError(
-                f"{name} is fitted to horizon {horizon}, short of the backtest's {steps}."
+            raise _too_short(past, horizon, steps)(
+                f"{name} is fitted to horizon {horizon}, short of the backtest's {steps}"
+                + ", counted from the last complete row." * bool(len(past.ragged))
             )
         takes_exog = getattr(getattr(returned, "model", None), "exog", exog) is not None
         given = {"exog": exog} if exog is not None and takes_exog else {}
@@ -86,18 +102,21 @@ def _table(values: object, name: str, past: Dataset, steps: int) -> Array:
     ):
         raise TypeError(f"{needs}; it has the columns {list(frame.columns)}.")
     if len(frame) < steps or frame.shape[1] != len(past.names):
-        raise TypeError(f"{needs}; it has the shape {frame.shape}.")
+        raise _too_short(past, len(frame), steps)(
+            f"{needs}; it has the shape {frame.shape}."
+        )
     calendar = past.calendar
+    is_placed = is_dated(frame.index) and is_dated(calendar.index)
+    first = range(len(past.y), len(past.y) + 1)
     if (
-        is_dated(frame.index)
-        and is_dated(calendar.index)
+        is_placed
         and calendar.unit != "business day"
+        and past.timeline.rows_at(frame.index[0]) != first
     ):
-        first = calendar.following(1)
-        if calendar.locate(first, frame.index, name)[0]:
-            raise TypeError(
-                f"{needs}, from {show(first[0])}; it starts at {show(frame.index[0])}."
-            )
+        raise TypeError(
+            f"{needs}, from {show(calendar.following(1)[0])}; it starts at "
+            f"{show(frame.index[0])}."
+        )
     table = frame.iloc[:steps].to_numpy(dtype=float)
     if not np.isfinite(table).all():
         raise ValueError("The forecasts are not all finite.")

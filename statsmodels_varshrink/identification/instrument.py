@@ -13,7 +13,6 @@ from ..core.records import stored_as
 from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Data, Label
-from ..inputs.companions import one_series
 from ..inputs.dataset import Dataset
 from .scheme import Moments, PointRule, Scheme
 
@@ -45,7 +44,7 @@ class Instrument(Scheme):
         variable = arguments.position(self.variable, data.names, "variable")
         names = (data.names[variable] if self.name is None else self.name,)
         if not isinstance(self.z, Hashable):
-            values = one_series(data, self.z, "The instrument")
+            values = data.timeline.one(self.z, "The instrument")
             return InstrumentRule(names, (variable,), values)
         column = arguments.position(self.z, data.names, "z, if not a Series")
         return InstrumentRule(names, (variable,), None, column)

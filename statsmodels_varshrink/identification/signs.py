@@ -12,9 +12,7 @@ from ..core.linalg import Array
 from ..core.records import stored_as
 from ..inputs import arguments
 from ..inputs.aliases import Integers, Seed
-from ..inputs.companions import row_of
 from ..inputs.dataset import Dataset
-from ..inputs.dates.labels import show
 from .scheme import Rule, Scheme
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}
@@ -157,18 +155,12 @@ def _events(
     narrative: object, names: tuple[Hashable, ...], data: Dataset
 ) -> list[tuple[int, int, int, int]]:
     """Each (shock, row, sign, variable that it dominates or -1)."""
-    index = data.calendar.index
     events: dict[tuple[int, int], tuple[int, int]] = {}
     for name, dates in _nested(narrative, "narrative", "{'1979-10': '+'}").items():
         shock = arguments.position(name, names, "narrative")
         for date, value in dates.items():
             where = f"{name!r} at {date!r}"
-            row = row_of(data, date)
-            if row is None:
-                raise ValueError(
-                    f"narrative: {date!r} is not a date from {show(index[0])} to "
-                    f"{show(index[-1])}."
-                )
+            row = data.timeline.row_at(date, "narrative")
             word, key = value if _is_pair(value) else (value, None)
             event = (
                 _sign(word, where),

@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special, stats
 
+from ..core.held import Held
 from ..core.limits import check_size
 from ..core.linalg import Array
 from .posterior import student_factors
@@ -104,13 +105,12 @@ class Law(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Steering:
-    """A correction that holds some cells: errors lose ``gain`` times the cells' errors.
+    """A correction that holds conditions: errors lose ``gain`` times the conditions' errors.
 
-    ``gain`` has shape (step, variable, cell), and ``loadings`` are the cells'.
+    ``gain`` has shape (step, variable, condition), and ``loadings`` are the conditions'.
     """
 
-    steps: Array
-    variables: Array
+    held: Held
     gain: Array
     loadings: Array
 
@@ -128,7 +128,8 @@ class Linear(Law):
         loadings = self.predictive.variable_loadings(variable)
         for stage in self.steering:
             loadings -= stage.gain[:, variable] @ stage.loadings
-            loadings[stage.steps[stage.variables == variable]] = 0
+            steps, variables, _ = stage.held.fixed
+            loadings[steps[variables == variable]] = 0
         return loadings if self.matrix is None else self.matrix @ loadings
 
     @cached_property

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import stats
 
 from ..core import dynamics
+from ..core.held import Held
 from ..core.limits import check_size
 from ..core.linalg import Array, triangular_factor
 from .forecast_laws import Law, Linear, Sampled, Steering, law_of
@@ -50,15 +51,11 @@ class Scenario:
     pvalue: float
 
 
-def _cells(values: Array) -> tuple[Array, Array]:
-    steps, variables = np.nonzero(~np.isnan(values))
-    return steps, variables
-
-
-def _steered(law: Linear, values: Array, impacts: Array) -> tuple[Linear, Array]:
-    """The law once shocks with these ``impacts`` by step hold the values; and their sizes."""
+def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
+    """The law once shocks with these ``impacts`` by step hold the conditions; and their sizes."""
     predictive = law.predictive
-    steps, variables = _cells(values)
+    steps = held.steps
+    variables = held.variables
     length, neqs, shocks = impacts.shape
     check_size(
         "The conditions",
@@ -67,27 +64,30 @@ def _steered(law: Linear, values: Array, impacts: Array) -> tuple[Linear, Array]
         2 * neqs,
         cure="Use fewer, or fewer steps.",
     )
-    rows = rows_of(predictive.ma, steps, variables)[:, :, None]
-    sizes = np.linalg.norm((rows @ predictive.roots).reshape(len(steps), -1), axis=1)
-    matrix = (rows @ impacts).reshape(len(steps), -1) / sizes[:, None]
-    for cell in np.flatnonzero(np.abs(np.diag(triangular_factor(matrix.T))) < 1e-9):
-        raise Unreachable(int(steps[cell]), int(variables[cell]))
+    rows = held.summed(rows_of(predictive.ma, steps, variables))[:, :, None]
+    sizes = np.linalg.norm((rows @ predictive.roots).reshape(len(held), -1), axis=1)
+    matrix = (rows @ impacts).reshape(len(held), -1) / sizes[:, None]
+    for row in np.flatnonzero(np.abs(np.diag(triangular_factor(matrix.T))) < 1e-9):
+        raise Unreachable(
+            int(held.conditions[row].steps[-1]), held.conditions[row].variable
+        )
     smallest = (np.linalg.pinv(matrix, 1e-300) / sizes).reshape(length, shocks, -1)
     gain = convolve(predictive.ma, impacts @ smallest)
-    loadings = predictive.loadings(steps, variables)
+    loadings = held.summed(predictive.loadings(steps, variables))
     for stage in law.steering:
-        loadings -= stage.gain[steps, variables] @ stage.loadings
-    gaps = (values - law.mean)[steps, variables]
-    mean = np.where(np.isnan(values), law.mean + gain @ gaps, values)
-    steering = (*law.steering, Steering(steps, variables, gain, loadings))
+        loadings -= held.summed(stage.gain[steps, variables]) @ stage.loadings
+    gaps = held.gaps(law.mean)
+    mean = held.exactly(law.mean + gain @ gaps)
+    steering = (*law.steering, Steering(held, gain, loadings))
     return replace(law, mean=mean, steering=steering), smallest @ gaps
 
 
-def _steered_paths(predictive: Predictive, paths: Array, values: Array) -> Array:
+def _steered_paths(predictive: Predictive, paths: Array, held: Held) -> Array:
     """Each posterior draw's path, corrected by that draw's own coefficients."""
     draws = predictive.estimate.draws
     assert draws is not None
-    steps, variables = _cells(values)
+    steps = held.steps
+    variables = held.variables
     count, length, neqs = paths.shape
     reach = int(steps.max()) + 1
     size = max(
@@ -103,45 +103,45 @@ def _steered_paths(predictive: Predictive, paths: Array, values: Array) -> Array
         )
         rows = rows_of(dynamics.ma_matrices(slopes, reach - 1), steps, variables)
         matrix = (
-            (rows.swapaxes(1, 2) @ roots)
+            (held.summed(rows, 1).swapaxes(1, 2) @ roots)
             .swapaxes(1, 2)
-            .reshape(len(slopes), len(steps), -1)
+            .reshape(len(slopes), len(held), -1)
         )
-        gaps = (values - paths[part])[:, steps, variables, None]
+        gaps = held.gaps(paths[part])[..., None]
         shocks = matrix.mT @ np.linalg.solve(matrix @ matrix.mT, gaps)
         inputs = np.zeros((len(slopes), length, neqs, 1))
         inputs[:, :reach] = roots @ shocks.reshape(len(slopes), reach, neqs, 1)
         result[part] += dynamics.run(
             slopes, np.zeros((slopes.shape[-1], 1)), length, inputs
         )[..., 0]
-    return np.where(np.isnan(values), result, values)
+    return held.exactly(result)
 
 
-def _holding(predictive: Predictive, values: Array) -> tuple[Linear, Array]:
+def _holding(predictive: Predictive, held: Held) -> tuple[Linear, Array]:
     """The closed-form law with all shocks free to hold these values, and the shocks."""
     law = Linear(predictive.mean, predictive)
-    if np.isnan(values).all():
+    if not held:
         return law, np.zeros_like(predictive.mean)
-    return _steered(law, values, predictive.roots)
+    return _steered(law, held, predictive.roots)
 
 
-def _with_draws(law: Linear, values: Array) -> Law:
+def _with_draws(law: Linear, held: Held) -> Law:
     """The posterior's own paths in place of the closed form, if the fit has draws."""
     plain = law_of(law.predictive)
     if not isinstance(plain, Sampled):
         return law
-    if np.isnan(values).all():
+    if not held:
         return plain
-    return Sampled(law.mean, _steered_paths(law.predictive, plain.paths, values))
+    return Sampled(law.mean, _steered_paths(law.predictive, plain.paths, held))
 
 
-def baseline(predictive: Predictive, known: Array) -> Law:
-    """The law given the values that are already out, which are not NaN in ``known``."""
+def baseline(predictive: Predictive, known: Held) -> Law:
+    """The law given the values that are already out."""
     return _with_draws(_holding(predictive, known)[0], known)
 
 
 def scenario(
-    predictive: Predictive, known: Array, values: Array, impact: Array | None
+    predictive: Predictive, known: Held, held: Held, impact: Array | None
 ) -> Scenario:
     """The law given the conditions too. With an ``impact``, only those shocks may move.
 
@@ -150,7 +150,7 @@ def scenario(
     before, earlier = _holding(predictive, known)
     law: Law
     if impact is None:
-        both = np.where(np.isnan(values), known, values)
+        both = known + held
         linear, shocks = _holding(predictive, both)
         law = _with_draws(linear, both)
         shocks = shocks - earlier
@@ -160,10 +160,10 @@ def scenario(
             predictive.roots
             @ np.linalg.qr(np.linalg.solve(predictive.roots, impact))[0]
         )
-        impacts[: _cells(known)[0].max(initial=-1) + 1] = 0
-        law, shocks = _steered(before, values, impacts)
+        impacts[: known.steps.max(initial=-1) + 1] = 0
+        law, shocks = _steered(before, held, impacts)
     statistic = float(np.sum(shocks**2))
-    count = len(_cells(values)[0])
+    count = len(held)
     dof = predictive.dof
     pvalue = (
         stats.chi2.sf(statistic, count)

@@ -44,5 +44,6 @@ AxesLike: TypeAlias = "Axes | Iterable[Any] | None"
 VolatilityLike: TypeAlias = (
     Literal["constant", "varying", "pandemic"] | pd.Series | ArrayLike
 )
+Missing = Literal["none", "drop", "raise", "impute"]
 Target = Literal["forecast", "irf"]
 CovType = Literal["unshrunk", "corrected", "robust", "sandwich", "posterior"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -12,8 +12,8 @@ from statsmodels.tsa.vector_ar.var_model import VAR
 from ..core.design import Design, Trend
 from ..core.linalg import Array
 from . import arguments
-from .aliases import Data, Label
-from .dataset import Dataset, prepare
+from .aliases import Data, Label, Missing
+from .dataset import MISSING, Dataset, prepare
 from .dates.labels import is_dated
 
 if TYPE_CHECKING:
@@ -31,9 +31,9 @@ class CheckedVAR(VAR):
         exog: Data | None = None,
         dates: ArrayLike | None = None,
         freq: str | pd.DateOffset | None = None,
-        missing: Literal["none", "drop", "raise", "impute"] = "none",
+        missing: Missing = "none",
     ):
-        arguments.option(missing, "missing", ("none", "drop", "raise", "impute"))
+        arguments.option(missing, "missing", MISSING)
         data = (
             endog
             if isinstance(endog, Dataset)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,12 +17,15 @@ from ..exceptions import DataWarning, MissingValueError, warn
 from . import arguments, gaps
 from .aliases import Data
 from .dates.calendar import Calendar
-from .dates.labels import as_time_index, is_dated, show, with_freq
-from .tables import Table, read_table
+from .dates.labels import is_dated, show, with_freq
+from .dates.reading import read_labels
+from .dates.source import Source, comparable
+from .dates.spelling import Spelling
+from .tables import LARGEST, Table, read_table, require_bounded, require_finite
+from .timeline import Timeline
 
-# Fourth moments of such numbers, and their ratios, still fit in a float.
-_LARGEST = 1e50
-_SMALLEST = 1e-50
+MISSING = ("none", "drop", "raise", "impute")
+_SMALLEST = 1 / LARGEST
 
 
 @stored_as("dataset")
@@ -46,6 +49,19 @@ class Dataset:
     lenient: bool = False
     filled: Array | None = None
     edge: Array | None = None
+    source: Source | None = None
+    spelling: Spelling = field(default_factory=Spelling)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """What places other series, and dates, on these rows."""
+        rows = len(self.y)
+        source = self.source
+        if source is None:  # Files of formats 1 and 2.
+            is_numbered = self.labelled and not is_dated(self.calendar.index)
+            labels = comparable(self.calendar.index) if is_numbered else None
+            source = Source(np.ones(rows, dtype=bool), np.arange(rows), labels)
+        return Timeline(self.calendar, source, self.spelling)
 
     @cached_property
     def names(self) -> list[Hashable]:
@@ -90,8 +106,10 @@ class Dataset:
 
     def window(self, rows: slice) -> Dataset:
         """Some consecutive rows."""
+        source = self.timeline.source
         return replace(
             self,
+            source=replace(source, first=source.first + rows.indices(len(self.y))[0]),
             y=self.y[rows],
             exog=self.exog[rows],
             calendar=self.calendar[rows],
@@ -114,6 +132,47 @@ class Dataset:
         return sample
 
 
+def read_data(
+    endog: Data,
+    exog: Data | None,
+    dates: ArrayLike | None = None,
+    freq: str | pd.DateOffset | None = None,
+    missing: str = "none",
+) -> Dataset:
+    """A user's data, sorted and aligned, with any gaps still in them."""
+    table = read_table(endog, "endog", dated=dates is not None)
+    index, spelling = _row_labels(table, dates, freq)
+    calendar, rows = in_time_order(index, "endog")
+    order = np.arange(len(index))[rows]
+    if missing == "impute":
+        calendar, places = calendar.unbroken()
+        order = np.where(places < 0, -1, order[places])
+    y = np.where(order[:, None] < 0, np.nan, table.values[order])
+    labels = None if table.labels is None else comparable(table.labels)
+    source = Source(table.kept, order, labels)
+    columns = _named(table, [f"y{i + 1}" for i in range(y.shape[1])])
+    x = np.empty((len(y), 0))
+    exog_columns = pd.Index([], dtype=object)
+    if exog is not None:
+        timeline = Timeline(calendar, source, spelling)
+        other = timeline.read(exog, "exog")
+        x = timeline.aligned(other, "exog", is_exog=True)
+        exog_columns = _named(other, [f"exog{i}" for i in range(x.shape[1])])
+    labelled = any(
+        x is not None for x in (table.index, table.labels, table.columns, dates)
+    )
+    return Dataset(
+        y,
+        x,
+        calendar,
+        columns,
+        exog_columns,
+        labelled,
+        source=source,
+        spelling=spelling,
+    )
+
+
 def prepare(
     endog: Data,
     exog: Data | None,
@@ -122,22 +181,8 @@ def prepare(
     missing: str = "none",
 ) -> Dataset:
     """Check, sort, align and trim a user's data."""
-    table = read_table(endog, "endog")
-    calendar, rows = in_time_order(_row_labels(table, dates, freq), "endog")
-    y = table.values[rows].copy()
-    neqs = table.values.shape[1]
-    columns = _named(table, [f"y{i + 1}" for i in range(neqs)])
-    x = np.empty((len(y), 0))
-    exog_columns = pd.Index([], dtype=object)
-    if exog is not None:
-        other = read_table(exog, "exog")
-        x = _aligned_exog(other, table, calendar, rows)
-        exog_columns = _named(other, [f"exog{i}" for i in range(x.shape[1])])
-    labelled = any(
-        x is not None for x in (table.index, table.labels, table.columns, dates)
-    )
-    data = Dataset(y, x, calendar, columns, exog_columns, labelled)
-    return completed(data, missing, table.had_blanks)
+    data = read_data(endog, exog, dates, freq, missing)
+    return completed(data, missing, not data.timeline.source.kept.all())
 
 
 def completed(data: Dataset, missing: str, had_blanks: bool = False) -> Dataset:
@@ -146,18 +191,48 @@ def completed(data: Dataset, missing: str, had_blanks: bool = False) -> Dataset:
         _require_complete(data)
     edge = None
     if missing == "impute":
-        data, edge = _without_edge(data)
-    data = _trimmed(data, had_blanks)
+        data, edge = _without_edge(with_exog_filled(data))
+    data = trimmed(data, had_blanks)
     data.calendar.require_regular("endog")
     if edge is not None:
         y = gaps.interpolated(data.y, edge, data.calendar, data.names)
         data = replace(data, y=y, filled=np.isnan(data.y), edge=edge)
         later = data.calendar.following(len(edge) + 1)
-        require_finite(np.where(np.isnan(edge), 0, edge), later, data.columns, "endog")
-    require_finite(data.y, data.calendar.index, data.columns, "endog")
-    require_finite(data.exog, data.calendar.index, data.exog_columns, "exog")
+        require_bounded(edge, later, data.columns, "endog")
+    require_unbroken(data)
     require_variation(data)
     return data
+
+
+def with_exog_filled(data: Dataset) -> Dataset:
+    """The data with straight lines across the gaps of exog, which no equation explains."""
+    exog = data.exog.copy()
+    for j in np.flatnonzero(np.isnan(exog).any(axis=0) & np.isfinite(exog).any(axis=0)):
+        first, last = np.flatnonzero(~np.isnan(exog[:, j]))[[0, -1]]
+        inner = exog[first : last + 1, [j]]
+        if (holes := np.flatnonzero(np.isnan(inner))).size:
+            label = data.exog_columns[j]
+            exog[first : last + 1, [j]] = gaps.interpolated(
+                inner, inner[:0], data.calendar[first:], [label]
+            )
+            warn(
+                f"Exog {label!r} lacks {holes.size} rows, the first at "
+                f"{show(data.calendar.index[first + holes[0]])}. The model does not explain "
+                "exog, so they were filled by straight lines. Fill a dummy or a shock with 0.",
+                DataWarning,
+            )
+    return replace(data, exog=exog)
+
+
+def require_unbroken(data: Dataset) -> None:
+    """Refuse a gap, or a value that is not finite."""
+    index = data.calendar.index
+    cure = " missing='impute' fills short gaps."
+    is_daily = is_dated(index) and data.calendar.days == 1
+    if is_daily and np.isnan(data.y).all(axis=1).any():
+        cure = " If the blank rows are holidays, remove them with dropna()."
+    require_finite(data.y, index, data.columns, "endog", cure)
+    require_finite(data.exog, index, data.exog_columns, "exog", cure)
 
 
 def _without_edge(data: Dataset) -> tuple[Dataset, Array]:
@@ -176,15 +251,19 @@ def _named(table: Table, default: list[str]) -> pd.Index:
 
 def _row_labels(
     table: Table, dates: ArrayLike | None, freq: str | pd.DateOffset | None
-) -> pd.Index:
-    index = table.index if dates is None else as_time_index(pd.Index(dates))
-    if dates is not None and (index is None or len(index) != len(table.values)):
-        raise ValueError(f"dates must hold {len(table.values)} dates, one per row.")
+) -> tuple[pd.Index, Spelling]:
+    index = table.index
+    spelling = table.spelling
+    if dates is not None:
+        found = read_labels(pd.Index(dates), Spelling())
+        if found is None or len(found[0]) != len(table.values):
+            raise ValueError(f"dates must hold {len(table.values)} dates, one per row.")
+        index, spelling = found
     if freq is not None and not isinstance(index, pd.PeriodIndex):
         if not is_dated(index):
             raise ValueError("freq needs dates: give an index of dates, or dates=.")
         index = with_freq(index, freq)
-    return pd.RangeIndex(len(table.values)) if index is None else index
+    return pd.RangeIndex(len(table.values)) if index is None else index, spelling
 
 
 def in_time_order(index: pd.Index, name: str) -> tuple[Calendar, slice]:
@@ -193,39 +272,12 @@ def in_time_order(index: pd.Index, name: str) -> tuple[Calendar, slice]:
     if len(index) > 1 and index.is_monotonic_decreasing:
         rows = slice(None, None, -1)
         warn(
-            f"{name} has its newest row first, and was sorted by its index.",
+            f"{name} has its newest row first, and was sorted by its index."
+            + " Series and arrays without dates are sorted with it."
+            * (name == "endog"),
             DataWarning,
         )
     return Calendar.infer(index[rows]), rows
-
-
-def match_rows(
-    calendar: Calendar, wanted: pd.Index, table: Table, name: str
-) -> Array | None:
-    """Rows of ``table`` that carry the wanted labels; None if it has no such labels."""
-    index = table.index
-    if index is None or is_dated(index) != is_dated(wanted):
-        return None
-    if index.equals(pd.RangeIndex(len(wanted))) and not index.isin(wanted).all():
-        return None
-    return calendar.locate(wanted, index, name)
-
-
-def _aligned_exog(exog: Table, endog: Table, calendar: Calendar, rows: slice) -> Array:
-    by_label = endog.index is not None or is_dated(calendar.index)
-    found = match_rows(calendar, calendar.index, exog, "exog") if by_label else None
-    if exog.labels is not None and endog.labels is not None and exog.labels.is_unique:
-        found = exog.labels.get_indexer(endog.labels[rows])
-    if found is None:
-        if len(exog.values) != len(endog.values):
-            raise ValueError(
-                f"exog has {len(exog.values)} rows and endog has {len(endog.values)}. "
-                "Give them the same rows, or give both an index of dates."
-            )
-        return exog.values[rows].copy()
-    if (found < 0).all():
-        raise ValueError("exog and endog share no row labels. Give them one index.")
-    return np.where(found[:, None] < 0, np.nan, exog.values[found])
 
 
 def _require_complete(data: Dataset) -> None:
@@ -238,8 +290,8 @@ def _require_complete(data: Dataset) -> None:
         )
 
 
-def _trimmed(data: Dataset, had_blanks: bool) -> Dataset:
-    """Drop incomplete rows at either end."""
+def trimmed(data: Dataset, had_blanks: bool, keep_edge: bool = False) -> Dataset:
+    """Drop incomplete rows at either end, or keep the last ones that hold any series."""
     missing = np.isnan(np.hstack([data.y, data.exog]))
     labels = data.names + data.exog_columns.tolist()
     complete = np.flatnonzero(~missing.any(axis=1))
@@ -249,12 +301,15 @@ def _trimmed(data: Dataset, had_blanks: bool) -> Dataset:
             f"No row is complete. Column {worst!r} has the most missing values: "
             "drop it."
         )
-    rows = slice(complete[0], complete[-1] + 1)
+    usable = ~np.isnan(data.y).all(axis=1) & ~np.isnan(data.exog).any(axis=1)
+    last = np.flatnonzero(usable)[-1] if keep_edge else complete[-1]
+    rows = slice(int(complete[0]), int(last) + 1)
     if rows.stop - rows.start == len(data.y) and not had_blanks:
         return data
     ragged = not np.isnan(data.y[rows.stop :]).all()
     data = data.window(rows)
-    if not missing[rows].any():
+    missing[rows] = False
+    if not np.isnan(data.y).any() or keep_edge:
         index = data.calendar.index
         short = [label for label, gap in zip(labels, missing.any(axis=0)) if gap]
         warn(
@@ -265,27 +320,6 @@ def _trimmed(data: Dataset, had_blanks: bool) -> Dataset:
             DataWarning,
         )
     return data
-
-
-def require_finite(
-    values: Array, index: pd.Index, columns: pd.Index, name: str
-) -> None:
-    """Refuse a missing, infinite or huge value."""
-    wrong = ~(np.abs(values) <= _LARGEST)
-    if wrong.any():
-        row, column = np.argwhere(wrong)[0]
-        value = values[row, column]
-        what = f"{value:g}"
-        cure = f"Values must be finite and within {_LARGEST:g}"
-        if np.isnan(value):
-            what = "a missing value (NaN)"
-            cure = "Lags cannot cross a gap: fill it, or use the rows on one side"
-            if name == "endog":
-                cure += ". missing='impute' fills short gaps by the model"
-        raise ValueError(
-            f"Column {columns[column]!r} of {name} has {what} at {show(index[row])}. "
-            f"{cure}."
-        )
 
 
 def require_variation(data: Dataset) -> None:

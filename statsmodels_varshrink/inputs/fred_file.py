@@ -19,7 +19,8 @@ from . import arguments
 from .aliases import File
 from .dates.calendar import Calendar
 from .dates.labels import is_dated
-from .dates.text import parse_dates
+from .dates.reading import read_labels
+from .dates.spelling import Spelling
 
 _MISSING = {"", ".", "na", "n/a", "nan", "#n/a", "null"}
 _DATE_NAMES = ("sasdate", "observation_date", "date")
@@ -131,17 +132,14 @@ def _values(rows: list[tuple[int, list[str]]], names: list[str], mark: str) -> A
     return np.array([[numbers[cell] for cell in row] for row in table])
 
 
-def _dates(labels: list[str]) -> pd.DatetimeIndex:
+def _dates(labels: list[str], title: str) -> pd.DatetimeIndex:
     """Month starts, a month or a quarter apart."""
-    if all(re.fullmatch(r"\d{8}", label) for label in labels):
-        dates = pd.to_datetime(labels, format="%Y%m%d")
-    elif all(
-        re.fullmatch(r"\d{5}", label) for label in labels
-    ):  # Spreadsheet day counts.
+    if all(re.fullmatch(r"\d{5}", label) for label in labels):  # Spreadsheet days.
         dates = pd.to_datetime(list(map(int, labels)), unit="D", origin="1899-12-30")
     else:
-        dates = parse_dates(labels)
-    if not is_dated(dates):
+        found = read_labels(pd.Index(labels, name=title), Spelling())
+        dates = None if found is None else found[0]
+    if dates is None or not is_dated(dates):
         raise ValueError(
             f"Cannot read {labels[0]!r} as a date. Write dates as 1959-03-01."
         )
@@ -245,7 +243,9 @@ def read_file(
     if len(data) < 2:
         raise ValueError("The file has fewer than two rows of data.")
     frame = pd.DataFrame(
-        _values(data, names, decimal), _dates([cells[0] for _, cells in data]), names
+        _values(data, names, decimal),
+        _dates([cells[0] for _, cells in data], header[0]),
+        names,
     )
     frame = frame.sort_index()
     calendar = Calendar.infer(frame.index)

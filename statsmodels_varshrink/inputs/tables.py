@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,27 @@ from pandas.api import types
 
 from ..core.limits import MAX_SERIES
 from ..core.linalg import Array
+from ..exceptions import DataWarning, warn
 from .aliases import Data
-from .dates.labels import as_time_index, is_dated, show
+from .dates.labels import is_dated, show
+from .dates.reading import date_columns, holds_dates, read_labels
+from .dates.spelling import Spelling
+from .dates.text import look_like_dates
 
+# Fourth moments of such numbers, and their ratios, still fit in a float.
+LARGEST = 1e50
+_READ_CSV = "Drop the column, or call read_csv with "
 _CURES = (
     (
         r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?",
-        "thousands=',' (decimal=',' if it is a decimal)",
+        _READ_CSV + "thousands=',' (decimal=',' if it is a decimal)",
     ),
-    (r"[-+]?[\d. ]*\d,\d+", "decimal=','"),
-    (r".*\d\s*%", "converters= to strip the % sign"),
+    (r"[-+]?[\d. ]*\d,\d+", _READ_CSV + "decimal=','"),
+    (r".*\d\s*%", _READ_CSV + "converters= to strip the % sign"),
+    (
+        r"[-+]?\d*\.?\d+\s*(\(?[a-zA-Z]{1,3}\)?|\*+)",
+        "Strip the flag from the value, as with str.extract(r'(-?[\\d.]+)')",
+    ),
 )
 
 
@@ -29,26 +40,77 @@ _CURES = (
 class Table:
     """Floats, with what the user's labels say.
 
-    ``index`` is None where the rows have no dates or numbers, and ``columns`` is
-    None where the columns have no names. ``labels`` are row labels of another kind.
-    ``had_blanks`` says that rows with neither date nor values were dropped.
+    Attributes
+    ----------
+    index : Index or None
+        The rows' dates or numbers, if they have any.
+    columns : Index or None
+        The columns' names, if they have any.
+    labels : Index or None
+        The frame's own row labels, unless they are dates.
+    kept : ndarray
+        Marks which of the user's rows these are. Rows with neither date nor values
+        are dropped.
     """
 
     values: Array
     index: pd.Index | None
     columns: pd.Index | None
-    labels: pd.Index | None = None
-    had_blanks: bool = False
+    labels: pd.Index | None
+    kept: Array
+    spelling: Spelling
+
+    @classmethod
+    def dated(cls, values: Array, index: pd.Index | None = None) -> Table:
+        """Columns without names, on these dates if any."""
+        return cls(
+            values, index, None, None, np.ones(len(values), dtype=bool), Spelling()
+        )
 
 
-def read_table(data: Data, name: str) -> Table:
-    """Copy a frame, a series, an array or nested lists into a ``Table``."""
+def read_table(
+    data: Data, name: str, like: Spelling | None = None, dated: bool = False
+) -> Table:
+    """Copy a frame, a series, an array or nested lists into a ``Table``.
+
+    ``like`` is how the sample's dates were spelt; None if this is the sample. ``dated``
+    says that its dates are given apart.
+    """
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = pd.DataFrame(data)
     named = isinstance(data, pd.DataFrame | dict) or (
         isinstance(data, pd.Series) and data.name is not None
     )
     indexed = isinstance(data, pd.DataFrame | pd.Series | dict)
+    frame = _as_frame(data, name)
+    labels = frame.index if indexed and not is_dated(frame.index) else None
+    frame, kept, spelling = _dated_by_columns(frame, like)
+    if frame.empty:
+        raise ValueError(f"{name} is empty: its shape is {frame.shape}.")
+    index = None
+    if spelling.columns:
+        index = frame.index
+    elif indexed and (found := read_labels(frame.index, spelling)):
+        index, spelling = found
+        labels = None if is_dated(index) else labels
+    elif (
+        indexed and not dated and look_like_dates([str(label) for label in frame.index])
+    ):
+        warn(
+            f"The index of {name} looks like dates, as in {frame.index[0]!r}, but cannot "
+            "be read. Its rows are taken to run from oldest to newest, with none skipped. "
+            "Convert it with pd.to_datetime(index, format=...).",
+            DataWarning,
+        )
+    values = _values(frame, name)
+    if like is None:
+        _require_series(frame, values, name, is_dated(index))
+    columns = frame.columns if named else None
+    labels = None if labels is None else labels[kept]
+    return Table(values, index, columns, labels, kept, spelling)
+
+
+def _as_frame(data: Data, name: str) -> pd.DataFrame:
     try:
         frame = pd.DataFrame(data)
     except (TypeError, ValueError) as error:
@@ -66,42 +128,59 @@ def read_table(data: Data, name: str) -> Table:
             f"{name} has a duplicate column name, {repeated!r}, among "
             f"{list(frame.columns)}. Rename one."
         )
-    rows = len(frame)
-    frame = _dates_to_index(frame)
-    if not isinstance(frame.index, pd.MultiIndex) and frame.index.hasnans:
-        frame = frame[frame.index.notna() | frame.notna().any(axis=1).to_numpy()]
-    if frame.empty:
-        raise ValueError(f"{name} is empty: its shape is {frame.shape}.")
-    index = as_time_index(frame.index) if indexed or is_dated(frame.index) else None
-    if all(dtype == np.float64 for dtype in frame.dtypes):
-        values = frame.to_numpy(copy=True)
-    else:
-        values = np.column_stack([_floats(col, name) for _, col in frame.items()])
-    columns = frame.columns if named else None
-    labels = frame.index if indexed and index is None else None
-    return Table(
-        np.ascontiguousarray(values), index, columns, labels, len(frame) < rows
-    )
-
-
-def _dates_to_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """Make a column of dates the index."""
-    for position, (label, dtype) in enumerate(frame.dtypes.items()):
-        years = str(label).lower() in ("year", "date", "index")
-        if types.is_numeric_dtype(dtype) and not years:
-            continue
-        filled = frame[frame.notna().any(axis=1).to_numpy()]
-        column = filled.iloc[:, position]
-        if pd.to_numeric(column.astype(str), errors="coerce").notna().mean() > 0.5:
-            counts = pd.to_numeric(column, errors="coerce").diff().abs() == 1
-            dates = pd.Index(column) if years and counts.mean() > 0.5 else None
-        else:
-            dates = as_time_index(pd.Index(column))
-            dates = dates if is_dated(dates) else None
-        if dates is not None:
-            others = np.arange(frame.shape[1]) != position
-            return filled.iloc[:, others].set_axis(dates)
+    if len(frame) > 2 and not any(map(types.is_numeric_dtype, frame.dtypes)):
+        first, second = (
+            pd.to_numeric(frame.iloc[i].astype(str), errors="coerce") for i in (0, 2)
+        )
+        words = [x for x in frame.iloc[0] if re.search(r"[^\W\d]{4}|%", str(x))]
+        if words and first.isna().all() and second.notna().any():
+            raise ValueError(
+                f"The first row of {name} holds text, such as {words[-1]!r}. If it is a "
+                "second header row, pass skiprows=[1] to read_csv."
+            )
     return frame
+
+
+def _dated_by_columns(
+    frame: pd.DataFrame, like: Spelling | None
+) -> tuple[pd.DataFrame, Array, Spelling]:
+    """The frame with any columns of dates as its index, and without its blank lines."""
+    spelling = like or Spelling()
+    filled = frame.notna().to_numpy().any(axis=1)
+    found = None
+    if filled.any():
+        rows = frame if filled.all() else frame[filled]
+        found = date_columns(rows, spelling, like is None)
+    if found is not None:
+        used, (dates, spelling) = found
+        others = np.delete(np.arange(frame.shape[1]), used)
+        spelling = replace(spelling, columns=tuple(frame.columns[used]))
+        return rows.iloc[:, others].set_axis(dates), filled, spelling
+    kept = np.ones(len(frame), dtype=bool)
+    if not isinstance(frame.index, pd.MultiIndex) and frame.index.hasnans:
+        kept = frame.index.notna() | filled
+        frame = frame[kept]
+    if spelling.columns and str(spelling.numbers).endswith("days"):
+        spelling = replace(spelling, numbers=None)  # Row numbers would pass for these.
+    return frame, kept, replace(spelling, columns=())
+
+
+def _require_series(frame: pd.DataFrame, values: Array, name: str, dated: bool) -> None:
+    for label, column in zip(frame.columns, values.T):
+        if holds_dates(label, column):
+            cure = "The rows are dated already: drop it"
+            if not dated:
+                cure = "Convert it with pd.to_datetime, and make it the index with set_index"
+            raise ValueError(
+                f"Column {label!r} of {name} looks like dates, as in {column[-1]:.10g}, and "
+                f"cannot be a series. {cure}. If it is a series, rename it."
+            )
+
+
+def _values(frame: pd.DataFrame, name: str) -> Array:
+    if all(dtype == np.float64 for dtype in frame.dtypes):
+        return np.array(frame.to_numpy(), order="C")
+    return np.column_stack([_floats(column, name) for _, column in frame.items()])
 
 
 def _floats(column: pd.Series, name: str) -> Array:
@@ -118,14 +197,56 @@ def _floats(column: pd.Series, name: str) -> Array:
                 raise ValueError(text)
             values[row] = float({"True": "1", "False": "0"}.get(text, text))
         except ValueError:
-            cures = (cure for pattern, cure in _CURES if re.fullmatch(pattern, text))
-            cure = next(cures, f"na_values=[{text!r}] if it marks a missing value")
             raise ValueError(
                 f"Column {column.name!r} of {name} holds {text!r} at "
-                f"{show(column.index[row])}, which is not a number. Drop the column, "
-                f"or call read_csv with {cure}."
+                f"{show(column.index[row])}, which is not a number. "
+                f"{_cure(column, text)}."
             ) from None
     return values
+
+
+def _cure(column: pd.Series, text: str) -> str:
+    texts = column.dropna().astype(str)
+    has_numbers = pd.to_numeric(texts, errors="coerce").notna().any()
+    for pattern, cure in _CURES:
+        if re.fullmatch(pattern, text):
+            return cure
+    if not has_numbers and look_like_dates(texts.tolist()):
+        return "It looks like dates: drop it, or convert it and use set_index"
+    if has_numbers:
+        return f"{_READ_CSV}na_values=[{text!r}] if it marks a missing value"
+    if column.index.has_duplicates:
+        return (
+            "If it names the series of a long table, give each its own column with "
+            f"pivot(columns={column.name!r})"
+        )
+    return "Drop the column"
+
+
+def require_finite(
+    values: Array, index: pd.Index, columns: pd.Index, name: str, cure: str = ""
+) -> None:
+    """Refuse a missing, infinite or huge value. ``cure`` is more advice on a gap."""
+    for row, column in np.argwhere(~(np.abs(values) <= LARGEST)):
+        value = values[row, column]
+        what = f"{value:g}"
+        advice = f"Values must be finite and within {LARGEST:g}."
+        if np.isnan(value):
+            what = "a missing value (NaN)"
+            advice = (
+                f"Lags cannot cross a gap: fill it, or use the rows on one side.{cure}"
+            )
+        raise ValueError(
+            f"Column {columns[column]!r} of {name} has {what} at {show(index[row])}. "
+            f"{advice}"
+        )
+
+
+def require_bounded(
+    values: Array, index: pd.Index, columns: pd.Index, name: str
+) -> None:
+    """Refuse an infinite or huge value."""
+    require_finite(np.where(np.isnan(values), 0, values), index, columns, name)
 
 
 def flat_index(labels: Iterable[Hashable]) -> pd.Index:

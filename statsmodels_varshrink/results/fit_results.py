@@ -62,9 +62,11 @@ from ..inputs.aliases import (
     Impact,
     Label,
     Labels,
+    Missing,
     Seed,
 )
 from ..inputs.checked_var import CheckedVAR
+from ..inputs.dataset import MISSING
 from ..inputs.forecasting.appending import appended
 from ..inputs.forecasting.conditions import Conditions
 from ..selection.focus import Focus, bind_focus
@@ -798,6 +800,7 @@ class FitResults(VARResults):
         exog: Data | None = None,
         refit: bool = False,
         *,
+        missing: Missing = "none",
         rng: Seed = None,
     ) -> Self:
         """A result with new rows after the sample. This one is left as it is.
@@ -813,10 +816,13 @@ class FitResults(VARResults):
             Tune and estimate again, with the same arguments and lag order. By default
             the coefficients and their errors stay, while forecasts, residuals and
             volatility take in the new rows.
+        missing : {"none", "drop", "raise", "impute"}
+            As on the model, for the new rows. A model that imputes goes on doing so.
         rng : int or Generator, optional
             The source of new posterior draws, if a fit with draws is refitted.
         """
-        data = appended(self._data, endog, exog)
+        arguments.option(missing, "missing", MISSING)
+        data = appended(self._data, endog, exog, missing)
         if arguments.flag(refit, "refit"):
             data, estimate = updating.refitted(
                 self._estimate, data, arguments.generator(rng)

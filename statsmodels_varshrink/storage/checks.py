@@ -13,6 +13,7 @@ from ..core.volatility import Volatility
 from ..identification.instrument import InstrumentRule
 from ..identification.scheme import Rule
 from ..identification.signs import SignRule
+from ..inputs.dates.numbers import FORMS
 from .state import ProjectionState, State
 
 
@@ -79,6 +80,8 @@ def require_consistent(state: State | ProjectionState) -> None:
         data.filled is None or data.filled.shape == (rows, neqs),
         data.ragged.shape[1:] == (neqs,),
         data.calendar.index.is_monotonic_increasing,
+        data.source is None or data.source.is_whole,
+        data.spelling.numbers in (None, *FORMS),
         np.isfinite(data.y).all() and np.isfinite(data.exog).all(),
     ]
     if not all(sizes):

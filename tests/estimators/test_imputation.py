@@ -108,7 +108,7 @@ def without(rows, value=np.nan):
         (without(slice(None)), "No row is complete"),
         (without(20, np.inf), "inf at 2005-01-01"),
         (without(-1, np.inf), "inf at 2029-10-01"),
-        (GAPPY.drop(Y.index[-2]), "skips 2029-07-01"),
+        (Y.drop(Y.index[20:27]), "lacks 7 rows from 2005-01-01"),
     ],
 )
 def test_what_cannot_be_filled(y, message):

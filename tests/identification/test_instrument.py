@@ -99,7 +99,7 @@ MONTHLY = pd.Series(1.0, pd.date_range("1960", "2010", freq="MS")).cumsum()
         (Z.shift(freq="400QS"), "no date in the sample"),
         (Z.to_numpy()[5:], "195 rows and the data have 200"),
         (Y, "one series"),
-        (MONTHLY, "between two of the data's rows"),
+        (MONTHLY, "monthly, and the data are quarterly"),
         (Z.mask(Z > 2, np.inf), "inf at"),
         (Y["gdp"].shift(), "uncorrelated with every residual"),
     ],

@@ -98,7 +98,7 @@ INDEXES = {
     ),
     "years": (list(range(1940, 2020)), 2020),
     "text_years": ([str(year) for year in range(1940, 2020)], 2020),
-    "fractions": (2000 + np.arange(80) / 4, 2020.0),
+    "fractions": (2000 + np.arange(80) / 4, pd.Period("2020Q1")),
     "2000Q1": (QUARTERS.astype(str), pd.Period("2020Q1")),
     "Q1 2000": (QUARTERS.strftime("Q%q %Y"), pd.Period("2020Q1")),
     "2000-01-01": (Y.index.astype(str), pd.Timestamp("2020-01-01")),

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ...core.held import Held
 from ...core.linalg import Array
 from ...inference import scenarios
 from ...inference.estimate import Estimate
@@ -26,7 +27,7 @@ _USUAL_STEPS = 8
 
 
 def _baseline(
-    past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Array
+    past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Held
 ) -> Forecast:
     return Forecast(Future(past, dates, scenarios.baseline(predictive, known)))
 
@@ -48,15 +49,15 @@ def get_forecast(
         estimate, arguments.flag(estimation_error, "estimation_error")
     )
     dates = origin.dates
-    known = known_values(data, len(dates))
+    known = Held.of_cells(known_values(data, len(dates)))
     past = pd.DataFrame(data.y, data.calendar.index, data.columns, copy=True)
     baseline = partial(_baseline, past, dates, predictive, known)
-    values = None if conditions is None else read_conditions(conditions, data, dates)
-    if values is None or np.isnan(values).all():
+    held = None if conditions is None else read_conditions(conditions, data, dates)
+    if not held:
         return baseline()
     names, impact = named or (data.names, None)
     try:
-        found = scenarios.scenario(predictive, known, values, impact)
+        found = scenarios.scenario(predictive, known, held, impact)
     except scenarios.Unreachable as failure:
         raise ValueError(
             f"The shocks {names} cannot also hold {data.names[failure.variable]!r} at "

@@ -9,7 +9,6 @@ import numpy as np
 from ...core.linalg import Array
 from ...inputs import arguments
 from ...inputs.aliases import Data, Labels
-from ...inputs.companions import on_rows
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 
@@ -30,7 +29,7 @@ def read_series(
             )
         columns = arguments.positions(given, data.names, f"{name}, if not a Series")
         return data.observed[:, columns], [data.names[j] for j in columns]
-    values, labels = on_rows(data, given, name)
+    values, labels = data.timeline.series(given, name)
     return values, list(labels)
 
 

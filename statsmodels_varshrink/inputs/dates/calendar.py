@@ -16,13 +16,12 @@ import pandas as pd
 from ...core.linalg import Array
 from ...core.records import stored_as
 from .labels import is_dated, runs_at, show, ticks, wall_clock
-from .matching import locate
 
 # Days from one session to the next. Markets close for up to 13 at the Lunar New Year.
 LONGEST_CLOSURE = 14
 Unit = Literal["number", "month", "day", "business day", "microsecond"]
 _FARTHEST = 200_000
-_DAY = 86_400 * 10**6
+DAY = 86_400 * 10**6
 
 
 def _open_days(index: pd.Index) -> Array:
@@ -36,7 +35,7 @@ def _open_days(index: pd.Index) -> Array:
 def _unit(index: pd.Index) -> Unit:
     if not is_dated(index):
         return "number"
-    gaps = np.diff(np.unique(ticks(index, "microsecond"))) / _DAY
+    gaps = np.diff(np.unique(ticks(index, "microsecond"))) / DAY
     usual = np.median(gaps) if gaps.size else 1.0
     if usual > 27.9 and not (gaps.round() == 28).all():
         return "month"
@@ -88,8 +87,14 @@ class Calendar:
         """Rows in a quarter. Undated rows count as quarters, unless they are years."""
         if self.unit == "number":
             return 0.25 if self.step == 1 and 1500 < self.index[0] < 2200 else 1.0
-        days = {"month": 30, "day": 1, "business day": 1.4, "microsecond": 1 / _DAY}
+        days = {"month": 30, "day": 1, "business day": 1.4, "microsecond": 1 / DAY}
         return 90 / (days[self.unit] * self.step)
+
+    @property
+    def days(self) -> float:
+        """The usual length of a dated row."""
+        days = {"month": 365.25 / 12, "microsecond": 1 / DAY}
+        return days.get(self.unit, 1) * self.step
 
     @cached_property
     def freq(self) -> pd.DateOffset | None:
@@ -128,13 +133,25 @@ class Calendar:
                 if fault == "skips":
                     missing = show(self._by_rule(np.ones(1, dtype=int), row)[0])
                     where = f"{missing} (between {before} and {label})"
+                    if name == "endog" and self.unit != "business day":
+                        cure += ", or pass missing='impute' if it is short"
                 if self.unit == "number":
                     cure += ", or use reset_index(drop=True) if these are not dates"
                 raise ValueError(f"The index of {name} {fault} {where}. {cure}.")
 
-    def locate(self, wanted: pd.Index, among: pd.Index, name: str) -> Array:
-        """Position in ``among`` of each wanted label, or -1."""
-        return locate(wanted, among, self.unit, self.step, name)
+    def unbroken(self) -> tuple[Calendar, Array]:
+        """The calendar with the dates that it skips, and each one's old row or -1."""
+        rows = np.arange(len(self.index))
+        steps = np.rint(np.diff(ticks(self.index, self.unit)) / self.step).astype(int)
+        is_broken = self.freq is None and self.unit != "business day" and steps.size
+        if not is_broken or steps.min() < 1 or not 0 < np.sum(steps - 1) < len(rows):
+            return self, rows
+        skipped = [
+            self._by_rule(np.arange(1, steps[row]), row)
+            for row in np.flatnonzero(steps > 1).tolist()
+        ]
+        index = self.index.append(skipped).sort_values()
+        return replace(self, index=index), self.index.get_indexer(index)
 
     def following(self, steps: int) -> pd.Index:
         """The next labels."""
@@ -144,6 +161,8 @@ class Calendar:
         """The labels from position ``start`` on, which may lie outside the sample."""
         rows = len(self.index)
         labels = self.index
+        if (start, count) == (0, rows):
+            return labels
         if start >= rows:
             return self.following(start + count - rows)[-count:]
         if start + count > rows:
@@ -152,21 +171,33 @@ class Calendar:
             labels = self._beyond(-start, forward=False).append(labels)
         return labels[max(start, 0) :][:count]
 
-    def position(self, label: pd.Index, name: str) -> int | None:
-        """Where one label falls, before, in or after the sample; None if nowhere."""
+    def continued(self, count: int) -> Calendar:
+        """The calendar with more rows."""
+        index = self.span(0, len(self.index) + count)
+        if self.freq is not None:
+            index = pd.DatetimeIndex(index, freq=self.freq)
+        return replace(self, index=index)
+
+    def around(self, label: pd.Index) -> tuple[int, Calendar]:
+        """The calendar continued past one label, if that is within reach; and its start."""
         first, last = ticks(self.index[[0, -1]], self.unit)
-        tick = ticks(label, self.unit)[0]
+        ends = label
+        if isinstance(label, pd.PeriodIndex):
+            ends = label.append(label + 1)
+        reach = ticks(ends, self.unit)
         spacing = (last - first) / max(len(self.index) - 1, 1) or self.step
         # Rows are not quite evenly spaced, so look well past where the label should be.
         before, after = (
-            int(1.5 * gap / spacing) + 20 if gap > 0 else 0
-            for gap in (first - tick, tick - last)
+            int(1.5 * gap / spacing) + 3 if gap > 0 else 0
+            for gap in (first - reach[0], reach[-1] - last)
         )
-        if max(before, after) > _FARTHEST:
-            return None
-        known = self.span(-before, before + len(self.index) + after)
-        found = int(self.locate(label, known, name)[0])
-        return None if found < 0 else found - before
+        if not max(before, after) <= _FARTHEST:
+            return 0, self
+        try:
+            index = self.span(-before, before + len(self.index) + after)
+        except ValueError:  # Past the dates that pandas holds.
+            return 0, self
+        return -before, replace(self, index=index)
 
     def _beyond(self, count: int, forward: bool) -> pd.Index:
         """The labels just after the last, or just before the first."""

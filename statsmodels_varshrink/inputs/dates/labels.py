@@ -10,42 +10,18 @@ import pandas as pd
 from pandas.tseries.frequencies import to_offset
 
 from ...core.linalg import Array
-from .text import parse_dates
 
 _OLD_ALIAS = re.compile(r"(\d*B?)(?:([MQAY])|A(S))(-[A-Z]{3})?")
-
-
-def as_time_index(index: pd.Index) -> pd.Index | None:
-    """The labels as dates, periods or numbers; None if they are none of these."""
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex | pd.RangeIndex):
-        return index
-    if not len(index) or isinstance(index, pd.MultiIndex):
-        return None
-    values = index.dropna().tolist()
-    for kind, convert in (
-        (pd.Period, pd.PeriodIndex),
-        (datetime.date, pd.DatetimeIndex),
-        (int | float, pd.Index),
-    ):
-        if all(isinstance(value, kind) for value in values):
-            try:
-                return convert(
-                    [None if pd.isna(v) else v for v in index], name=index.name
-                )
-            except (TypeError, ValueError):
-                raise ValueError(
-                    "The dates mix time zones or frequencies, or lie out of range. Give "
-                    "them one kind, as with pd.to_datetime(dates, utc=True)."
-                ) from None
-    if all(isinstance(value, str) for value in values):
-        dates = parse_dates([str(value) for value in index])
-        return None if dates is None else dates.rename(index.name)
-    return None
 
 
 def is_dated(index: pd.Index | None) -> bool:
     """Whether these are dates or periods."""
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+
+
+def counts_rows(index: pd.Index | None) -> bool:
+    """Whether these are pandas' default labels, 0, 1 and so on."""
+    return index is not None and index.equals(pd.RangeIndex(len(index)))
 
 
 def show(label: object) -> str:
@@ -80,6 +56,22 @@ def ticks(index: pd.Index, unit: str) -> Array:
         return as_dates(index).as_unit("us").asi8
     kind = "datetime64[M]" if unit == "month" else "datetime64[D]"
     return wall_clock(index).to_numpy().astype(kind).astype(np.int64)
+
+
+def periods(years: Array, parts: Array, per_year: int) -> pd.Index:
+    """Months or quarters, counted from 1. Half years are dated by their first day."""
+    ordinals = (years - 1970) * per_year + parts - 1
+    if per_year == 2:
+        return as_dates(pd.PeriodIndex.from_ordinals(6 * ordinals, freq="M"))
+    return pd.PeriodIndex.from_ordinals(
+        ordinals, freq={1: "Y", 4: "Q", 12: "M"}[per_year]
+    )
+
+
+def days(years: Array, months: Array, numbers: Array) -> pd.DatetimeIndex:
+    """Dates from their parts; NaT where there is no such day."""
+    fields = {"year": years, "month": months, "day": numbers}
+    return pd.DatetimeIndex(pd.to_datetime(fields, errors="coerce"))
 
 
 def with_freq(index: pd.DatetimeIndex, freq: str | pd.DateOffset) -> pd.DatetimeIndex:

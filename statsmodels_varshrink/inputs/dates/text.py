@@ -1,23 +1,57 @@
 """Dates written as text."""
 
+from __future__ import annotations
+
 import re
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...core.linalg import Array
+from .labels import days, periods
+from .numbers import read_numbers
+from .spelling import Spelling
+
+Parts = dict[str, Array]
+Reading = tuple[pd.Index, Spelling]
 
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_YEAR_FIRST = re.compile(r"(\d{4})\s*[-:/ ]?\s*([QqMm:])\s*(\d{1,2})")
-_QUARTER_FIRST = re.compile(r"[Qq]([1-4])\s*[-/ ]?\s*(\d{4})")
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d{2})(?:[ T].*)?")
-_MONTH_NAME = re.compile(
-    rf"(?:(\d\d?)[- ])?({'|'.join(_MONTHS)})[a-z]*[- ](\d\d)", re.IGNORECASE
-)
+_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
+_PER_YEAR = {"q": 4, "t": 4, "k": 4, "m": 12, "月": 12, "h": 2, "s": 2}
+_GAP = r"[-:/_.,' ]*"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_KIND = r"(?P<kind>quarter|qtr|kw|mm|[qtkmhs])"
+_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
+_TIME = r"(?:[ t:]\d\d?:\d\d.*)?"
 _DATE_LIKE = re.compile(r"(?=.*\d{4})(?=.*\d[-/. ]|.*[-/. ]\d)(?!^[-+]?\d*[.,]\d*$).*")
+_SUGGESTS_DATE = re.compile(
+    rf"(?<!\d)(1[6-9]|2[01])\d\d|\d[-/.:]\d|\d\W*[qm]\d|\b({'|'.join(_MONTHS)})\w*\W*\d"
+    rf"|\d\W*({'|'.join(_MONTHS)})|^({'|'.join(_MONTHS)})|[^\W\d]{{3}}\.?[-/']\d\d$",
+    re.IGNORECASE,
+)
+_ONE_MONTH = re.compile(
+    rf"\d{{4}}[-/. ]\d\d?|\d\d?[-/.]\d{{4}}|\d{{4}}{_GAP}[a-z]{{3,}}|[a-z]{{3,}}{_GAP}\d+",
+    re.IGNORECASE,
+)
 
 
-def parse_dates(labels: list[str]) -> pd.Index | None:
+class _Unreadable(Exception):
+    """The row of a label that has the others' pattern, but is no date."""
+
+
+def look_like_dates(labels: list[str]) -> bool:
+    """Whether most of these labels hold a year, a month's name or the like."""
+    return 2 * sum(bool(_SUGGESTS_DATE.search(x)) for x in labels) > len(labels)
+
+
+def names_a_month(label: str) -> bool:
+    """Whether a date has a year and a month, and no day."""
+    return bool(_ONE_MONTH.fullmatch(label.strip()))
+
+
+def parse_dates(labels: list[str], spelling: Spelling) -> Reading | None:
     """Read text as dates, periods or years. Return None if it is none of these.
 
     Raises
@@ -26,73 +60,110 @@ def parse_dates(labels: list[str]) -> pd.Index | None:
         If most labels are dates and one is not, or day and month are ambiguous.
     """
     labels = [label.strip() for label in labels]
-    for pattern, read in (
-        (_YEAR_FIRST, _year_first),
-        (_QUARTER_FIRST, lambda parts: _periods(parts[:, 1], parts[:, 0], "Q")),
-        (_YEAR_LAST, _year_last),
-        (_MONTH_NAME, _month_name),
-        (re.compile(r"(\d{4})"), lambda parts: pd.Index(parts[:, 0].astype(int))),
-    ):
-        matches = [pattern.fullmatch(label) for label in labels]
-        found = [match.groups("1") for match in matches if match]
+    try:
+        return _numerals(labels, spelling) or _parsed(labels, spelling)
+    except _Unreadable as failure:
+        (row,) = failure.args
+        header = (
+            f" If it is a second header row, pass skiprows=[{row + 1}] to read_csv."
+        )
+        raise ValueError(
+            f"Cannot read {labels[row]!r} as a date like the others. Correct it."
+            + header * (row < 2 < len(labels))
+        ) from None
+
+
+def _numerals(labels: list[str], spelling: Spelling) -> Reading | None:
+    if not all(re.fullmatch(r"\d{4,8}([.,]\d*)?", label) for label in labels):
+        return None
+    if {".1", ".10"} <= {label[4:] for label in labels}:
+        return None  # As numbers, January and October would be one.
+    values = np.array([float(label.replace(",", ".")) for label in labels])
+    if all(len(label) == 4 for label in labels):
+        return pd.Index(values.astype(int)), spelling
+    found = read_numbers(values, spelling.numbers)
+    return found and (found[0], replace(spelling, numbers=found[1]))
+
+
+def _parsed(labels: list[str], spelling: Spelling) -> Reading | None:
+    lowered = [label.lower() for label in labels]
+    odd = None
+    for pattern, read in _PATTERNS:
+        matches = [pattern.fullmatch(label) for label in lowered]
+        found = [match.groupdict("") for match in matches if match]
         if len(found) == len(labels):
-            return read(np.array(found))
-        if 2 * len(found) > len(labels):
-            raise _unreadable(labels[matches.index(None)])
+            parts = {key: np.array([row[key] for row in found]) for key in found[0]}
+            return read(parts, spelling)
+        if odd is None and 2 * len(found) > len(labels):
+            odd = matches.index(None)
+    dates = _by_pandas(labels)
+    # pandas would take 3/1/1959 month first, and so must not rescue such a list.
+    if odd is not None and (
+        dates is None or dates.hasnans or any(map(_YEAR_LAST.fullmatch, lowered))
+    ):
+        raise _Unreadable(odd)
+    return None if dates is None else (_valid(dates), spelling)
+
+
+def _by_pandas(labels: list[str]) -> pd.DatetimeIndex | None:
     if 2 * sum(bool(_DATE_LIKE.fullmatch(label)) for label in labels) <= len(labels):
         return None
     # Local times whose offset changes with the season still name their own days.
     local = [re.sub(r"(:\d\d)(Z|[+-]\d\d:?\d\d)$", r"\1", label) for label in labels]
-    dates = pd.to_datetime(local, errors="coerce", format="mixed")
-    if 2 * dates.isna().sum() >= len(labels):
+    try:
+        dates = pd.to_datetime(local, errors="coerce", format="mixed")
+    except ValueError:
         return None
+    return None if 2 * dates.isna().sum() >= len(labels) else dates
+
+
+def _valid(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:
     if dates.hasnans:
-        raise _unreadable(labels[dates.isna().argmax()])
+        raise _Unreadable(int(dates.isna().argmax()))
     return dates
 
 
-def _unreadable(label: str) -> ValueError:
-    return ValueError(f"Cannot read {label!r} as a date like the others. Correct it.")
+def _years(parts: Parts, spelling: Spelling) -> Array:
+    """Give two-digit years the centuries that keep them together, and near the sample.
 
-
-def _periods(years: Array, parts: Array, freq: str) -> pd.PeriodIndex:
-    per_year = {"Q": 4, "M": 12}[freq]
-    number = parts.astype(int)
-    wrong = (number < 1) | (number > per_year)
-    if wrong.any():
-        raise _unreadable(f"{years[wrong][0]}{freq}{parts[wrong][0]}")
-    ordinals = (years.astype(int) - 1970) * per_year + number - 1
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=freq)
-
-
-def _year_first(parts: Array) -> pd.PeriodIndex:
-    freq = parts[0, 1].upper()
-    if freq == ":":
-        freq = "Q" if parts[:, 2].astype(int).max() <= 4 else "M"
-    return _periods(parts[:, 0], parts[:, 2], freq)
-
-
-def _full_years(text: Array) -> Array:
-    """Give two-digit years the centuries that keep them together and in the past."""
-    years = text.astype(int)
+    The sample's own lie in the past.
+    """
+    years = parts["year"].astype(int)
     if years.max() >= 100:
         return years
     years = np.unwrap(years, period=100).astype(int)
+    if spelling.year is not None:
+        return years + 100 * round((spelling.year - years.mean()) / 100)
     return years + (pd.Timestamp.now().year + 1 - years.max()) // 100 * 100
 
 
-def _assemble(years: Array, months: Array, days: Array) -> pd.DatetimeIndex:
-    fields = {"year": _full_years(years), "month": months, "day": days}
-    return pd.DatetimeIndex(pd.to_datetime(fields, errors="coerce"))
+def _year_and_part(parts: Parts, spelling: Spelling) -> Reading:
+    numbers = np.array([int(_ROMAN.get(part, part)) for part in parts["part"]])
+    kind = "q" if parts["part"][0] in _ROMAN else parts.get("kind", [""])[0][:1]
+    per_year = _PER_YEAR.get(kind)
+    if per_year is None:
+        # 2000:1 is a quarter, unless the numbers pass 4 or the sample is monthly. Four
+        # quarters in a row, and then the first again, are not months even so.
+        monthly = (spelling.per_year or 0) >= 12 and len(numbers) <= 4
+        per_year = 12 if monthly or numbers.max() > 4 else 4
+    for row in np.flatnonzero((numbers < 1) | (numbers > per_year)):
+        raise _Unreadable(int(row))
+    dates = periods(_years(parts, spelling), numbers, per_year)
+    if per_year == 4:
+        dates = pd.PeriodIndex.from_ordinals(dates.asi8, freq=spelling.quarters)
+    return dates, spelling
 
 
-def _month_name(parts: Array) -> pd.DatetimeIndex:
-    names = np.char.lower(parts[:, 1])
-    months = np.array([_MONTHS.index(m) + 1 for m in names])
-    dates = _assemble(parts[:, 2], months, parts[:, 0].astype(int))
-    if dates.hasnans:
-        raise _unreadable("-".join(parts[dates.isna().argmax()]))
-    return dates
+def _week(parts: Parts, spelling: Spelling) -> Reading:
+    text = [f"{year}-{week}-1" for year, week in zip(parts["year"], parts["part"])]
+    mondays = pd.to_datetime(text, format="%G-%V-%u", errors="coerce")
+    return _valid(mondays).to_period("W"), spelling
+
+
+def _month_name(parts: Parts, spelling: Spelling) -> Reading:
+    months = np.array([_MONTHS.index(name) + 1 for name in parts["month"]])
+    numbers = np.array([int(day or 1) for day in parts["day"]])
+    return _valid(days(_years(parts, spelling), months, numbers)), spelling
 
 
 def _irregularity(dates: pd.DatetimeIndex) -> float:
@@ -105,20 +176,49 @@ def _irregularity(dates: pd.DatetimeIndex) -> float:
     )
 
 
-def _year_last(parts: Array) -> pd.DatetimeIndex:
-    """Read 3/1/1959 in the order, month or day first, that spaces the dates evenly."""
-    first = parts[:, 0].astype(int)
-    second = parts[:, 1].astype(int)
-    readings = [_assemble(parts[:, 2], *p) for p in ((first, second), (second, first))]
-    valid = sorted((d for d in readings if not d.hasnans), key=_irregularity)
+def _year_last(parts: Parts, spelling: Spelling) -> Reading:
+    """Read 3/1/1959 in the order that spaces the dates evenly, or else as the sample."""
+    first = parts["first"].astype(int)
+    second = parts["second"].astype(int)
+    years = _years(parts, spelling)
+    readings = {False: days(years, first, second), True: days(years, second, first)}
+    valid = [order for order, dates in readings.items() if not dates.hasnans]
     if not valid:
-        best = min(readings, key=lambda dates: dates.isna().sum())
-        raise _unreadable("/".join(parts[best.isna().argmax()]))
-    tied = len(valid) == 2 and _irregularity(valid[1]) < 1.2 * _irregularity(valid[0])
-    if tied and not valid[0].equals(valid[1]):
-        example = "/".join(parts[(first != second).argmax()])
+        _valid(min(readings.values(), key=lambda dates: dates.isna().sum()))
+    spreads = {order: _irregularity(readings[order]) for order in valid}
+    best = min(valid, key=spreads.__getitem__)
+    tied = len(valid) == 2 and spreads[not best] < 1.2 * spreads[best]
+    if spelling.day_first in valid and (tied or len(years) <= 12):
+        best = bool(spelling.day_first)
+    elif tied and (first == second).all():
+        return readings[best], spelling
+    elif tied:
+        row = (first != second).argmax()
+        example = f"{parts['first'][row]}/{parts['second'][row]}/{parts['year'][row]}"
         raise ValueError(
             f"The date {example!r} is ambiguous: it may have the day or the month "
             "first. Write dates as 1959-03-01, or convert them with pd.to_datetime."
         )
-    return valid[0]
+    return readings[best], replace(spelling, day_first=best)
+
+
+_YEAR_LAST = re.compile(rf"(?P<first>\d\d?)[-/.](?P<second>\d\d?)[-/.]{_YEAR}{_TIME}")
+_PATTERNS: list[tuple[re.Pattern[str], Callable[[Parts, Spelling], Reading]]] = [
+    (re.compile(pattern), read)
+    for pattern, read in (
+        (rf"(?:fy ?)?{_YEAR}{_GAP}{_KIND} *(?P<part>\d\d?)", _year_and_part),
+        (rf"{_YEAR}{_GAP}(?P<part>[1-4])(?P<kind>q)", _year_and_part),
+        (r"(?P<year>\d{4})[-/ ]?\s*[:_]\s*(?P<part>\d\d?)", _year_and_part),
+        (r"(?P<year>\d{4})\.(?P<part>1[0-2]|0?[1-9])", _year_and_part),
+        (r"(?P<year>\d{4})年(?P<part>\d\d?)(?P<kind>月)", _year_and_part),
+        (rf"(?P<year>\d{{4}}){_GAP}(?P<part>i{{1,3}}|iv)", _year_and_part),
+        (rf"(?P<part>i{{1,3}}|iv){_GAP}(?P<year>\d{{4}})", _year_and_part),
+        (rf"(?P<kind>[qths])(?P<part>[1-4]){_GAP}(?:fy ?)?{_YEAR}", _year_and_part),
+        (rf"(?P<part>[1-4])(?:st|nd|rd|th)? ?{_KIND}{_GAP}{_YEAR}", _year_and_part),
+        (rf"(?P<year>\d{{4}}){_GAP}w(?P<part>\d\d?)", _week),
+        (_YEAR_LAST.pattern, _year_last),
+        (rf"(?P<day>\d\d?)?{_GAP}{_NAME}{_GAP}{_YEAR}", _month_name),
+        (rf"(?P<year>\d{{4}}){_GAP}{_NAME}{_GAP}(?P<day>\d\d?)?", _month_name),
+        (rf"{_YEAR}{_GAP}{_NAME}(?P<day>)", _month_name),
+    )
+]

@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...core.linalg import Array
 from ..aliases import Data
-from ..dataset import Dataset, in_time_order, match_rows, require_finite
+from ..dataset import Dataset, in_time_order
 from ..dates.calendar import LONGEST_CLOSURE, Calendar
-from ..dates.labels import is_dated, show, ticks, wall_clock
-from ..tables import Table, read_table
+from ..dates.labels import counts_rows, is_dated, show, ticks, wall_clock
+from ..tables import Table, require_finite
+from ..timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +32,30 @@ class History:
 
 def read_history(data: Dataset, y: Data, lags: int) -> History:
     """The last rows of ``y``, placed by their labels, or else by their values."""
-    table = read_rows(y, data.columns, "y")
     needs = f"y must have at least {lags} rows and the columns {data.names}"
-    values = by_name(table, data.columns, needs)
+    table = read_rows(data, y, data.columns, "y", needs)
+    values = table.values
     if len(values) < lags:
         raise ValueError(f"{needs}; it has {len(values)} rows.")
     index = table.index
+    is_own = index is not None and is_dated(index) == is_dated(data.calendar.index)
     if index is not None and (is_dated(index) or index.is_monotonic_decreasing):
         own, rows = in_time_order(index, "y")
         values = values[rows]
         index = own.index
-    last = values[len(values) - max(lags, 1) :]
-    require_finite(last, pd.RangeIndex(-len(last), 0), data.columns, "y")
-    history = History(
-        last[len(last) - lags :], data.calendar, _place_by_values(data.y, values)
-    )
-    if index is None or is_dated(index) != is_dated(data.calendar.index):
-        if is_dated(index):
+        if is_dated(index) and not is_own:
             own.require_regular("y")
+    count = max(lags, 1)
+    shown = pd.RangeIndex(len(values)) if index is None else index
+    require_finite(values[-count:], shown[-count:], data.columns, "y")
+    history = History(
+        values[len(values) - lags :], data.calendar, _place_by_values(data.y, values)
+    )
+    if index is None or not is_own:
         return history
     if not is_dated(index) and _only_counts_rows(index, values, data, history.start):
         return history
-    return _place_by_labels(history, index)
+    return _place_by_labels(history, data.timeline, index)
 
 
 def _place_by_values(sample: Array, values: Array) -> int | None:
@@ -68,7 +71,7 @@ def _only_counts_rows(
     index: pd.Index, values: Array, data: Dataset, start: int | None
 ) -> bool:
     """Whether labels 0, 1, ... are pandas' default, and not the sample's numbering."""
-    if not index.equals(pd.RangeIndex(len(index))):
+    if not counts_rows(index):
         return False
     if start is not None or data.calendar.index[0] > len(index):
         return True
@@ -77,37 +80,42 @@ def _only_counts_rows(
     return not (same.any() or shared.all())
 
 
-def _place_by_labels(history: History, index: pd.Index) -> History:
+def _place_by_labels(history: History, timeline: Timeline, index: pd.Index) -> History:
     calendar = history.calendar
     doubt = ""
     if calendar.unit == "business day":
         Calendar(index, calendar.unit, calendar.step).require_regular("y")
-        calendar, doubt = _with_sessions(calendar, index)
+        calendar, doubt = _with_sessions(timeline, index)
+        timeline = replace(timeline, calendar=calendar)
     count = min(max(len(history.rows), 1), len(index))
-    end = calendar.position(index[-1:], "y")
-    if end is None:
+    last = timeline.rows_at(index[-1])
+    if last is None:
         Calendar.infer(index).require_regular("y")
         doubt = f"y ends at {show(index[-1])}, which is not on the sample's calendar"
         return replace(history, start=None, doubt=doubt)
-    expected = calendar.span(end + 1 - count, count)
-    found = calendar.locate(expected, index, "y")
-    wrong = found != np.arange(len(index) - count, len(index))
+    rows = range(last.stop - count, last.stop)
+    places = np.arange(len(index), dtype=float)[:, None]
+    placed = timeline.place(Table.dated(places, index), "y", rows, in_order=False)
+    assert placed is not None
+    wrong = (placed.values != places[-count:])[:, 0]
     if wrong.any() and calendar.unit != "business day":
         raise ValueError(
-            f"The index of y skips or misplaces {show(expected[wrong][-1])}: its last "
+            "The index of y skips or misplaces "
+            f"{show(calendar.span(rows[0], count)[wrong][-1])}: its last "
             f"{count} rows must follow one another, as the sample's do."
         )
-    return History(history.rows, calendar, end + 1, doubt)
+    return History(history.rows, calendar, last.stop, doubt)
 
 
-def _with_sessions(calendar: Calendar, index: pd.Index) -> tuple[Calendar, str]:
+def _with_sessions(timeline: Timeline, index: pd.Index) -> tuple[Calendar, str]:
     """Trading days, continued by those of ``y``, whose holidays only it knows."""
+    calendar = timeline.calendar
     known = calendar.index
     later = wall_clock(index)[ticks(index, "day") > ticks(known[-1:], "day")]
     if (
         not len(later)
         or known.freq is not None
-        and calendar.position(index[-1:], "y")
+        and timeline.rows_at(index[-1])
         and known.freq != "B"
     ):
         return calendar, ""
@@ -145,61 +153,65 @@ def future_exog(
     )
     if exog is None:
         raise ValueError(f"The model has exog, so {needs}.")
-    table = read_rows(exog, data.exog_columns, name)
-    values = by_name(table, data.exog_columns, needs)
-    rows = match_rows(calendar, dates, table, name)
-    if rows is None and len(values) != steps:
-        raise ValueError(f"{needs}; it has {len(values)} rows.")
-    if rows is not None:
-        if (rows < 0).any() and calendar.unit == "business day":
-            dates, rows = _skip_holidays(
-                calendar, start, dates, rows, table.index, name
-            )
-        if (rows < 0).any():
-            raise ValueError(f"{needs}; it lacks {show(dates[rows < 0][0])}.")
-        values = values[rows]
+    table = read_rows(data, exog, data.exog_columns, name, needs)
+    timeline = replace(data.timeline, calendar=calendar)
+    placed = timeline.place(table, name, range(start, start + steps), is_exog=True)
+    if placed is None:
+        raise ValueError(f"{needs}; it has {len(table.values)} rows.")
+    values = placed.values
+    if not placed.present.all():
+        lacking = show(dates[~placed.present][0])
+        sessions = _skip_holidays(timeline, table, name, start, steps)
+        if sessions is None:
+            raise ValueError(f"{needs}; it lacks {lacking}. {placed.absence}".strip())
+        values, dates = sessions
     require_finite(values, dates, data.exog_columns, name)
     return values, dates
 
 
 def _skip_holidays(
-    calendar: Calendar,
-    start: int,
-    dates: pd.Index,
-    rows: Array,
-    given: pd.Index,
-    name: str,
-) -> tuple[pd.Index, Array]:
+    timeline: Timeline, table: Table, name: str, start: int, steps: int
+) -> tuple[Array, pd.Index] | None:
     """Take the trading days after the sample that exog lacks for holidays."""
-    steps = len(dates)
-    days = calendar.span(start - 1, 2 * steps + LONGEST_CLOSURE)
-    found = calendar.locate(days, given, name)
-    is_known = np.arange(len(days)) + start - 1 < max(len(calendar.index), start)
-    kept = np.flatnonzero((found >= 0) | is_known)[: steps + 1]
-    if len(kept) <= steps or np.diff(ticks(days[kept], "day")).max() > LONGEST_CLOSURE:
-        return dates, rows
-    return days[kept[1:]], found[kept[1:]]
+    calendar = timeline.calendar
+    if calendar.unit != "business day" or not is_dated(table.index):
+        return None
+    rows = range(start - 1, start - 1 + 2 * steps + LONGEST_CLOSURE)
+    days = calendar.span(rows.start, len(rows))
+    placed = timeline.place(table, name, rows, is_exog=True)
+    assert placed is not None
+    is_known = np.array(rows) < max(len(calendar.index), start)
+    kept = np.flatnonzero(placed.present | is_known)[: steps + 1]
+    if (
+        len(kept) <= steps
+        or not placed.present[kept[1:]].all()
+        or np.diff(ticks(days[kept], "day")).max() > LONGEST_CLOSURE
+    ):
+        return None
+    return placed.values[kept[1:]], days[kept[1:]]
 
 
-def read_rows(data: Data, columns: pd.Index, name: str) -> Table:
+def read_rows(
+    data: Dataset, given: Data, columns: pd.Index, name: str, needs: str
+) -> Table:
     """A table of these columns, which may come as one row: a vector or a series."""
     if (
-        isinstance(data, pd.Series)
-        and columns.isin(data.index).all()
+        isinstance(given, pd.Series)
         and len(columns) > 1
+        and set(columns) <= set(given.index)
     ):
-        return read_table(data.to_frame().T, name)
-    table = read_table(data, name)
+        given = given.to_frame().T
+    table = data.timeline.read(given, name)
     if (
         table.index is None
         and table.columns is None
         and table.values.shape == (len(columns), 1)
     ):
-        return Table(table.values.T, None, None)
-    return table
+        table = Table.dated(table.values.T)
+    return replace(table, values=_by_name(table, columns, needs), columns=columns)
 
 
-def by_name(table: Table, columns: pd.Index, needs: str) -> Array:
+def _by_name(table: Table, columns: pd.Index, needs: str) -> Array:
     """The expected columns, by name where the table has names."""
     given = table.columns
     if given is not None and all(label in given for label in columns):

@@ -10,7 +10,6 @@ from ...core.design import Design
 from ...core.volatility import Volatility
 from ...inputs import arguments
 from ...inputs.aliases import Data, VolatilityLike
-from ...inputs.companions import after_rows, one_series, pandemic_row
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from .pandemic import pandemic
@@ -31,7 +30,7 @@ def read_volatility(
     if given == "varying":
         return varying(design.sample, data.calendar.per_quarter)
     lags = max(design.maxlags, 1)
-    first = pandemic_row(data)
+    first = _pandemic_row(data)
     fewest = 2 * lags + design.sample.terms.shape[1] + 4
     if first is not None and first >= fewest:
         return pandemic(Design(design.sample, lags), first)
@@ -44,13 +43,25 @@ def read_volatility(
     )
 
 
+def _pandemic_row(data: Dataset) -> int | None:
+    """The row that holds March 2020, if there is one."""
+    calendar = data.calendar
+    if calendar.unit != "month" or calendar.step not in (1, 3):
+        raise ValueError(
+            "volatility='pandemic' needs monthly or quarterly dates, and these rows have "
+            "none. Give the data an index of dates, or use volatility='varying'."
+        )
+    rows = data.timeline.rows_at("2020-03-15")
+    return rows[0] if rows and 0 <= rows[0] < len(data.y) else None
+
+
 def _known(given: Data, data: Dataset, lags: int) -> Volatility:
     if isinstance(given, Hashable) and not isinstance(given, tuple | range):
         raise ValueError(
             "volatility must be 'constant', 'varying', 'pandemic' or a Series of standard "
             f"deviations, not {given!r}."
         )
-    path = one_series(data, given, "volatility").copy()
+    path = data.timeline.one(given, "volatility").copy()
     for row in lags + np.flatnonzero(~((path[lags:] > 1e-50) & (path[lags:] < 1e50))):
         raise ValueError(
             f"volatility must be above zero on every row fitted, but is {path[row]:g} at "
@@ -59,6 +70,6 @@ def _known(given: Data, data: Dataset, lags: int) -> Volatility:
     if len(path) <= lags:
         return Volatility("known", path, path, path[:0])
     path[:lags] = np.where(path[:lags] > 0, path[:lags], path[lags])
-    later = after_rows(data, given, "volatility")
+    later = data.timeline.after(given, "volatility")
     later = later[: np.argmin(np.append((later > 0) & (later < 1e50), False))]
     return Volatility("known", path, path, later).normalized(lags)

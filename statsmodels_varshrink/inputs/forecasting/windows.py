@@ -1,0 +1,56 @@
+"""The data of a backtest: all of them with their gaps, and each window as a model's."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.linalg import Array
+from ..aliases import Data
+from ..dataset import (
+    Dataset,
+    completed,
+    read_data,
+    require_variation,
+    trimmed,
+    with_exog_filled,
+)
+from ..tables import require_bounded
+
+
+def read_whole(endog: Data, exog: Data | None, missing: str) -> Dataset:
+    """The rows from the first complete one on. Gaps stay NaN, and are never outcomes."""
+    data = read_data(endog, exog, missing=missing)
+    if missing == "raise":
+        return completed(data, missing)
+    if missing == "impute":
+        data = with_exog_filled(data)
+    data = trimmed(data, not data.timeline.source.kept.all(), missing == "impute")
+    data.calendar.require_regular("endog")
+    require_bounded(data.y, data.calendar.index, data.columns, "endog")
+    require_bounded(data.exog, data.calendar.index, data.exog_columns, "exog")
+    complete = ~np.isnan(data.y).any(axis=1)
+    require_variation(replace(data, y=data.y[complete]))
+    return data
+
+
+def window_of(data: Dataset, window: slice, steps: int) -> tuple[Dataset, Array | None]:
+    """A window, filled from its own rows alone; and exog from its last complete row on."""
+    past = data.window(window)
+    kept = past.exog.any(axis=0)
+    past = replace(
+        past,
+        exog=past.exog[:, kept],
+        exog_columns=past.exog_columns[kept],
+        lenient=True,
+    )
+    if np.isnan(past.y).any():
+        seen = np.flatnonzero(~np.isnan(past.y).all(axis=1)).max(initial=-1) + 1
+        blank = past.y[seen:]
+        past = completed(past.window(slice(seen or None)), "impute")
+        past = replace(past, edge=np.vstack([past.ragged, blank]))
+    else:
+        require_variation(past)
+    later = slice(window.stop - len(past.ragged), window.stop + steps)
+    return past, data.exog[later, kept] if kept.any() else None
