@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.linalg import Array
+from ..inputs.dates.labels import as_dates, is_dated, ticks, wall_clock
+from ..inputs.dates.spans import period_spans
 from .canvas import PLAIN
 
 if TYPE_CHECKING:
@@ -50,15 +52,44 @@ def colors(count: int) -> list[ColorType]:
     return list(colormaps["turbo"](np.linspace(0.03, 0.97, count)))
 
 
+def _pandas_periods(ax: Axes) -> str | None:
+    """The frequency of the periods that pandas counts along this axis, if it does."""
+    for each in ax.get_shared_x_axes().get_siblings(ax):
+        if freq := getattr(each, "freq", None):
+            return freq
+    return None
+
+
+def on_axis(ax: Axes, index: pd.Index) -> pd.Index:
+    """Labels in the units of the horizontal axis: dates, unless pandas counts periods."""
+    freq = _pandas_periods(ax)
+    if freq is None or not is_dated(index):
+        return as_dates(index)
+    dates = wall_clock(index)
+    if isinstance(index, pd.PeriodIndex) and index.freq == pd.Period("2000", freq).freq:
+        return pd.Index(index.asi8)
+    periods = dates.to_period(freq)
+    if periods.is_unique:
+        return pd.Index(periods.asi8)
+    begin, end = period_spans(periods)
+    return pd.Index(
+        periods.asi8 + (ticks(dates, "microsecond") - begin) / (end - begin)
+    )
+
+
 def time_axis(ax: Axes, index: pd.Index) -> None:
-    """Give an axis of dates a few short labels."""
+    """Give an axis of dates a few short labels, or widen the one that pandas made."""
     from matplotlib import dates
 
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        locator = dates.AutoDateLocator(minticks=2, maxticks=6)
-        ax.xaxis.set(
-            major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator)
-        )
+    if not is_dated(index):
+        return
+    if _pandas_periods(ax) is not None:
+        ax.set_xlim(*ax.dataLim.intervalx)
+        return
+    locator = dates.AutoDateLocator(minticks=2, maxticks=6)
+    ax.xaxis.set(
+        major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator)
+    )
 
 
 def shade(

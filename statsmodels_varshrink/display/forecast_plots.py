@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.linalg import Array
-from ..inputs.dates.labels import as_dates
-from .axes import set_title, shade, time_axis
+from .axes import on_axis, set_title, shade, time_axis
 from .canvas import Canvas, Legend
 
 if TYPE_CHECKING:
@@ -28,17 +27,17 @@ def fans(
 ) -> Figure:
     """Recent data, then forecasts and intervals that fan out from the last row."""
     axes = canvas.panels(len(shown))
-    before = as_dates(past.index)
-    ahead = as_dates(past.index[-1:].append(mean.index))
     legend: Legend = {}
     for ax, i in zip(axes, shown):
+        before = on_axis(ax, past.index)
+        ahead = on_axis(ax, past.index[-1:].append(mean.index))
         history = past.to_numpy()[:, i]
         last = history[-1:]
         (legend["Data"],) = ax.plot(before, history, color="0.2")
         label = "Scenario" if title.startswith("Scenario") else "Forecast"
         (legend[label],) = ax.plot(ahead, np.append(last, mean.iloc[:, i]), color="C0")
         if baseline is not None:
-            dates = as_dates(past.index[-1:].append(baseline.index))
+            dates = on_axis(ax, past.index[-1:].append(baseline.index))
             values = np.append(last, baseline.iloc[:, i])
             joined = slice(0 if baseline.index[0] == mean.index[0] else 1, None)
             (legend["Baseline"],) = ax.plot(

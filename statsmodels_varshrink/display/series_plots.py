@@ -11,8 +11,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.plotting import acorr_plot
 
 from ..core.linalg import Array
-from ..inputs.dates.labels import as_dates
-from .axes import set_title, time_axis, whole_ticks
+from .axes import on_axis, set_title, time_axis, whole_ticks
 from .canvas import Canvas, Legend
 
 if TYPE_CHECKING:
@@ -24,7 +23,7 @@ def series(
 ) -> Figure:
     """Each series in its own panel."""
     for ax, column, name in zip(canvas.panels(len(names)), values.T, names):
-        ax.plot(as_dates(index), column)
+        ax.plot(on_axis(ax, index), column)
         set_title(ax, name)
         time_axis(ax, index)
     return canvas.finish()
@@ -33,7 +32,7 @@ def series(
 def volatility(canvas: Canvas, path: pd.Series) -> Figure:
     """The rows' relative standard deviation, on a log scale if it varies much."""
     (ax,) = canvas.panels(1)
-    ax.plot(as_dates(path.index), path.to_numpy())
+    ax.plot(on_axis(ax, path.index), path.to_numpy())
     if path.max() > 10 * path.min():
         ax.set_yscale("log")
         ax.yaxis.set_major_formatter("{x:g}")

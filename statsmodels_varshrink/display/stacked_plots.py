@@ -12,8 +12,7 @@ import pandas as pd
 from ..core.linalg import Array
 from ..inputs import arguments
 from ..inputs.aliases import Labels
-from ..inputs.dates.labels import as_dates
-from .axes import colors, set_title, time_axis, whole_ticks
+from .axes import colors, on_axis, set_title, time_axis, whole_ticks
 from .canvas import Canvas, Legend
 
 if TYPE_CHECKING:
@@ -106,9 +105,9 @@ def contributions(canvas: Canvas, parts: Parts, index: pd.Index, title: str) -> 
     columns = 1 if count < 4 else 2 if count < 13 else 3
     size = 3.5 + 4 * columns, 1.9 * -(-count // columns) + 1.4
     axes = canvas.panels(count, columns, size=size)
-    dates = as_dates(index)
     legend: Legend = {}
     for ax, panel, name in zip(axes, parts.values, parts.panels):
+        dates = on_axis(ax, index)
         for side in (panel.clip(min=0), panel.clip(max=0)):
             areas = ax.stackplot(
                 dates, side.T, colors=parts.colors, step="mid", linewidth=0, alpha=0.8

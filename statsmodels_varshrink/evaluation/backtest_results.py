@@ -12,13 +12,15 @@ import pandas as pd
 from ..compat import diebold_mariano
 from ..core.design import Design
 from ..core.linalg import Array, whitener
-from ..display.axes import colors, set_title, time_axis, whole_ticks
+from ..display.axes import colors, on_axis, set_title, time_axis, whole_ticks
 from ..display.canvas import Canvas, Legend
 from ..display.tables import SafeSummary, SafeTable
+from ..exceptions import DataWarning, diverted
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Label
 from ..inputs.dataset import Dataset
-from ..inputs.dates.labels import as_dates, show
+from ..inputs.dates.labels import show
+from ..inputs.forecasting.windows import window_of
 from ..selection.leave_out import (
     check_leave_out,
     leave_out_covariance,
@@ -32,6 +34,12 @@ if TYPE_CHECKING:
 Message = tuple[Hashable, str, str]
 # Forecasts this close, relative to their errors, differ by rounding alone.
 _ROUNDING = 1e-8
+
+
+def _mean(values: Array, axis: int) -> Array:
+    """The mean of what is known; NaN where no outcome is."""
+    counts = np.isfinite(values).sum(axis=axis)
+    return np.nansum(values, axis=axis) / np.where(counts, counts, np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,7 +144,7 @@ class BacktestResults:
         return pd.DataFrame(columns, index).dropna(subset="actual").reset_index()
 
     def _msfe(self) -> Array:
-        return np.nanmean(self._errors**2, axis=1)
+        return _mean(self._errors**2, axis=1)
 
     def _ratios(self, benchmark: Label) -> Array:
         return self._msfe() / self._msfe()[self._benchmark(benchmark)]
@@ -166,7 +174,7 @@ class BacktestResults:
         return self._table(inside.sum(axis=1) / np.where(counts, counts, np.nan))
 
     def _crps_ratios(self, benchmark: Label) -> Array:
-        means = np.nanmean(self._crps, axis=1)
+        means = _mean(self._crps, axis=1)
         return means / means[self._benchmark(benchmark)]
 
     def crps(self) -> pd.DataFrame:
@@ -175,7 +183,7 @@ class BacktestResults:
         The score judges the whole predictive distribution. For a point forecast it is
         the absolute error.
         """
-        return self._table(np.nanmean(self._crps, axis=1))
+        return self._table(_mean(self._crps, axis=1))
 
     def relative_crps(self, benchmark: Label = None) -> pd.DataFrame:
         """CRPS over that of ``benchmark``, the first method by default."""
@@ -196,7 +204,9 @@ class BacktestResults:
             maxlags = self._data.window(self._windows[0]).default_maxlags
         losses = np.empty(self._errors.shape[:3])
         for origin, window in enumerate(self._windows):
-            sample = replace(self._data.window(window).sample("n"), trend="c")
+            with diverted(DataWarning):  # The backtest has recorded these.
+                past = window_of(self._data, window, 0)[0]
+            sample = replace(past.sample("n"), trend="c")
             design = Design(sample, arguments.integer(maxlags, "maxlags"))
             check_leave_out(design, self.horizon)
             for h in self._horizons:
@@ -205,7 +215,7 @@ class BacktestResults:
                 losses[:, origin, h - 1] = np.sum(
                     (self._errors[:, origin, h - 1] @ white.T) ** 2, axis=1
                 )
-        return pd.DataFrame(np.nanmean(losses, axis=1), self._methods, self._horizons)
+        return pd.DataFrame(_mean(losses, axis=1), self._methods, self._horizons)
 
     def max_regret(
         self, benchmark: Label = None, maxlags: int | None = None
@@ -347,7 +357,7 @@ class BacktestResults:
                 if np.isnan(line).all():
                     continue
                 (legend[str(name)],) = ax.plot(
-                    x, line, color=color, marker="." * (len(x) < 25)
+                    on_axis(ax, x), line, color=color, marker="." * (len(x) < 25)
                 )
             set_title(ax, variable)
         return canvas.finish(title, legend), axes
@@ -377,10 +387,9 @@ class BacktestResults:
         base = self._benchmark(benchmark)
         squares = self._errors[:, :, self._step(horizon)] ** 2
         title = f"Squared error saved against {self.methods[base]}, horizon {horizon}"
-        gains = np.cumsum(squares[base] - squares, axis=1)
-        figure, axes = self._plot(
-            Canvas(figsize, ax), as_dates(self.origins), gains, title
-        )
+        gains = np.nancumsum(squares[base] - squares, axis=1)
+        gains[np.isnan(squares)] = np.nan
+        figure, axes = self._plot(Canvas(figsize, ax), self.origins, gains, title)
         for panel in axes:
             time_axis(panel, self.origins)
         return figure
