@@ -168,6 +168,19 @@ def _controls(sample: Sample, spec: OneShock) -> Array:
     return np.hstack([sample.terms, spec.controls, lag_matrix(earlier, lags)[:rows]])
 
 
+def rows_kept(spec: OneShock) -> tuple[int, int]:
+    """The rows that have every series beside the data, and those that would without gaps."""
+    lagged = np.isfinite(np.column_stack([spec.shock, spec.instruments])).all(axis=1)
+    others = [spec.controls] if spec.state is None else [spec.controls, spec.state]
+    current = np.isfinite(np.column_stack(others)).all(axis=1)
+    if spec.lags >= len(lagged):
+        return 0, 0
+    whole = (
+        sliding_window_view(lagged, spec.lags + 1).all(axis=1) & current[spec.lags :]
+    )
+    return int(whole.sum()), len(np.trim_zeros(lagged & current)) - spec.lags
+
+
 def _require_rows(weights: Array, regressors: int) -> None:
     counts = np.count_nonzero(weights, axis=0)
     if len(weights) > regressors * len(counts) and counts.min() > regressors:

@@ -15,7 +15,8 @@ from ...core.linalg import Array
 from ...display import response_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary
-from ...estimators.one_shock import STATES, OneShock
+from ...estimators.one_shock import STATES, OneShock, rows_kept
+from ...exceptions import DataWarning, warn
 from ...inference.bands import Bands
 from ...inference.projection_errors import Projections
 from ...inference.response_errors import BandMethod, DrawOptions
@@ -339,6 +340,17 @@ class ProjectionResults:
         return f"<ProjectionResults: {self.method}>"
 
 
+def _warn_if_gaps_cost_rows(spec: OneShock) -> None:
+    kept, possible = rows_kept(spec)
+    if 2 * kept < possible:
+        warn(
+            f"Gaps leave only {kept} of {possible} rows, since a row needs the shock and "
+            "any instrument at each lag too. If nothing happened in the gaps, write 0 "
+            'there: fillna(0), or resample("MS").sum() for shocks dated by meeting.',
+            DataWarning,
+        )
+
+
 def project(data: Dataset, trend: Trend, spec: OneShock) -> ProjectionResults:
     """Run the regressions, and warn of a weak instrument."""
     if spec.bias_correction and (
@@ -348,6 +360,7 @@ def project(data: Dataset, trend: Trend, spec: OneShock) -> ProjectionResults:
             "bias_correction is derived for one regime and at most one instrument. Leave it "
             "out with state= or several instruments."
         )
+    _warn_if_gaps_cost_rows(spec)
     results = ProjectionResults(data, trend, spec)
     if spec.instruments.size:
         f = results.first_stage["robust_f"].groupby("horizon").min()
