@@ -1,4 +1,5 @@
 import matplotlib
+import pandas as pd
 import pytest
 from hypothesis import settings
 
@@ -14,3 +15,10 @@ def close_figures():
     import matplotlib.pyplot as plt
 
     plt.close("all")
+
+
+@pytest.fixture(params=["python", "pyarrow"])
+def both_string_types(request):
+    """pandas 3 holds text in Arrow if pyarrow is there, and the two act differently."""
+    with pd.option_context("mode.string_storage", request.param):
+        yield request.param

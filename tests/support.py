@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import macrodata
 
 from statsmodels_varshrink.evaluation import Process
 
@@ -75,6 +76,17 @@ def sim(n=160, index=None):
         e[t] += e[t - 1] @ [[0.6, 0.2, 0], [0, 0.5, 0.2], [0.1, 0, 0.4]]
     index = pd.date_range("1985", periods=n, freq="QS") if index is None else index
     return pd.DataFrame(e, index, list("abc"))
+
+
+def with_shock(index):
+    """``sim``, and the first series' true shock."""
+    shocks = np.random.default_rng(0).standard_normal((len(index), 3))
+    return sim(len(index), index), pd.Series(shocks[:, 0], index, name="z")
+
+
+def macro():
+    data = macrodata.load_pandas().data
+    return data.set_axis(pd.period_range("1959Q1", periods=len(data), freq="Q"))
 
 
 def noise(index):
