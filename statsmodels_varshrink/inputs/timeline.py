@@ -162,8 +162,9 @@ class Timeline:
                 "or NaN for each, or give both an index of dates."
             )
         if not placed.present.any():
+            what = "date" if is_dated(index) else "label"
             raise ValueError(
-                f"{name} has no {'date' if is_dated(index) else 'label'} in the sample, which runs from "
+                f"{name} has no {what} in the sample, which runs from "
                 f"{show(index[0])} to {show(index[-1])}. Give them one index."
             )
         if placed.absence and is_exog:

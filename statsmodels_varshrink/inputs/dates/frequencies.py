@@ -172,7 +172,8 @@ class Match:
         ordered = pd.DataFrame(values[self.index.argsort()]).ffill()
         changes = (ordered.diff().abs() > 1e-12 * ordered.abs()).sum().max()
         extent = np.ptp(ticks(self.index, "microsecond")) / DAY / self.calendar.days
-        if varies.any() or changes > 1.02 * extent + 2:
+        is_part = len(values) < 3 and self.index.dtype != self.calendar.index.dtype
+        if is_part or varies.any() or changes > 1.02 * extent + 2:
             self._refuse(
                 f"Convert it first, with {self._resample()}.mean() for a level or a "
                 f"rate, or {self._resample()}.sum() for a shock or a flow."

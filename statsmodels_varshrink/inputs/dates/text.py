@@ -28,7 +28,8 @@ _TIME = r"(?:[ t:]\d\d?:\d\d.*)?"
 _DATE_LIKE = re.compile(r"(?=.*\d{4})(?=.*\d[-/. ]|.*[-/. ]\d)(?!^[-+]?\d*[.,]\d*$).*")
 _SUGGESTS_DATE = re.compile(
     rf"(?<!\d)(1[6-9]|2[01])\d\d|\d[-/.:]\d|\d\W*[qm]\d|\b({'|'.join(_MONTHS)})\w*\W*\d"
-    rf"|\d\W*({'|'.join(_MONTHS)})|^({'|'.join(_MONTHS)})|[^\W\d]{{3}}\.?[-/']\d\d$",
+    rf"|\d\W*({'|'.join(_MONTHS)})|^({'|'.join(_MONTHS)})|^\d{{6,8}}$"
+    rf"|[^\W\d]{{3}}\.?[-/']\d\d$",
     re.IGNORECASE,
 )
 _ONE_MONTH = re.compile(
@@ -154,6 +155,10 @@ def _year_and_part(parts: Parts, spelling: Spelling) -> Reading:
     return dates, spelling
 
 
+def _month_first(parts: Parts, spelling: Spelling) -> Reading:
+    return periods(_years(parts, spelling), parts["part"].astype(int), 12), spelling
+
+
 def _week(parts: Parts, spelling: Spelling) -> Reading:
     text = [f"{year}-{week}-1" for year, week in zip(parts["year"], parts["part"])]
     mondays = pd.to_datetime(text, format="%G-%V-%u", errors="coerce")
@@ -216,8 +221,10 @@ _PATTERNS: list[tuple[re.Pattern[str], Callable[[Parts, Spelling], Reading]]] = 
         (rf"(?P<kind>[qths])(?P<part>[1-4]){_GAP}(?:fy ?)?{_YEAR}", _year_and_part),
         (rf"(?P<part>[1-4])(?:st|nd|rd|th)? ?{_KIND}{_GAP}{_YEAR}", _year_and_part),
         (rf"(?P<year>\d{{4}}){_GAP}w(?P<part>\d\d?)", _week),
+        (rf"(?P<kind>m)(?P<part>\d\d?)[-/ ]{_YEAR}", _year_and_part),
+        (r"(?P<part>0[1-9]|1[0-2])\.?(?P<year>(19|20)\d\d)", _month_first),
         (_YEAR_LAST.pattern, _year_last),
-        (rf"(?P<day>\d\d?)?{_GAP}{_NAME}{_GAP}{_YEAR}", _month_name),
+        (rf"(?P<day>\d\d?)?{_GAP}{_NAME}{_GAP}{_YEAR}(?::00:00:00)?", _month_name),
         (rf"(?P<year>\d{{4}}){_GAP}{_NAME}{_GAP}(?P<day>\d\d?)?", _month_name),
         (rf"{_YEAR}{_GAP}{_NAME}(?P<day>)", _month_name),
     )

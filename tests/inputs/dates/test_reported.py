@@ -112,6 +112,11 @@ def test_means_that_cannot_hold():
         held(ShrinkageVAR(QUARTERLY).fit(1), months)
 
 
+def test_one_month_is_not_a_quarter():
+    with pytest.raises(ValueError, match="monthly.*quarterly"):
+        ShrinkageVAR(QUARTERLY[:-4]).fit(1).append(MONTHLY[-12:-11])
+
+
 def test_coarser_series_and_dates():
     model = ShrinkageVAR(MONTHLY)
     shock = MONTHLY_SHOCK.groupby(M.asfreq("Q")).sum()
