@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
 
@@ -12,16 +13,17 @@ from numpy.typing import ArrayLike
 from .analysis.lag_order import OrderSelection
 from .analysis.projections import reading
 from .analysis.projections.results import ProjectionResults, project
-from .analysis.structural.identify import as_impact
+from .analysis.structural.identify import read_impact
 from .core.design import Design, Trend
 from .core.threads import few_threads
 from .estimators.bias_correction import CorrectedLeastSquares, CorrectedProjections
-from .estimators.one_shock import OneShock
+from .estimators.one_shock import OneShock, outside_shocks
 from .estimators.priors import Prior, bind_prior
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
-from .identification.scheme import Scheme
+from .identification.scheme import PointRule, Scheme
 from .inference.posterior import Sampler, check_draws, sample_hierarchical
+from .inference.request import Request
 from .inputs import arguments
 from .inputs.aliases import (
     ByVariable,
@@ -33,6 +35,7 @@ from .inputs.aliases import (
     Label,
     Labels,
     Seed,
+    ShockErrors,
     Target,
     VolatilityLike,
 )
@@ -52,7 +55,7 @@ from .selection.grid_search import (
 )
 from .selection.hyperprior import Hierarchical, Hyper, read_hyper
 from .selection.minnesota import read_minnesota
-from .selection.recipes.choose import Request
+from .selection.recipes.choose import AutoRequest
 from .selection.risk import Loss
 from .selection.volatility.choose import read_volatility
 
@@ -145,9 +148,9 @@ class ShrinkageVAR(CheckedVAR):
         design: Design,
         loss_weights: ByVariable | None,
         impact: Impact | Scheme,
-    ) -> Loss:
-        shocks = as_impact(impact, self.dataset, design)
-        return Loss.read(criterion, self.dataset.names, loss_weights, shocks)
+    ) -> tuple[Loss, PointRule | None]:
+        shocks, rule = read_impact(impact, self.dataset, design)
+        return Loss.read(criterion, self.dataset.names, loss_weights, shocks), rule
 
     def _grid(
         self,
@@ -231,9 +234,12 @@ class ShrinkageVAR(CheckedVAR):
         chosen_by = (ic or "").upper()
         if arguments.flag(bias_correction, "bias_correction"):
             return run(
-                self, design, CorrectedLeastSquares(chosen_by), cov_type, "corrected"
+                self,
+                design,
+                CorrectedLeastSquares(chosen_by),
+                Request(cov_type, "corrected"),
             )
-        return run(self, design, LeastSquares(chosen_by), cov_type)
+        return run(self, design, LeastSquares(chosen_by), Request(cov_type))
 
     @few_threads
     def select_order(
@@ -309,12 +315,12 @@ class ShrinkageVAR(CheckedVAR):
         -------
         CombinedResults
         """
-        request = Request.read(horizon, target, recipe)
-        lags = request.lags(self.dataset) if maxlags is None else maxlags
+        auto = AutoRequest.read(horizon, target, recipe, volatility)
+        lags = auto.lags(self.dataset) if maxlags is None else maxlags
         design = self._design(lags, trend, "maxlags")
-        design = design.weighted(request.volatility(volatility, self.dataset, design))
-        procedure, default = request.procedure(design)
-        return run(self, design, procedure, cov_type, default)
+        design = design.weighted(auto.volatility(volatility, self.dataset, design))
+        procedure, default = auto.procedure(design)
+        return run(self, design, procedure, Request(cov_type, default, auto=auto))
 
     @few_threads
     def fit_ar(
@@ -334,7 +340,7 @@ class ShrinkageVAR(CheckedVAR):
         ShrinkageVARResults
         """
         design = self._weighted(lags, trend, volatility)
-        return run(self, design, Benchmark(random_walk=False), "sandwich")
+        return run(self, design, Benchmark(random_walk=False), Request("sandwich"))
 
     @few_threads
     def fit_random_walk(
@@ -356,7 +362,7 @@ class ShrinkageVAR(CheckedVAR):
         design = self._weighted(
             1, "c" if arguments.flag(drift, "drift") else "n", volatility
         )
-        return run(self, design, Benchmark(random_walk=True), "sandwich")
+        return run(self, design, Benchmark(random_walk=True), Request("sandwich"))
 
     @few_threads
     def fit_shrinkage(
@@ -398,19 +404,19 @@ class ShrinkageVAR(CheckedVAR):
         ShrinkageVARResults
         """
         design = self._weighted(lags, trend, volatility)
-        loss = None
+        loss = rule = None
         if isinstance(penalty, str):
             criterion = arguments.option(
                 penalty, "penalty, if not a number,", ("pc", "irfc", "mdd", "cv")
             )
-            loss = self._loss(criterion, design, loss_weights, impact)
+            loss, rule = self._loss(criterion, design, loss_weights, impact)
         else:
             penalties = arguments.one_penalty(penalty, "penalty")
         grid = Grid.read("mle", design.maxlags, penalties, self._prior(prior))
         procedure = IteratedPenalty(
             grid, loss, arguments.horizon(horizon), as_validation(cv)
         )
-        return run(self, design, procedure, cov_type)
+        return run(self, design, procedure, Request(cov_type, impact=rule))
 
     @few_threads
     def fit_lfe(
@@ -459,7 +465,7 @@ class ShrinkageVAR(CheckedVAR):
             self._prior(prior),
             loss,
         )
-        return run(self, design, procedure, cov_type, hac_lags=hac_lags)
+        return run(self, design, procedure, Request(cov_type, hac_lags=hac_lags))
 
     @few_threads
     def fit_lp(
@@ -516,7 +522,7 @@ class ShrinkageVAR(CheckedVAR):
             lags = arguments.integer(lags, "lags") + 1
             hac_lags = hac_lags or 0
         design = self._weighted(lags, trend, volatility)
-        loss = self._loss("irfc", design, loss_weights, impact)
+        loss, rule = self._loss("irfc", design, loss_weights, impact)
         procedure = read_direct(
             method,
             design.maxlags,
@@ -533,7 +539,9 @@ class ShrinkageVAR(CheckedVAR):
                 )
             procedure = CorrectedProjections(method, procedure.direct_horizon)
             default = "corrected"
-        return run(self, design, procedure, cov_type, default, hac_lags=hac_lags)
+        return run(
+            self, design, procedure, Request(cov_type, default, hac_lags, impact=rule)
+        )
 
     def local_projections(
         self,
@@ -550,6 +558,7 @@ class ShrinkageVAR(CheckedVAR):
         bias_correction: bool = False,
         lag_augment: bool = False,
         hac_lags: int | None = None,
+        cov_type: ShockErrors = "robust",
         trend: Trend = "c",
         volatility: VolatilityLike = "constant",
     ) -> ProjectionResults:
@@ -587,6 +596,9 @@ class ShrinkageVAR(CheckedVAR):
             Add one lag, and use White's errors (Montiel Olea and Plagborg-Møller, 2021).
         hac_lags : int, optional
             The Newey-West bandwidth; max(h, 2) at horizon h by default.
+        cov_type : {"robust", "homoskedastic"}
+            Robust errors are far too small if the shock is a few events. The others
+            hold then, provided that the errors are no larger on those dates.
         trend, volatility
             See ``ShrinkageVAR``.
 
@@ -616,7 +628,15 @@ class ShrinkageVAR(CheckedVAR):
             bool(lag_augment),
             None if hac_lags is None else arguments.horizon(hac_lags, "hac_lags", 0),
             *reading.read_smooth(smooth, self.neqs),
-            self._weighted(lags, trend, volatility, minimum=0).sample.volatility,
+        )
+        design = self._design(lags, trend, minimum=0)
+        spec = replace(
+            spec,
+            volatility=read_volatility(
+                volatility, data, design, outside_shocks(design.sample, spec)
+            ),
+            homoskedastic=arguments.option(cov_type, "cov_type", get_args(ShockErrors))
+            != "robust",
         )
         return project(data, trend, spec)
 
@@ -673,7 +693,10 @@ class ShrinkageVAR(CheckedVAR):
             maxlags, trend, volatility, estimators, lags, penalties, prior
         )
         return run(
-            self, design, read_search(grid, loss, horizon, average, pool), cov_type
+            self,
+            design,
+            read_search(grid, loss, horizon, average, pool),
+            Request(cov_type),
         )
 
     @few_threads
@@ -714,9 +737,12 @@ class ShrinkageVAR(CheckedVAR):
         design, grid = self._grid(
             maxlags, trend, volatility, estimators, lags, penalties, prior
         )
-        loss = self._loss("irfc", design, loss_weights, impact)
+        loss, rule = self._loss("irfc", design, loss_weights, impact)
         return run(
-            self, design, read_search(grid, loss, horizon, average, pool), cov_type
+            self,
+            design,
+            read_search(grid, loss, horizon, average, pool),
+            Request(cov_type, impact=rule),
         )
 
     @few_threads
@@ -787,7 +813,10 @@ class ShrinkageVAR(CheckedVAR):
                 "cov_type='posterior' with gls=True needs one penalty per lag. Use 'sandwich'."
             )
         return run(
-            self, design, procedure, cov_type, "sandwich" if free_lags else "unshrunk"
+            self,
+            design,
+            procedure,
+            Request(cov_type, "sandwich" if free_lags else "unshrunk"),
         )
 
     @few_threads
@@ -832,8 +861,7 @@ class ShrinkageVAR(CheckedVAR):
             self,
             self._weighted(lags, trend, volatility),
             procedure,
-            cov_type,
-            "posterior",
+            Request(cov_type, "posterior"),
         )
 
     @few_threads
@@ -900,8 +928,7 @@ class ShrinkageVAR(CheckedVAR):
             self,
             design,
             procedure,
-            cov_type,
-            "posterior",
+            Request(cov_type, "posterior"),
             sample=sample if count else None,
         )
 
@@ -951,7 +978,7 @@ class ShrinkageVAR(CheckedVAR):
             self,
             self._weighted(maxlags, trend, volatility, "maxlags"),
             procedure,
-            cov_type,
+            Request(cov_type),
         )
 
     @few_threads
@@ -1010,7 +1037,7 @@ class ShrinkageVAR(CheckedVAR):
             if pool is None
             else arguments.option(pool, "pool", get_args(stein.Pool)),
         )
-        return run(self, design, procedure, cov_type)
+        return run(self, design, procedure, Request(cov_type))
 
     @few_threads
     def fit_focused(
@@ -1057,4 +1084,4 @@ class ShrinkageVAR(CheckedVAR):
             arguments.flag(bias_correction, "bias_correction"),
             int(minlags),
         )
-        return run(self, design, procedure, cov_type)
+        return run(self, design, procedure, Request(cov_type))

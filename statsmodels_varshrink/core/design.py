@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from .gaps import Gaps, stretch
 from .limits import check_size
 from .linalg import (
     DEPENDENT,
@@ -40,8 +41,10 @@ class Sample:
     """Series of shape (..., rows, variables), with their deterministic terms.
 
     Leading dimensions are bootstrap replications, which share ``exog``.
-    ``names`` serve error messages alone. An external ``instrument`` has a value per
-    row, NaN where it is missing; no estimator reads it.
+    ``names`` serve error messages alone. External ``instrument`` columns have a value per
+    row, NaN where it is missing; no estimator reads them. ``gaps`` is what is unknown
+    about any cells of ``y`` that were filled, and ``repairs`` what the
+    residuals then lack for use with an instrument.
     """
 
     y: Array
@@ -50,6 +53,8 @@ class Sample:
     names: tuple[str, ...]
     instrument: Array | None = None
     volatility: Volatility | None = None
+    gaps: Gaps | None = None
+    repairs: Array | None = None
 
     @property
     def k_trend(self) -> int:
@@ -66,11 +71,18 @@ class Sample:
             self.names,
             None,
             volatility,
+            self.gaps and self.gaps.since(first),
         )
 
     def before(self, stop: int) -> Sample:
         """The first rows, unweighted."""
-        return Sample(self.y[..., :stop, :], self.exog[:stop], self.trend, self.names)
+        return Sample(
+            self.y[..., :stop, :],
+            self.exog[:stop],
+            self.trend,
+            self.names,
+            gaps=self.gaps,
+        )
 
     def draw(self, number: int) -> Sample:
         """One replication of a batch."""
@@ -100,6 +112,13 @@ def lag_matrix(y: Array, lags: int) -> Array:
     """
     windows = sliding_window_view(y, lags, axis=-2)[..., ::-1].mT
     return windows.reshape(*windows.shape[:-2], lags * y.shape[-1])
+
+
+def with_lags(columns: Array, lags: int) -> Array:
+    """Columns beside their lags, zero at first; as many as leave ten rows for each."""
+    rows, count = columns.shape
+    lags = max(min(lags, 24, rows // (10 * max(count, 1)) - 1), 0)
+    return lag_matrix(np.pad(columns, ((lags, 0), (0, 0))), lags + 1)
 
 
 def direct_terms(terms: Array, k_trend: int, horizon: int) -> Array:
@@ -323,10 +342,16 @@ class Design:
             lagged[..., :-horizon, :],
             sample.y[..., lags + horizon - 1 :, :],
         ]
+        scale = np.ones((len(blocks[0]), 1))
         if sample.volatility is not None:
             scale = spanned(self.scale, horizon)
             blocks = [block / scale for block in blocks]
-        return Regression(horizon, *blocks)
+        regression = Regression(horizon, *blocks)
+        if sample.gaps is None:
+            return regression
+        extra = sample.gaps.moments(lags, horizon, self.neqs, scale[:, 0] ** -2)
+        more = np.hsplit(stretch(regression.data, extra), [self.width])
+        return Regression(horizon, blocks[0], blocks[1] + more[0], blocks[2] + more[1])
 
     @property
     def scale(self) -> Array:
@@ -334,6 +359,16 @@ class Design:
         if self.sample.volatility is None:
             return np.ones((self.length - self.maxlags, 1))
         return self.sample.volatility.scale[self.maxlags :, None]
+
+    @property
+    def deviations(self) -> Array:
+        """The errors' relative standard deviations: ``scale``, without any discounting."""
+        volatility = self.sample.volatility
+        return (
+            self.scale
+            if volatility is None
+            else volatility.deviations[self.maxlags :, None]
+        )
 
     def weighted(self, volatility: Volatility | None) -> Design:
         """The same rows, under this volatility."""
@@ -352,10 +387,33 @@ class Design:
 
     @property
     def unweighted(self) -> Design:
-        """The same rows as the user gave them."""
+        """The same rows, with equal weights."""
         if self.sample.volatility is None:
             return self
         return self.memo("unweighted", lambda: self.weighted(None))
+
+    @property
+    def as_filled(self) -> Design:
+        """The rows with their filled values as they are, and no doubt about them."""
+        if self.sample.gaps is None:
+            return self
+        sample = replace(self.sample, gaps=None)
+        return self.memo("as filled", lambda: Design(sample, self.maxlags))
+
+    @property
+    def by_date(self) -> Regression:
+        """The one-step regression whose residuals meet an instrument, date by date."""
+        regression = self.as_filled.regression()
+        repairs = self.sample.repairs
+        if repairs is None:
+            return regression
+        blocks = regression.terms, regression.lagged, regression.targets + repairs
+        return self.memo("by date", lambda: Regression(1, *blocks))
+
+    @property
+    def plain(self) -> Regression:
+        """The one-step regression on the rows as the user sees them."""
+        return self.as_filled.unweighted.regression()
 
     @property
     def sigma(self) -> Array:

@@ -42,6 +42,11 @@ class Volatility:
         return np.inf
 
     @property
+    def deviations(self) -> Array:
+        """``scale``, without any discounting of old rows."""
+        return self.scale
+
+    @property
     def by_series(self) -> Array:
         """What divides each row of a series' own autoregression: (row, K or 1)."""
         return self.scale[:, None]
@@ -98,6 +103,11 @@ class VaryingVolatility(Volatility):
     def dof(self) -> float:
         """Degrees of freedom of the forecast errors' Student law."""
         return self.tails
+
+    @property
+    def deviations(self) -> Array:
+        """``scale``, without any discounting of old rows."""
+        return self.path
 
     @property
     def by_series(self) -> Array:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.design import Regression, Sample, lag_matrix, spanned
+from ..core.design import Regression, Sample, lag_matrix, spanned, with_lags
 from ..core.limits import check_size
 from ..core.linalg import DEPENDENT, Array, independent_columns
 from ..core.records import stored_as
@@ -51,9 +51,12 @@ class OneShock:
     smooth: Array | None = None
     cross_validated: bool = False
     volatility: Volatility | None = None
+    homoskedastic: bool = False
 
     def bandwidth(self, horizon: int) -> int:
         """Newey-West lags. The default is that of statsmodels' ``LocalProjections``."""
+        if self.homoskedastic:
+            return 0
         if self.hac_lags is not None:
             return self.hac_lags
         return 0 if self.lag_augment else max(horizon, 2)
@@ -156,7 +159,9 @@ def _controls(sample: Sample, spec: OneShock) -> Array:
             series.append(column)
     rows = len(sample.y)
     lags = min(spec.lags, rows)
-    columns = 2 * (lags + 1) * len(series)
+    columns = 2 * (
+        (lags + 1) * len(series) + sample.terms.shape[1] + spec.controls.shape[1]
+    )
     check_size(
         "The regressions",
         spec.horizon + 1,
@@ -166,6 +171,23 @@ def _controls(sample: Sample, spec: OneShock) -> Array:
     )
     earlier = np.vstack([np.full((lags, len(series)), np.nan), np.transpose(series)])
     return np.hstack([sample.terms, spec.controls, lag_matrix(earlier, lags)[:rows]])
+
+
+def outside_shocks(sample: Sample, spec: OneShock) -> Array:
+    """The shock and instruments that are no series of the model, by state, with their lags.
+
+    The weights of changing volatility must allow for these, or they would take a large
+    response for an outlier.
+    """
+    columns = [
+        np.nan_to_num(column)
+        for column in (spec.shock, *spec.instruments.T)
+        if (np.abs(sample.y - column[:, None]) > 0).any(axis=0).all()
+    ]
+    if spec.state is not None:
+        columns += [column * np.nan_to_num(spec.state) for column in columns]
+    series = np.reshape(columns, (len(columns), len(sample.y))).T
+    return with_lags(series, max(spec.lags, spec.horizon))
 
 
 def rows_kept(spec: OneShock) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..core.design import Design
+from ..core.linalg import Array
 from ..core.records import stored_as
 from .mixture import Fit, single
 from .report import Report
@@ -57,6 +58,15 @@ class Procedure(ABC):
     def pins_forecast_errors(self) -> bool:
         """Whether its forecasts keep the estimation error that ``cov_type`` names."""
         return False
+
+    @property
+    def hides_request(self) -> bool:
+        """Whether the call that made it may have made choices by looking at the sample."""
+        return False
+
+    def with_impact(self, impact: Array) -> Procedure:
+        """The same, with a criterion that counts these shocks, if it has one."""
+        return self
 
     @abstractmethod
     def check(self, design: Design) -> None:

@@ -22,6 +22,7 @@ from ..inputs.aliases import Seed
 from .bootstrap import Bootstrap, Generator, Statistic, replicate
 from .delta import Covariance, Errors, IteratedErrors, errors_of
 from .posterior import Draws, draws_at, normal_draws
+from .request import Request
 
 USUAL_PERIODS = 10
 
@@ -31,7 +32,7 @@ class Estimate:
     """The numbers behind a result, without its labels.
 
     ``design`` holds the rows that were fitted, and gives all errors. ``extended`` holds
-    those and any that were appended without refitting.
+    those and any that were appended without refitting. Older files hold no ``request``.
     """
 
     design: Design
@@ -40,6 +41,7 @@ class Estimate:
     covariance: Covariance
     draws: Draws | None = None
     extended: Design | None = None
+    request: Request | None = None
 
     @property
     def whole(self) -> Design:

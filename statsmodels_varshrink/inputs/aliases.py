@@ -45,5 +45,6 @@ VolatilityLike: TypeAlias = (
     Literal["constant", "varying", "pandemic"] | pd.Series | ArrayLike
 )
 Missing = Literal["none", "drop", "raise", "impute"]
+ShockErrors = Literal["robust", "homoskedastic"]
 Target = Literal["forecast", "irf"]
 CovType = Literal["unshrunk", "corrected", "robust", "sandwich", "posterior"]

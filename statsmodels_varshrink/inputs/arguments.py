@@ -1,13 +1,14 @@
 """Checks of arguments. Each error names the argument and what it takes."""
 
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from itertools import islice
 from numbers import Real
 from typing import Any, TypeGuard, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from ..core.limits import MAX_HORIZON
+from ..core.limits import MAX_HORIZON, MAX_ITEMS
 from ..core.linalg import Array, scaled_eigh
 from ..exceptions import LabelTypeError
 from .aliases import Seed
@@ -111,7 +112,9 @@ def one_penalty(value: object, name: str) -> float:
 def listed(value: Any, name: str) -> list[Any]:
     """The items of a collection, or the one item given."""
     many = isinstance(value, Iterable) and not isinstance(value, str)
-    items = list(value) if many else [value]
+    items = list(islice(value, MAX_ITEMS + 1)) if many else [value]
+    if len(items) > MAX_ITEMS:
+        raise ValueError(f"{name} lists more than the limit of {MAX_ITEMS:,} values.")
     if not items:
         raise ValueError(f"{name} is empty: give at least one value.")
     return items

@@ -38,6 +38,7 @@ class Dataset:
 
     Under ``missing="impute"``, ``filled`` marks the cells of ``y`` that were missing,
     and ``edge`` holds any incomplete rows after them, with NaN where a value is not out.
+    ``edge_exog`` is exog in those rows.
     """
 
     y: Array
@@ -49,6 +50,7 @@ class Dataset:
     lenient: bool = False
     filled: Array | None = None
     edge: Array | None = None
+    edge_exog: Array | None = None
     source: Source | None = None
     spelling: Spelling = field(default_factory=Spelling)
 
@@ -242,7 +244,10 @@ def _without_edge(data: Dataset) -> tuple[Dataset, Array]:
         return data, data.y[:0]
     last = np.flatnonzero(~np.isnan(data.y).all(axis=1))[-1]
     data.calendar[complete[0] : last + 1].require_regular("endog")
-    return data.window(slice(complete[-1] + 1)), data.y[complete[-1] + 1 : last + 1]
+    edge = slice(complete[-1] + 1, last + 1)
+    return replace(data.window(slice(edge.start)), edge_exog=data.exog[edge]), data.y[
+        edge
+    ]
 
 
 def _named(table: Table, default: list[str]) -> pd.Index:

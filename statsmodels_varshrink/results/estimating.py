@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
+
 from ..analysis.risk import warn_if_persistent
 from ..core.design import FUTURE_EXOG, Design
 from ..estimators.imputation import fit_with_gaps
 from ..estimators.procedure import Procedure
 from ..exceptions import ExplosiveWarning, OverfitWarning, UsageWarning, warn
-from ..inference.delta import Covariance
+from ..inference.delta import choose_covariance
 from ..inference.estimate import Estimate
+from ..inference.leverage import few_events, warn_of_events
 from ..inference.posterior import Draws
+from ..inference.request import Request
+from ..inputs import arguments
 from ..inputs.dataset import Dataset
 
 
@@ -20,10 +25,24 @@ def estimated(
     data: Dataset,
     design: Design,
     procedure: Procedure,
-    covariance: Covariance,
+    request: Request,
     sample: Callable[[Design], Draws] | None,
 ) -> tuple[Dataset, Estimate]:
-    """The data as the fit fills them, and the estimate."""
+    """Check a procedure and its errors; then the data as it fills them, and its estimate."""
+    procedure.check(design)
+    if procedure.kind == "combined" and request.cov_type is not None:
+        arguments.option(
+            request.cov_type,
+            "cov_type, for a selected or averaged fit,",
+            ("unshrunk", "corrected", "robust"),
+        )
+    covariance = choose_covariance(
+        design,
+        request.cov_type,
+        request.default,
+        procedure.direct_horizon,
+        request.hac_lags,
+    )
     if procedure.needs_stationarity:
         warn_if_persistent(design)
     if data.filled is not None and data.filled.any():
@@ -32,9 +51,27 @@ def estimated(
     else:
         fit = procedure.run(design)
     draws = sample(design) if sample else None
-    estimate = Estimate(design, procedure, fit, covariance, draws)
+    estimate = Estimate(design, procedure, fit, covariance, draws, request=request)
     _warn_if_doubtful(estimate)
+    _warn_if_events(estimate)
     return data, estimate
+
+
+def _warn_if_events(estimate: Estimate) -> None:
+    """A series that seldom leaves one value, such as a narrative shock, under robust errors."""
+    is_robust = estimate.covariance.cov_type == "robust" or estimate.fit.has_direct
+    sample = estimate.design.sample
+    for name, series in zip(sample.names, sample.y.T) if is_robust else ():
+        moves = series - np.median(series)
+        if (
+            np.mean(moves == 0) > 0.8
+            and (count := few_events(moves, series)) is not None
+        ):
+            cure = (
+                "Use a VAR with its default errors, or local_projections(..., "
+                "cov_type='homoskedastic')."
+            )
+            warn_of_events(count, name, cure)
 
 
 def _warn_if_doubtful(estimate: Estimate) -> None:

@@ -31,7 +31,7 @@ from ..analysis.shocks.shock_arguments import (
     warn_if_flattened,
 )
 from ..analysis.shocks.variance_shares import VarianceDecomposition
-from ..analysis.structural.identify import as_impact, identify
+from ..analysis.structural.identify import identify, read_impact
 from ..analysis.structural.results import StructuralResults
 from ..analysis.summary import equation_tables, summarize
 from ..compat import ErrorBand, ForecastInterval
@@ -48,8 +48,8 @@ from ..identification.recursive import Cholesky
 from ..identification.scheme import Scheme
 from ..inference.bootstrap import Bootstrap, Responses
 from ..inference.estimate import USUAL_PERIODS, Estimate
-from ..inference.forecast_laws import Linear
-from ..inference.predictive import shock_covariances
+from ..inference.forecasts.laws import Linear
+from ..inference.forecasts.predictive import shock_covariances
 from ..inference.response_errors import ResponseErrors
 from ..inputs import arguments
 from ..inputs.aliases import (
@@ -108,7 +108,7 @@ class FitResults(VARResults):
     def __init__(self, model: CheckedVAR, estimate: Estimate):
         data = model.dataset
         design = estimate.design
-        regression = estimate.whole.unweighted.regression()
+        regression = estimate.whole.plain
         equation = estimate.fit.one_step()
         self._data = data
         self._estimate = estimate
@@ -552,7 +552,7 @@ class FitResults(VARResults):
             Indexed by horizon.
         """
         design = risk.common_sample(self._estimate, maxlags, self.k_ar)
-        shocks = as_impact(impact, self._data, design)
+        shocks = read_impact(impact, self._data, design)[0]
         loss = Loss.read("irfc", self.names, loss_weights, shocks)
         return risk.criterion(self._estimate, loss, horizon, maxlags)
 
@@ -790,6 +790,9 @@ class FitResults(VARResults):
         volatility = estimate.design.sample.volatility
         design = Design(data.sample(self.trend), self.k_ar)
         design = design.weighted(volatility and volatility.reordered(positions))
+        if (gaps := estimate.design.sample.gaps) is not None:
+            gaps = replace(gaps, variables=np.argsort(positions)[gaps.variables])
+            design = Design(replace(design.sample, gaps=gaps), self.k_ar)
         estimate = replace(estimate, design=design, fit=estimate.procedure.run(design))
         return ResultsWrapper(type(self)(self.model.from_dataset(data), estimate))
 

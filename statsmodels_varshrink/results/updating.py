@@ -7,11 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from ..analysis.structural.identify import benchmark_impact
 from ..core.design import Design
 from ..core.volatility import VaryingVolatility, Volatility
-from ..estimators.imputation import smoothed
+from ..estimators.imputation import smoother
+from ..exceptions import UsageWarning, warn
 from ..inference.estimate import Estimate
 from ..inference.posterior import sample_hierarchical
+from ..inference.request import Request
 from ..inputs.dataset import Dataset
 from ..selection.hyperprior import Hierarchical
 from ..selection.volatility.choose import read_volatility
@@ -22,20 +25,16 @@ from .estimating import estimated
 def refitted(
     estimate: Estimate, data: Dataset, rng: np.random.Generator
 ) -> tuple[Dataset, Estimate]:
-    """The same procedure, lags and kind of volatility, on all of ``data``."""
+    """What was asked for, with the same lags, on all of ``data``."""
+    request = estimate.request or _guessed(estimate)
     design = Design(data.sample(estimate.design.sample.trend), estimate.design.maxlags)
-    volatility = estimate.whole.sample.volatility
-    if isinstance(volatility, VaryingVolatility):
-        volatility = varying(
-            design.sample, data.calendar.per_quarter, volatility.discount
-        )
-    elif volatility is not None and volatility.kind == "pandemic":
-        volatility = read_volatility("pandemic", data, design)
-    elif volatility is not None:
-        volatility = _continued(volatility, design.length).normalized(design.maxlags)
-    design = design.weighted(volatility)
+    design = design.weighted(_volatility(estimate, request, data, design))
     procedure = estimate.procedure
-    procedure.check(design)
+    if request.auto is not None:
+        procedure, default = request.auto.procedure(design)
+        request = replace(request, default=default)
+    if request.impact is not None:
+        procedure = procedure.with_impact(benchmark_impact(request.impact, design))
     sample = None
     if estimate.draws is not None and isinstance(procedure, Hierarchical):
         sample = partial(
@@ -46,11 +45,44 @@ def refitted(
             rng=rng,
             progress=None,
         )
-    return estimated(data, design, procedure, estimate.covariance, sample)
+    return estimated(data, design, procedure, request, sample)
+
+
+def _guessed(estimate: Estimate) -> Request:
+    """What a file of format 1 or 2, which holds only what was decided, may have asked."""
+    covariance = estimate.covariance
+    procedure = estimate.procedure
+    is_cramped = not estimate.design.has_ols(procedure.direct_horizon)
+    if procedure.hides_request or is_cramped:
+        warn(
+            "This result was saved by a release that kept what a fit decided, and not what "
+            "it was asked. The refit keeps its kind of volatility and of errors, and any "
+            "impact matrix, where the same call on these rows might choose others. Fit a "
+            "new model to be sure.",
+            UsageWarning,
+        )
+    return Request(covariance.cov_type, hac_lags=covariance.hac_lags)
+
+
+def _volatility(
+    estimate: Estimate, request: Request, data: Dataset, design: Design
+) -> Volatility | None:
+    old = estimate.whole.sample.volatility
+    if request.auto is not None and request.auto.chooses_volatility:
+        return request.auto.volatility(None, data, design)
+    if old is None:
+        return None
+    if isinstance(old, VaryingVolatility):
+        return varying(design.sample, data.calendar.per_quarter, old.discount)
+    if old.kind == "pandemic":
+        return read_volatility("pandemic", data, design)
+    return _continued(old, design.length).normalized(design.maxlags)
 
 
 def carried(estimate: Estimate, data: Dataset) -> tuple[Dataset, Estimate]:
     """The same coefficients and errors, with volatility and gaps brought up to date."""
+    before = estimate.whole.sample.y
+    data = replace(data, y=np.vstack([before, data.y[len(before) :]]))
     if len(data.y) == estimate.design.length:
         return data, estimate
     design = Design(data.sample(estimate.design.sample.trend), estimate.design.maxlags)
@@ -66,9 +98,9 @@ def carried(estimate: Estimate, data: Dataset) -> tuple[Dataset, Estimate]:
         gaps = (
             data.filled & (np.arange(design.length) >= estimate.design.length)[:, None]
         )
-        y = smoothed(design.weighted(volatility), estimate.fit, gaps, data.ragged)
-        data = replace(data, y=y)
-        design = Design(replace(design.sample, y=y), design.maxlags)
+        law = smoother(design.weighted(volatility), estimate.fit, gaps, data.ragged)
+        data = replace(data, y=law.mean[: design.length])
+        design = Design(replace(design.sample, y=data.y), design.maxlags)
     return data, replace(estimate, extended=design.weighted(volatility))
 
 

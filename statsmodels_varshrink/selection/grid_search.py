@@ -29,9 +29,24 @@ def _sigma_source(design: Design) -> SigmaSource:
     return "benchmark" if design.has_ols() else "own"
 
 
+class _Scored(Procedure):
+    """A procedure whose ``loss`` may hold an impact matrix."""
+
+    @property
+    def hides_request(self) -> bool:
+        """Whether it does, since a scheme may have given that."""
+        loss = vars(self)["loss"]
+        return loss is not None and np.ndim(loss.impact) == 2
+
+    def with_impact(self, impact: Array) -> Procedure:
+        """The same, with a criterion that counts these shocks."""
+        loss = replace(vars(self)["loss"], impact=impact)
+        return type(self)(**vars(self) | {"loss": loss})
+
+
 @stored_as("grid_search")
 @dataclass(frozen=True, eq=False)
-class GridSearch(Procedure):
+class GridSearch(_Scored):
     """The best candidate of a grid, or the best mix: by horizon, or ``pooled``."""
 
     method: str
@@ -167,7 +182,7 @@ class DirectPenalties(Procedure):
 
 @stored_as("iterated_penalty")
 @dataclass(frozen=True, eq=False)
-class IteratedPenalty(Procedure):
+class IteratedPenalty(_Scored):
     """One iterated shrinkage estimator; its penalty is chosen if ``loss`` is set."""
 
     grid: Grid

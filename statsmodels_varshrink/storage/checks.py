@@ -10,9 +10,7 @@ import numpy as np
 
 from ..core.records import CLASSES, NAMES
 from ..core.volatility import Volatility
-from ..identification.instrument import InstrumentRule
 from ..identification.scheme import Rule
-from ..identification.signs import SignRule
 from ..inputs.dates.numbers import FORMS
 from .state import ProjectionState, State
 
@@ -79,6 +77,7 @@ def require_consistent(state: State | ProjectionState) -> None:
         data.calendar.step > 0,
         data.filled is None or data.filled.shape == (rows, neqs),
         data.ragged.shape[1:] == (neqs,),
+        data.edge_exog is None or data.edge_exog.shape[1:] == data.exog.shape[1:],
         data.calendar.index.is_monotonic_increasing,
         data.source is None or data.source.is_whole,
         data.spelling.numbers in (None, *FORMS),
@@ -120,6 +119,7 @@ def _require_fit(state: State) -> None:
         _weighs(state.extended_volatility, rows, neqs),
         state.covariance.hac_lags is None or _is_count(state.covariance.hac_lags),
         fit.horizon != 0,
+        state.gaps is None or state.gaps.matches(neqs),
         fit.sigma.shape == (neqs, neqs),
         (horizons, count) == (fit.horizon or 1, len(fit.candidates)),
         variables in (1, neqs),
@@ -156,11 +156,9 @@ def _require_matching(state: State, rule: Rule) -> None:
     sizes = [
         len(rule.names) == len(rule.own) <= neqs,
         all(_is_count(own + 1) and own < neqs for own in rule.own),
-        isinstance(rule, SignRule) == (draws is not None),
+        rule.is_point == (draws is None),
+        rule.matches(rows, neqs),
     ]
-    if isinstance(rule, InstrumentRule):
-        internal = rule.column in range(neqs)
-        sizes.append(internal if rule.values is None else rule.values.shape == (rows,))
     if draws is not None:
         count = len(draws.rotation)
         sizes += [

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.design import Design, Trend
+from ..core.gaps import Gaps
 from ..core.records import stored_as
 from ..core.volatility import Volatility
 from ..estimators.mixture import Fit
@@ -14,6 +15,7 @@ from ..identification.scheme import Rule
 from ..inference.delta import Covariance
 from ..inference.estimate import Estimate
 from ..inference.posterior import Draws
+from ..inference.request import Request
 from ..inference.structural.sign_draws import SignDraws
 from ..inputs.dataset import Dataset
 
@@ -35,6 +37,8 @@ class State:
     volatility: Volatility | None = None
     fitted_rows: int | None = None
     extended_volatility: Volatility | None = None
+    request: Request | None = None
+    gaps: Gaps | None = None
 
     @classmethod
     def of(cls, data: Dataset, estimate: Estimate) -> State:
@@ -53,6 +57,8 @@ class State:
             extended_volatility=None
             if extended is None
             else extended.sample.volatility,
+            request=estimate.request,
+            gaps=estimate.design.sample.gaps,
         )
 
     def estimate(self) -> Estimate:
@@ -62,9 +68,16 @@ class State:
         if self.fitted_rows is not None:
             extended = Design(sample, self.maxlags).weighted(self.extended_volatility)
             sample = sample.before(self.fitted_rows)
-        design = Design(sample, self.maxlags).weighted(self.volatility)
+        design = Design(replace(sample, gaps=self.gaps), self.maxlags)
+        design = design.weighted(self.volatility)
         return Estimate(
-            design, self.procedure, self.fit, self.covariance, self.draws, extended
+            design,
+            self.procedure,
+            self.fit,
+            self.covariance,
+            self.draws,
+            extended,
+            self.request,
         )
 
 

@@ -30,9 +30,34 @@ def test_filled_values_and_the_nowcast_are_the_kalman_smoothers(results):
     close(cells["value"], [mean.loc[date, name] for date, name, _ in cells.to_numpy()])
 
 
-def test_the_fit_is_that_of_the_filled_data():
-    results = MODEL.fit(2)
-    close(ShrinkageVAR(results.endog).fit(2).params, results.params)
+@pytest.mark.parametrize("horizon", [1, 3])
+def test_the_regressions_have_the_kalman_smoothers_expected_moments(horizon):
+    y = GAPPY[:-2]
+    results = ShrinkageVAR(y, missing="impute").fit_lp(2, 3)
+    design = results._estimate.design
+    state = kalman.smoothed_states(results, y, 2 + horizon)[..., 1 + horizon :]
+    picked = np.r_[3 * horizon : 3 * horizon + 6, :3]
+    ours, filled = (d.regression(horizon).data for d in (design, design.as_filled))
+    close(
+        ours.T @ ours - filled.T @ filled,
+        state.sum(axis=-1)[np.ix_(picked, picked)],
+        1e-6,
+    )
+
+
+def test_gaps_in_several_blocks():
+    y = frame(900).mask(np.random.default_rng(0).random((900, 3)) < 0.1)
+    y.iloc[:2] = y.iloc[-1] = 0.0
+    results = ShrinkageVAR(y, missing="impute").fit(2)
+    gaps = results._estimate.design.sample.gaps
+    own = (gaps.rows[0] == gaps.rows[1]) & (gaps.variables[0] == gaps.variables[1])
+    _, variance = map(np.asarray, kalman.smooth(results, y))
+    close(
+        gaps.covariances[own], variance[gaps.rows[0, own], gaps.variables[0, own]], 1e-6
+    )
+
+
+def test_the_edges_variance_is_the_kalman_smoothers():
     ragged = Y.mask(GAPPY.isna() & (np.arange(120) > 117)[:, None])
     results = ShrinkageVAR(ragged, missing="impute").fit(2)
     _, variance = kalman.smooth(results, ragged)

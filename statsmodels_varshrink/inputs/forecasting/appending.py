@@ -40,8 +40,7 @@ def appended(
         filled=None,
         edge=None,
     )
-    longer = completed(longer, missing)
-    return replace(longer, y=np.vstack([data.y, longer.y[len(data.y) :]]))
+    return completed(longer, missing)
 
 
 def _new_rows(data: Dataset, table: Table, gaps: bool) -> tuple[Array, Calendar]:

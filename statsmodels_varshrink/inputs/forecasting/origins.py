@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.linalg import Array
 from ..aliases import Data
 from ..dataset import Dataset, in_time_order
 from ..dates.calendar import LONGEST_CLOSURE, Calendar
 from ..dates.labels import counts_rows, is_dated, show, ticks, wall_clock
-from ..tables import Table, require_finite
+from ..tables import Table, require_bounded, require_finite
 from ..timeline import Timeline
 
 
@@ -20,6 +21,7 @@ from ..timeline import Timeline
 class History:
     """The rows before a forecast, and the position of its first date on ``calendar``.
 
+    Under ``missing="impute"`` the rows go back past any gaps in the last ones.
     ``start`` is None where ``y`` says nothing of its place. ``doubt`` says why its
     labels do not fix that place.
     """
@@ -40,17 +42,21 @@ def read_history(data: Dataset, y: Data, lags: int) -> History:
     index = table.index
     is_own = index is not None and is_dated(index) == is_dated(data.calendar.index)
     if index is not None and (is_dated(index) or index.is_monotonic_decreasing):
-        own, rows = in_time_order(index, "y")
-        values = values[rows]
+        own, order = in_time_order(index, "y")
+        values = values[order]
         index = own.index
         if is_dated(index) and not is_own:
             own.require_regular("y")
     count = max(lags, 1)
     shown = pd.RangeIndex(len(values)) if index is None else index
-    require_finite(values[-count:], shown[-count:], data.columns, "y")
-    history = History(
-        values[len(values) - lags :], data.calendar, _place_by_values(data.y, values)
-    )
+    first = len(values) - count
+    if data.filled is not None and np.isnan(values[first:]).any():
+        first = _last_whole(values, count, first)
+    whole = slice(first, first + count)
+    require_finite(values[whole], shown[whole], data.columns, "y")
+    require_bounded(values[first:], shown[first:], data.columns, "y")
+    rows = values[first + count - lags :]
+    history = History(rows, data.calendar, _place_by_values(data.y, values))
     if index is None or not is_own:
         return history
     if not is_dated(index) and _only_counts_rows(index, values, data, history.start):
@@ -58,9 +64,16 @@ def read_history(data: Dataset, y: Data, lags: int) -> History:
     return _place_by_labels(history, data.timeline, index)
 
 
+def _last_whole(values: Array, count: int, default: int) -> int:
+    """Where the last run of so many complete rows begins."""
+    runs = sliding_window_view(~np.isnan(values).any(axis=1), count).all(axis=1)
+    return int(np.flatnonzero(runs)[-1]) if runs.any() else default
+
+
 def _place_by_values(sample: Array, values: Array) -> int | None:
     """The position after these rows, if they end in the sample or run on from its end."""
-    inside = np.flatnonzero((sample == values[-1]).all(axis=1))
+    alike = (sample == values[-1]) | np.isnan(values[-1]) & ~np.isnan(values[-1]).all()
+    inside = np.flatnonzero(alike.all(axis=1))
     ends = np.flatnonzero((values == sample[-1]).all(axis=1))
     if inside.size and not (ends.size and len(values) > len(sample)):
         return int(inside[-1]) + 1
@@ -167,6 +180,23 @@ def future_exog(
         values, dates = sessions
     require_finite(values, dates, data.exog_columns, name)
     return values, dates
+
+
+def edge_exog(data: Dataset, exog: Data | None) -> Array:
+    """Exog in the ragged rows: as given now, or else with the data; NaN if neither."""
+    rows = range(len(data.y), len(data.y) + len(data.ragged))
+    values = np.full((len(rows), data.exog.shape[1]), np.nan)
+    if data.edge_exog is not None:
+        values[: len(data.edge_exog)] = data.edge_exog[: len(rows)]
+    if exog is None or not data.exog.size:
+        return values
+    table = read_rows(data, exog, data.exog_columns, "exog", "exog")
+    placed = data.timeline.place(table, "exog", rows, is_exog=True, in_order=False)
+    return (
+        values
+        if placed is None
+        else np.where(np.isnan(placed.values), values, placed.values)
+    )
 
 
 def _skip_holidays(

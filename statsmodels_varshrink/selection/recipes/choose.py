@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...core.design import Design, Sample
+from ...core.records import stored_as
 from ...core.volatility import Volatility
 from ...estimators.procedure import Procedure
 from ...inputs import arguments
@@ -19,16 +20,20 @@ from .responses import ResponseRecipe
 NEWEST = 2
 
 
+@stored_as("auto_request")
 @dataclass(frozen=True)
-class Request:
+class AutoRequest:
     """A checked target and recipe, and the defaults that go with them."""
 
     horizon: int
     target: Target
     recipe: int
+    chooses_volatility: bool
 
     @classmethod
-    def read(cls, horizon: int, target: Target, recipe: int | None) -> Request:
+    def read(
+        cls, horizon: int, target: Target, recipe: int | None, volatility: object
+    ) -> AutoRequest:
         """Check a user's arguments."""
         number = NEWEST if recipe is None else arguments.integer(recipe, "recipe")
         if number > NEWEST:
@@ -36,7 +41,7 @@ class Request:
                 f"recipe must be from 1 to {NEWEST}, or None for the newest, not {recipe}."
             )
         target = arguments.option(target, "target", ("forecast", "irf"))
-        return cls(arguments.horizon(horizon), target, number)
+        return cls(arguments.horizon(horizon), target, number, volatility is None)
 
     def lags(self, data: Dataset) -> int:
         """A year and one period, if each series alone has rows enough for that."""

@@ -64,6 +64,11 @@ class Recipe(Combination):
     horizon: int
 
     @property
+    def hides_request(self) -> bool:
+        """A recipe for responses chooses its volatility and its errors."""
+        return not self.flattens_responses
+
+    @property
     def explosive_root(self) -> float:
         """The root that doubles an effect within the horizon, or within 12 periods."""
         return max(super().explosive_root, 2 ** (1 / max(self.horizon, 12)))

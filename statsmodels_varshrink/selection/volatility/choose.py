@@ -7,19 +7,23 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...core.design import Design
+from ...core.linalg import Array
 from ...core.volatility import Volatility
 from ...inputs import arguments
 from ...inputs.aliases import Data, VolatilityLike
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from .pandemic import pandemic
-from .varying import varying
+from .varying import beside, varying
 
 
 def read_volatility(
-    given: VolatilityLike, data: Dataset, design: Design
+    given: VolatilityLike, data: Dataset, design: Design, shocks: Array | None = None
 ) -> Volatility | None:
-    """The volatility of an unweighted design; None if it is constant."""
+    """The volatility of an unweighted design; None if it is constant.
+
+    What any outside ``shocks`` explain is not taken for volatility.
+    """
     if not isinstance(given, str):
         return _known(given, data, design.maxlags)
     arguments.option(
@@ -28,7 +32,7 @@ def read_volatility(
     if given == "constant":
         return None
     if given == "varying":
-        return varying(design.sample, data.calendar.per_quarter)
+        return varying(beside(design.sample, shocks), data.calendar.per_quarter)
     lags = max(design.maxlags, 1)
     first = _pandemic_row(data)
     fewest = 2 * lags + design.sample.terms.shape[1] + 4

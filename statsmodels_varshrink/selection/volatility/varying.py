@@ -18,6 +18,8 @@ residual covariance, towards zero in a sample of any length.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.signal import lfilter
 from scipy.special import betaln
@@ -177,6 +179,23 @@ def varying(
         tails=tails,
         persistence=PERSISTENCE ** (1 / per_quarter),
     )
+
+
+def beside(sample: Sample, shocks: Array | None) -> Sample:
+    """The sample with these shocks among its regressors."""
+    if shocks is None:
+        return sample
+    return replace(sample, exog=np.hstack([sample.exog, shocks]))
+
+
+def scale_given(sample: Sample, shocks: Array) -> Array:
+    """What would divide each row, had any estimate of it allowed for these shocks."""
+    volatility = sample.volatility
+    if not isinstance(volatility, VaryingVolatility):
+        return np.ones(len(shocks)) if volatility is None else volatility.scale
+    per_quarter = np.log(PERSISTENCE) / np.log(volatility.persistence)
+    plain = replace(beside(sample, shocks), volatility=None, gaps=None)
+    return varying(plain, round(per_quarter, 9), volatility.discount).scale
 
 
 def outlying(residuals: Array) -> Array:
