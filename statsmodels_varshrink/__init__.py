@@ -13,6 +13,7 @@ from .evaluation import BacktestResults, backtest
 from .exceptions import (
     DataWarning,
     ExplosiveWarning,
+    FewEventsWarning,
     OverfitWarning,
     PersistenceWarning,
     SamplingWarning,
@@ -42,6 +43,7 @@ __all__ = [
     "DataWarning",
     "DirectResults",
     "ExplosiveWarning",
+    "FewEventsWarning",
     "Focus",
     "FocusRegion",
     "Forecast",

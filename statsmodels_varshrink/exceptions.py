@@ -41,6 +41,10 @@ class WeakInstrumentWarning(ModelWarning):
     """The instrument says so little about the shock that the usual bands mislead."""
 
 
+class FewEventsWarning(ModelWarning):
+    """A shock or an instrument is a few events, so its robust errors are too small."""
+
+
 class UsageWarning(ModelWarning):
     """The call is valid, but probably does not give what was meant."""
 

@@ -86,6 +86,10 @@ class RecursiveRule(PointRule):
         order = ", ".join(str(variables[i]) for i in self.order)
         return f"No shock moves an earlier variable on impact, in the order {order}."
 
+    def shocks(self, size: float | None) -> Cholesky:
+        """Those of ``irf(var_order=...)``."""
+        return Cholesky(size, list(self.order))
+
     def impact(self, moments: Moments) -> Array:
-        """The Cholesky factor."""
-        return ordered_cholesky(moments.sigma, np.array(self.order))
+        """Their impact."""
+        return self.shocks(None).impact(moments.sigma)

@@ -7,6 +7,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import special, stats
 
 from ..core.linalg import Array, diagonal, triangular_factor
 from .signs import SignRule
@@ -55,27 +56,68 @@ def orientations(
     return result
 
 
+def _rivals(parts: Array, shock: Array, rest: Array) -> tuple[Array, Array]:
+    """The size of each event's own part, and those of the other shocks and of the rest."""
+    own = np.arange(parts.shape[-1]) == shock[:, None]
+    sizes = np.abs(parts)
+    return (sizes * own).sum(axis=-1), np.dstack([sizes * ~own, np.abs(rest)])
+
+
 def dominates(rule: SignRule, impact: Array, shocks: Array, residuals: Array) -> Array:
-    """Whether each event's shock moves its variable more than all the others do."""
+    """Whether each event's shock moves its variable by more than the others' sizes sum to."""
     at = np.flatnonzero(rule.events[:, 3] >= 0)
     shock, _, _, variable = rule.events[at].T
-    part = impact[:, variable, shock] * shocks[:, at, shock]
-    return (np.abs(part) > np.abs(residuals[:, at, variable] - part)).all(axis=1)
+    parts = impact[:, variable] * shocks[:, at]
+    own, others = _rivals(parts, shock, residuals[:, at, variable] - parts.sum(axis=-1))
+    return (own > others.sum(axis=-1)).all(axis=1)
 
 
 def narrative_log_weights(rule: SignRule, impact: Array, sigma: Array) -> Array:
     """Less the log of the chance that random shocks would meet the narrative.
 
-    A sign has a chance of a half in every draw. A shock with the share s^2 of a
-    residual's variance outweighs the rest with a chance of (2 / pi) arcsin s.
+    A sign has a chance of a half in every draw. Given the direction of n other shocks,
+    outweighing them is a tail of Student's law, which is averaged over fixed directions.
+    With one other, and a share s^2 of the variance, the chance is (2 / pi) arcsin s.
     """
     shock, _, _, variable = rule.events[rule.events[:, 3] >= 0].T
-    roots = np.abs(impact[:, variable, shock]) / np.sqrt(diagonal(sigma)[:, variable])
-    return -np.log(np.arcsin(roots.clip(max=1))).sum(axis=1)
+    neqs, named = impact.shape[-2:]
+    count = min(named, neqs - 1)
+    if not (len(shock) and count):
+        return np.zeros(len(impact))
+    parts = impact[:, variable]
+    left = diagonal(sigma)[:, variable] - np.sum(parts**2, axis=-1)
+    own, others = _rivals(parts, shock, np.sqrt(left.clip(0)))
+    points = stats.qmc.Sobol(count, scramble=False).random(256 if count > 1 else 1)
+    directions = special.ndtri(0.5 + (points + 0.5 / len(points)) / 2)
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    ratios = np.sort(others, axis=-1)[..., -count:] @ directions.T / own[..., None]
+    return -np.log(special.stdtr(count, -np.sqrt(count) * ratios).mean(axis=-1)).sum(
+        axis=1
+    )
 
 
 def _log_volume(columns: Array) -> Array:
     return np.log(np.abs(diagonal(triangular_factor(columns)))).sum(axis=-1)
+
+
+def _log_conditions(rule: SignRule, paths: Array, rotation: Array) -> Array:
+    """The volumes of the ``_conditions`` of the shocks that have zeros."""
+    places = [place for place, j in enumerate(rule.order) if len(rule.zeros(j))]
+    return np.sum(
+        [_log_volume(_conditions(rule, paths, rotation, place)) for place in places],
+        axis=0,
+    )
+
+
+def uniform_log_weights(rule: SignRule, paths: Array, rotation: Array) -> Array:
+    """Log weights that turn ``draw_rotations`` into uniform rotations given the zeros.
+
+    A uniform column meets its zeros with a density of one over the volume of its
+    conditions. Measuring that against its zeros' own volume frees it of units.
+    """
+    zeros = [rows for j in rule.order if len(rows := rule.zeros(j))]
+    alone = [_log_volume(paths[:, rows[:, 2], rows[:, 1]].mT) for rows in zeros]
+    return np.sum(alone, axis=0) - _log_conditions(rule, paths, rotation)
 
 
 def zero_log_weights(rule: SignRule, paths: Array, rotation: Array, lags: int) -> Array:
@@ -98,8 +140,5 @@ def zero_log_weights(rule: SignRule, paths: Array, rotation: Array, lags: int) -
             gradients[:, number, lag] = (
                 paths[:, : span + 1, variable].mT @ responses[:, span::-1, :, shock]
             )
-    return _log_volume(gradients.reshape(*gradients.shape[:2], -1).mT) - sum(
-        _log_volume(_conditions(rule, paths, rotation, place))
-        for place, shock in enumerate(rule.order)
-        if len(rule.zeros(shock))
-    )
+    volume = _log_volume(gradients.reshape(*gradients.shape[:2], -1).mT)
+    return volume - _log_conditions(rule, paths, rotation)

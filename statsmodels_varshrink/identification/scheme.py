@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..core.design import Design, Equation, Regression
 from ..core.linalg import Array
 from ..estimators.mixture import Fit
 from ..inputs.dataset import Dataset
+from .shocks import Shocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Moments:
     sigma, ma, long_run : ndarray
         The residual covariance, the first MA matrices, and the sum of them all.
     gamma : ndarray
-        The residuals' covariance with an external instrument.
+        The residuals' covariance with each external instrument.
     """
 
     sigma: Array
@@ -32,17 +33,38 @@ class Moments:
     long_run: Array
     gamma: Array
 
-    def moved(self, changes: Moments, step: float) -> Moments:
-        """A stack: these moments, plus ``step`` times each change."""
-        parts = zip(vars(self).values(), vars(changes).values())
-        return Moments(*(x + step * dx if x.size else x for x, dx in parts))
+    def moved(self, changes: Mapping[str, Array], step: float) -> Moments:
+        """A stack: these moments, plus ``step`` times each change of those named."""
+        count = len(next(iter(changes.values())))
+        return Moments(
+            *(
+                x + step * changes[name]
+                if name in changes
+                else np.broadcast_to(x, (count, *x.shape))
+                for name, x in vars(self).items()
+            )
+        )
 
 
 NOT_READ = np.empty(0)
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """How many draws of a set to keep, and their source."""
+
+    count: int
+    rng: np.random.Generator
+    progress: bool | None
+
+
 class Scheme(ABC):
     """A way to identify shocks, in the user's names."""
+
+    @property
+    def sampling(self) -> Sampling | None:
+        """How to draw, if it identifies a set."""
+        return None
 
     @abstractmethod
     def bind(self, data: Dataset) -> Rule:
@@ -63,6 +85,32 @@ class Rule(ABC):
 
     names: tuple[Hashable, ...]
     own: tuple[int, ...]
+    is_point = False
+    is_instrumented = False
+
+    @property
+    def point(self) -> PointRule:
+        """Itself, where one impact matrix is needed."""
+        raise ValueError(
+            "This needs a scheme that identifies a point, and Signs identifies a "
+            "set. Pass the median, results.identify(scheme).impact, or leave impact out."
+        )
+
+    def shocks(self, size: float | None) -> Shocks | None:
+        """The same shocks as ``irf`` gives them without a scheme, if it can."""
+        return None
+
+    def matches(self, rows: int, neqs: int) -> bool:
+        """Whether it could belong to data of this shape, as a damaged file's may not."""
+        return True
+
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """More sentences for the summary."""
+        return iter(())
+
+    def doubts(self, size: float, variables: list[Hashable]) -> Iterator[str]:
+        """Warnings about shocks of this size."""
+        return iter(())
 
     @property
     @abstractmethod
@@ -92,6 +140,34 @@ class Rule(ABC):
 
 class PointRule(Rule):
     """A rule that gives one impact matrix. Its errors follow from ``impact`` alone."""
+
+    is_point = True
+
+    @property
+    def point(self) -> PointRule:
+        """Itself."""
+        return self
+
+    @property
+    def needs_white_errors(self) -> bool:
+        """Whether its errors are robust, whatever the fit's ``cov_type``."""
+        return False
+
+    @property
+    def outside(self) -> Array | None:
+        """Any series beside the data that it reads, as the user gave it."""
+        return None
+
+    def require_resampling(self, scheme: str) -> None:
+        """Refuse a kind of bootstrap that would lose what identifies the shocks."""
+
+    def instruments(self, design: Design, residuals: Array) -> Array:
+        """Its instruments, on the rows of the residuals."""
+        raise NotImplementedError
+
+    def covariance(self, moments: Moments) -> Array:
+        """The residuals' covariance with them."""
+        raise NotImplementedError
 
     @property
     def reads_long_run(self) -> bool:
@@ -124,17 +200,17 @@ class PointRule(Rule):
 def centred(instrument: Array, weights: Array | float = 1.0) -> Array:
     """Multipliers c such that c'u is the covariance of u with the instrument.
 
-    The covariance is over the rows that have the instrument, with these weights.
+    The covariance is over the rows that have every instrument, with these weights.
 
     Examples
     --------
-    >>> centred(np.array([np.nan, 1.0, 3.0])).tolist()
+    >>> centred(np.array([[np.nan], [1.0], [3.0]])).ravel().tolist()
     [0.0, -0.5, 0.5]
     """
-    shares = weights * np.isfinite(instrument)
-    shares /= shares.sum(axis=-1, keepdims=True).clip(1e-300)
+    shares = np.expand_dims(weights * np.isfinite(instrument).all(axis=-1), -1)
+    shares /= shares.sum(axis=-2, keepdims=True).clip(1e-300)
     values = np.nan_to_num(instrument)
-    return shares * (values - np.sum(shares * values, axis=-1, keepdims=True)) + 0.0
+    return shares * (values - np.sum(shares * values, axis=-2, keepdims=True)) + 0.0
 
 
 def instrument_covariance(
@@ -144,8 +220,8 @@ def instrument_covariance(
     instrument = design.sample.instrument
     if instrument is None:
         return NOT_READ
-    multipliers = centred(instrument[..., design.maxlags :], weights)[..., None, :]
-    return combined_residuals(design.regression(), equation, multipliers)[..., 0, :]
+    multipliers = centred(instrument[..., design.maxlags :, :], weights).mT
+    return combined_residuals(design.by_date, equation, multipliers).mT
 
 
 def combined_residuals(

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
 
+from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.records import stored_as
 from ..inputs import arguments
 from ..inputs.aliases import Integers, Seed
 from ..inputs.dataset import Dataset
-from .scheme import Rule, Scheme
+from ..inputs.dates.labels import show
+from .scheme import Rule, Sampling, Scheme
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}
 _WORDS = {1: "rises", -1: "falls", 0: "is unchanged"}
@@ -36,11 +38,14 @@ class Signs(Scheme):
         Where the others hold: from impact up to this horizon, or at those listed.
     narrative : mapping, optional
         For a shock's name, a mapping from dates to its sign then. ``("+", variable)``
-        adds that it moved that variable more than all other shocks together did
-        (after Antolín-Díaz and Rubio-Ramírez, 2018, whose weights are applied).
-    weights : bool
-        With zeros, apply Arias, Rubio-Ramírez and Waggoner's importance weights,
-        which depend on the units of the series.
+        adds that its effect on that variable was larger than the sum of the sizes of the
+        others' (Antolín-Díaz and Rubio-Ramírez, 2018, whose weights are applied). Shocks
+        that are not named count as one.
+    weights : bool, optional
+        How zeros are treated. By default rotations are uniform given the zeros, in any
+        units and any order of the shocks. True applies Arias, Rubio-Ramírez and
+        Waggoner's importance weights, which depend on the units. False draws shock after
+        shock, so that with zeros on several the answer depends on their order.
     draws : int
         How many to keep.
     rng : int or Generator, optional
@@ -58,10 +63,19 @@ class Signs(Scheme):
     _: KW_ONLY
     horizons: Integers = 0
     narrative: Mapping[Any, Mapping[Any, Any]] | None = None
-    weights: bool = False
+    weights: bool | None = None
     draws: int = 1000
     rng: Seed = None
     progress: bool | None = None
+
+    @property
+    def sampling(self) -> Sampling:
+        """How to draw."""
+        return Sampling(
+            arguments.integer(self.draws, "draws", 2),
+            arguments.generator(self.rng),
+            arguments.progress(self.progress),
+        )
 
     def bind(self, data: Dataset) -> SignRule:
         """Look up the names and dates in these data."""
@@ -86,7 +100,8 @@ class Signs(Scheme):
             tuple(_own(shock, name, cells, data) for shock, name in enumerate(names)),
             np.array(cells, dtype=int).reshape(-1, 4),
             np.array(events, dtype=int).reshape(-1, 4),
-            arguments.flag(self.weights, "weights"),
+            self.weights is not None and arguments.flag(self.weights, "weights"),
+            self.weights is None,
         )
         _require_room(rule, len(data.names))
         return rule
@@ -158,6 +173,12 @@ def _events(
     events: dict[tuple[int, int], tuple[int, int]] = {}
     for name, dates in _nested(narrative, "narrative", "{'1979-10': '+'}").items():
         shock = arguments.position(name, names, "narrative")
+        check_size(
+            "The narrative dates",
+            len(events) + len(dates),
+            len(data.y),
+            cure="Use fewer.",
+        )
         for date, value in dates.items():
             where = f"{name!r} at {date!r}"
             row = data.timeline.row_at(date, "narrative")
@@ -214,11 +235,47 @@ class SignRule(Rule):
         Rows of (shock, variable, horizon, sign); a sign of 0 is a zero restriction.
     events : ndarray
         Rows of (shock, data row, sign, variable that the shock dominates or -1).
+    weighted, uniform : bool
+        Whether zeros take the paper's weights, or those that make rotations uniform.
     """
 
     cells: Array
     events: Array
     weighted: bool
+    uniform: bool = False
+
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """The narrative signs, and what the bands mean."""
+        for shock, row, sign, variable in self.events.tolist():
+            main = f", and was the main mover of {data.names[variable]}" * (
+                variable >= 0
+            )
+            yield (
+                f"{self.names[shock]} was {'positive' if sign > 0 else 'negative'} at "
+                f"{show(data.calendar.index[row])}{main}."
+            )
+        yield (
+            "The restrictions identify a set. Estimates are pointwise medians, which no one "
+            "model need match. Bands are credible bands, not confidence bands: within the set "
+            "they reflect a uniform prior on rotations, however long the sample."
+        )
+        if self.shocks_with_zeros > 1 and not (self.weighted or self.uniform):
+            yield "With weights=False the results depend on the order of the shocks."
+
+    def doubts(self, size: float, variables: list[Hashable]) -> Iterator[str]:
+        """Say which shocks this size turns round."""
+        for shock, variable, horizon, sign in self.cells.tolist():
+            if variable == self.own[shock] and not horizon and sign * size < 0:
+                yield (
+                    f"size={size:g} reverses the shock {self.names[shock]!r}, in which "
+                    f"{variables[variable]} {_WORDS[sign]}: the size is that variable's move "
+                    f"on impact. Use size={-size:g}, or list another variable first."
+                )
+
+    @property
+    def shocks_with_zeros(self) -> int:
+        """How many shocks have any."""
+        return len(set(self.cells[self.cells[:, 3] == 0, 0]))
 
     @property
     def method(self) -> str:

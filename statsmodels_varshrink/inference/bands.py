@@ -51,7 +51,9 @@ class NormalBands:
     @cached_property
     def stderr(self) -> Array:
         """Standard errors."""
-        return np.sqrt(np.sum([part.variances() for part in self.parts], axis=0))
+        return np.sqrt(
+            np.sum([part.variances() for part in self.parts], axis=0).clip(0)
+        )
 
     def covariances(self) -> Array:
         """Covariance of each horizon's matrix, stacked by column."""
@@ -110,6 +112,11 @@ def largest_t(covariance: Array) -> Array:
     return np.abs(root @ _normal_points(len(root))).max(axis=0)
 
 
+def quantile_spread(draws: Array) -> Array:
+    """Half the width of the central 68%: the standard deviation, were the draws normal."""
+    return np.ptp(np.quantile(draws, stats.norm.cdf([-1, 1]), axis=0), axis=0) / 2
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnBands:
     """Bands from draws of an estimate whose true value was ``truth``."""
@@ -118,10 +125,13 @@ class DrawnBands:
     draws: Array
     truth: Array
     interval: Interval
+    heavy_tails: bool = False
 
     @cached_property
     def stderr(self) -> Array:
-        """The draws' standard deviation."""
+        """The draws' standard deviation; or, where they have none, a spread like it."""
+        if self.heavy_tails:
+            return quantile_spread(self.draws)
         return self.draws.std(axis=0, ddof=1)
 
     def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:

@@ -86,7 +86,9 @@ class Generator:
         """Covariance of the errors drawn with the instrument drawn, if there is one."""
         if self.sample.instrument is None:
             return NOT_READ
-        return centred(self.sample.instrument[-len(self.residuals) :]) @ self.residuals
+        return self.residuals.T @ centred(
+            self.sample.instrument[-len(self.residuals) :]
+        )
 
     def _errors(self, rng: np.random.Generator, count: int) -> Array:
         """Errors, and in one more column any instrument from the same rows."""
@@ -107,9 +109,9 @@ class Generator:
         blocks = blocks - blocks.mean(axis=0)
         if self.sample.instrument is not None:
             beside = sliding_window_view(
-                self.sample.instrument[-rows:], self.block_length
+                self.sample.instrument[-rows:], self.block_length, axis=0
             )
-            blocks = np.concatenate([blocks, beside[..., None]], axis=-1)
+            blocks = np.concatenate([blocks, beside.mT], axis=-1)
         return blocks[picks].reshape(count, -1, blocks.shape[-1])[:, :rows]
 
     def design(self, rng: np.random.Generator, count: int) -> Design:
@@ -122,8 +124,12 @@ class Generator:
         y = dynamics.simulate(self.equation.slopes, sample.y[:lags], inputs)
         instrument = None
         if drawn.size:
-            instrument = np.hstack([np.full((count, lags), np.nan), drawn[..., 0]])
-        return Design(replace(sample, y=y, instrument=instrument), lags)
+            instrument = np.pad(
+                drawn, ((0, 0), (lags, 0), (0, 0)), constant_values=np.nan
+            )
+        return Design(
+            replace(sample, y=y, instrument=instrument, gaps=None, repairs=None), lags
+        )
 
 
 def _batches(design: Design, total: int, horizons: int = 1) -> list[int]:
@@ -147,7 +153,9 @@ def generator_of(
         if has_ols
         else regression.rows - fit.degrees_of_freedom(design)
     )
-    residuals = regression.residuals(equation)
+    # An instrument is drawn beside the residual of its own date.
+    rows = regression if design.sample.instrument is None else design.by_date
+    residuals = rows.residuals(equation)
     residuals = (residuals - residuals.mean(axis=0)) * np.sqrt(regression.rows / spare)
     length = 1
     if settings.scheme == "block":

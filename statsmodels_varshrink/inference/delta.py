@@ -104,7 +104,22 @@ class IteratedErrors(Errors):
 
     A single estimator is linearised about itself. A mix takes the errors of the
     benchmark, or of its leading candidate where there is no benchmark.
+
+    With a factor ``white`` above zero they are White's, times that. By default they are
+    so under ``cov_type="robust"``.
     """
+
+    def __init__(
+        self,
+        design: Design,
+        fit: Fit,
+        covariance: Covariance,
+        white: float | None = None,
+    ):
+        super().__init__(design, fit, covariance)
+        if white is None and covariance.cov_type == "robust":
+            white = np.sqrt(self.regression.rows / self.regression.df_resid)
+        self.white = white
 
     @cached_property
     def equation(self) -> Equation:
@@ -149,7 +164,7 @@ class IteratedErrors(Errors):
         count, _, columns = regressors.shape
         left, right = self.factors
         regressors = regressors[::-1]
-        if self.covariance.cov_type != "robust":
+        if not self.white:
             check_size(
                 "The standard errors", count, *right.shape[:2], columns, cure=CURE
             )
@@ -159,9 +174,7 @@ class IteratedErrors(Errors):
             "Robust errors", count + 1, regression.rows, ma.shape[1], columns, cure=CURE
         )
         by_date = (regression.orthonormal @ right[0] @ regressors).swapaxes(0, 1)
-        shocks = (ma @ regression.ols_residuals.T).T * np.sqrt(
-            regression.rows / regression.df_resid
-        )
+        shocks = (ma @ regression.ols_residuals.T).T * self.white
         scores = np.array([shocks[:, :, a] @ by_date[:, b] for a, b in pairs])
         return Scores(scores, np.zeros(len(scores), dtype=int))
 
@@ -193,16 +206,16 @@ class IteratedErrors(Errors):
         lagged = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
         return self._spread(ma[:-1], self._with_terms(lagged), 0), ma
 
+    def summed(self, total: Array, impact: Array) -> Spread:
+        """Of the long-run effects ``total`` times a known impact matrix."""
+        lagged = np.tile(total @ impact, (1, self.design.maxlags, 1))
+        return self._spread(total[None], self._with_terms(lagged), 1)
+
     def long_run(self, shocks: Shocks) -> list[Spread]:
         """Independent parts of the error in the long-run effects."""
-        total = dynamics.long_run(self.equation.slopes, self.fit.sigma)[None]
-        lagged = np.tile(
-            total @ shocks.impact(self.fit.sigma), (self.design.maxlags, 1)
-        )
-        return [
-            self._spread(total, self._with_terms(lagged), 1),
-            *self._impact(total, shocks),
-        ]
+        total = dynamics.long_run(self.equation.slopes, self.fit.sigma)
+        known = self.summed(total, shocks.impact(self.fit.sigma))
+        return [known, *self._impact(total[None], shocks)]
 
 
 class DirectErrors(Errors):

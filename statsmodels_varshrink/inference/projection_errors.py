@@ -14,11 +14,12 @@ from scipy import stats
 
 from ..core.design import Sample
 from ..core.limits import check_size
-from ..core.linalg import Array
+from ..core.linalg import Array, diagonal
 from ..estimators.one_shock import OneShock, Projection, less_bias, projections
 from ..inputs import arguments
 from ..selection.smoothing import choose_penalties, smoothed
 from .bands import Bands, NormalBands, largest_t
+from .leverage import few_events, shifted_scores
 from .response_errors import BandMethod, DrawOptions, check_options
 from .spread import CURE, Scores, bartlett
 from .weak_instruments import RatioSets
@@ -77,17 +78,47 @@ class Projections:
             return np.sqrt(len(fit.dates) / fit.df_resid)
         return 1.0
 
+    def _products(self, fit: Projection, residuals: Array, loadings: Array) -> Array:
+        """Scores of ``residuals.T @ loadings``: by date, or by shift if homoskedastic."""
+        if not self.spec.homoskedastic:
+            return residuals[..., None] * loadings[:, None] * self._inflation(fit)
+        dates = self.fits[0].dates
+        both = np.zeros((np.ptp(dates) + 1, residuals.shape[1] + loadings.shape[1]))
+        both[(fit.dates - dates[0]) % len(both)] = np.hstack([residuals, loadings])
+        first, second = np.hsplit(both, [residuals.shape[1]])
+        return shifted_scores(first, second, fit.df_resid)
+
     @cached_property
     def _scores(self) -> list[Array]:
-        return [
-            fit.residuals[..., None] * fit.loadings[:, None] * self._inflation(fit)
-            for fit in self.fits
-        ]
+        return [self._products(fit, fit.residuals, fit.loadings) for fit in self.fits]
 
     def _spread(self, scores: list[Array]) -> _ByHorizon:
-        return _ByHorizon(
-            scores, [fit.dates for fit in self.fits], self.bandwidths[: len(scores)]
+        dates = [fit.dates for fit in self.fits]
+        if self.spec.homoskedastic:
+            dates = [np.arange(len(part)) for part in scores]
+        return _ByHorizon(scores, dates, self.bandwidths[: len(scores)])
+
+    @cached_property
+    def events(self) -> int | None:
+        """The rows that hold most of the shock's variation in some state, if they are few."""
+        fit = self.fits[0]
+        given = self.spec.shock
+        if self.spec.instruments.size:
+            given = np.abs(self.spec.instruments).sum(axis=1)
+        counts = (
+            few_events(x[w > 0], given[fit.dates][w > 0])
+            for x, w in zip(fit.fitted.T, fit.weights.T)
         )
+        return min(filter(None, counts), default=None)
+
+    def trusted_f(self) -> tuple[Array, str]:
+        """By horizon, the F that says whether the instrument is weak; and which it is."""
+        stage = self.first_stage()[..., :2].min(axis=1)
+        if self.spec.homoskedastic:
+            return stage[:, 1], "homoskedastic"
+        if self.events is not None and stage[:, 0].min() < stage[:, 1].min():
+            return stage.min(axis=1), "classical"
+        return stage[:, 1], "robust"
 
     def bands(
         self,
@@ -123,7 +154,7 @@ class Projections:
         errors = np.column_stack(
             [_first_stage(fit, k)[1] for k in range(fit.x.shape[1])]
         )
-        return fit.loadings * errors * self._inflation(fit)
+        return diagonal(self._products(fit, errors, fit.loadings))
 
     def first_stage(self) -> Array:
         """The classical F, the robust F and the rows: (horizon, state, 3)."""
@@ -135,8 +166,8 @@ class Projections:
             weights = fit.weights[:, state]
             spare = len(errors) - fit.regression.rank - fit.basis.shape[1]
             variance = np.average(errors**2, weights=weights) * len(errors) / spare
-            rows = bartlett(basis * errors[:, None], int(self.bandwidths[h]))
-            rows = rows * self._inflation(fit)
+            rows = self._products(fit, errors[:, None], basis)[:, 0]
+            rows = bartlett(rows, int(self.bandwidths[h]))
             table[h, state] = np.inf, np.inf, np.count_nonzero(weights)
             if variance * weights.sum() > 1e-20 * explained @ explained:
                 wald = explained @ np.linalg.pinv(rows.T @ rows) @ explained

@@ -84,6 +84,10 @@ class ResponseErrors:
         """Delta-method bands around ``point``: the responses, or their running sums."""
         return self.estimate.errors.bands(point, self.periods, self.shocks, cumulative)
 
+    def _has_heavy_tails(self, draws: Array) -> bool:
+        """Whether a few draws would decide their standard deviation."""
+        return False
+
     def _weak_iv(self, point: Array, cumulative: bool) -> Bands:
         raise ValueError(
             "method='weak_iv' is for the shock of identify(Instrument(...))."
@@ -130,14 +134,26 @@ class ResponseErrors:
             draws = self._posterior(
                 options.get("repl", Bootstrap.repl), options.get("rng")
             )
-            return DrawnBands(point, transform(draws), point, "percentile")
+            return DrawnBands(
+                point,
+                transform(draws),
+                point,
+                "percentile",
+                self._has_heavy_tails(draws),
+            )
         settings = Bootstrap(**options)
         if settings.interval == "studentized":
             raise ValueError(
                 "interval='studentized' is for responses. Use 'symmetric' here."
             )
         draws, truth = self._bootstrap(settings)
-        return DrawnBands(point, transform(draws), transform(truth), settings.interval)
+        return DrawnBands(
+            point,
+            transform(draws),
+            transform(truth),
+            settings.interval,
+            self._has_heavy_tails(draws),
+        )
 
 
 def check_options(options: DrawOptions, method: BandMethod) -> None:

@@ -96,6 +96,31 @@ class Separable:
         ]
         return left, right, pairs
 
+    def loadings(self, row: int) -> Array:
+        """The loadings on one row of E: (horizon, E's column, K, J)."""
+        left, right, pairs = self._flat()
+        check_size(
+            "The standard errors", len(pairs), left.shape[1], right[0].size, cure=CURE
+        )
+        products = (np.tensordot(left[a, :, row], right[b], (0, 0)) for a, b in pairs)
+        return np.array([product.transpose(2, 0, 1) for product in products])
+
+    def along(self, noises: Array) -> Array:
+        """The errors at some values of E: (horizon, value, K, J).
+
+        ``noises`` has shape (J or 1, value, *E's), so each column may have its own.
+        """
+        left, right, pairs = self._flat()
+        shocks = right.shape[1]
+        count, neqs = noises.shape[1:3]
+        check_size("The standard errors", shocks, count, neqs, len(left), cure=CURE)
+        moved = noises.reshape(len(noises), count * neqs, -1) @ right.transpose(1, 2, 0)
+        moved = moved.reshape(shocks, count, neqs, len(left))
+        products = (
+            np.tensordot(left[a], moved[..., b], ((0, 2), (3, 2))) for a, b in pairs
+        )
+        return np.array([product.transpose(2, 0, 1) for product in products])
+
     def _between(self, wanted: list[tuple[int, int]]) -> Array:
         left, right, pairs = self._flat()
         rows = _gram(left.swapaxes(0, 1))

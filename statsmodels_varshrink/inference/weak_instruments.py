@@ -15,11 +15,11 @@ from .spread import bartlett
 STRONG = 10
 
 
-def warn_if_weak(f: float, where: str = "") -> None:
-    """Say so when the robust first-stage F is under the usual threshold."""
+def warn_if_weak(f: float, kind: str, where: str = "") -> None:
+    """Say so when the first-stage F of this kind is under the usual threshold."""
     if f < STRONG:
         warn(
-            f"The instrument is weak{where}: its robust first-stage F is {f:.1f}, under "
+            f"The instrument is weak{where}: its {kind} first-stage F is {f:.1f}, under "
             f"{STRONG}. The usual bands may be far too narrow: use method='weak_iv'.",
             WeakInstrumentWarning,
         )

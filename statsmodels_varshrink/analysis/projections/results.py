@@ -18,6 +18,7 @@ from ...display.tables import SafeSummary
 from ...estimators.one_shock import STATES, OneShock, rows_kept
 from ...exceptions import DataWarning, warn
 from ...inference.bands import Bands
+from ...inference.leverage import warn_of_events
 from ...inference.projection_errors import Projections
 from ...inference.response_errors import BandMethod, DrawOptions
 from ...inference.weak_instruments import STRONG, warn_if_weak
@@ -333,6 +334,20 @@ class ProjectionResults:
         """Write the data and the regression to a file that ``load`` reads."""
         file_format.write(ProjectionState(self._data, self._trend, self._spec), fname)
 
+    def warn_of_doubts(self) -> None:
+        """Warn if the shock is a few events, or its instrument weak."""
+        spec = self._spec
+        if self._found.events is not None and not spec.homoskedastic:
+            what = "the instrument" if spec.instruments.size else "the shock"
+            warn_of_events(self._found.events, what, "Use cov_type='homoskedastic'.")
+        if spec.instruments.size:
+            f, kind = self._found.trusted_f()
+            if (weak := np.flatnonzero(f < STRONG)).size:
+                where = (
+                    f" at {len(weak)} of {len(f)} horizons, the first being {weak[0]}"
+                )
+                warn_if_weak(f.min(), kind, where)
+
     def __str__(self) -> str:
         return self.summary().as_text()
 
@@ -362,10 +377,5 @@ def project(data: Dataset, trend: Trend, spec: OneShock) -> ProjectionResults:
         )
     _warn_if_gaps_cost_rows(spec)
     results = ProjectionResults(data, trend, spec)
-    if spec.instruments.size:
-        f = results.first_stage["robust_f"].groupby("horizon").min()
-        weak = f.index[f < STRONG]
-        if len(weak):
-            where = f" at {len(weak)} of {len(f)} horizons, the first being {weak[0]}"
-            warn_if_weak(f.min(), where)
+    results.warn_of_doubts()
     return results

@@ -28,6 +28,8 @@ def method_of(spec: OneShock) -> str:
 
 def errors_of(spec: OneShock) -> str:
     """The standard errors' name."""
+    if spec.homoskedastic:
+        return "homoskedastic"
     if spec.bandwidth(spec.horizon) == 0:
         return "White"
     return f"Newey-West, {'max(h, 2)' if spec.hac_lags is None else spec.hac_lags} lags"
@@ -80,7 +82,7 @@ def summarize(found: Projections, data: Dataset) -> SafeSummary:
                 title + f", state {STATES[k]}" * (spec.state is not None),
             )
         )
-    return SafeSummary(tables, list(_notes(spec, stage[..., 1].min())), 1)
+    return SafeSummary(tables, list(_notes(spec, found.trusted_f()[0].min())), 1)
 
 
 def _notes(spec: OneShock, least_f: float) -> Iterator[str]:

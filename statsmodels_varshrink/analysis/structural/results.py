@@ -10,7 +10,7 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from ...display.tables import SafeSummary
-from ...identification.instrument import InstrumentRule
+from ...exceptions import UsageWarning, warn
 from ...inference.structural.first_stage import first_stage
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
@@ -75,12 +75,12 @@ class StructuralResults:
         the VAR, and decides whether weak-instrument sets are bounded.
         """
         rule = self._structure.rule
-        if not isinstance(rule, InstrumentRule):
+        if not rule.is_instrumented:
             raise ValueError(
                 f"first_stage is for an Instrument, and this result uses {rule.method}."
             )
         return pd.Series(
-            first_stage(self._structure.estimate, rule), name="first stage"
+            first_stage(self._structure.estimate, rule.point), name="first stage"
         )
 
     @property
@@ -140,6 +140,8 @@ class StructuralResults:
                         f"size is a shock's impact on its own variable, and {name!r} has "
                         "none. Leave size out, or under Signs give a variable a sign on impact."
                     )
+            for doubt in structure.rule.doubts(size, self.names):
+                warn(doubt, UsageWarning)
         return self._responses(last, size, False)
 
     def fevd(self, periods: int | None = None) -> VarianceDecomposition:

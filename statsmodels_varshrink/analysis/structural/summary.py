@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from ...display.glossary import spelt_out
 from ...display.tables import SafeSummary, SafeTable
-from ...identification.instrument import InstrumentRule
-from ...identification.signs import SignRule
-from ...inference.structural.first_stage import first_stage
+from ...inference.structural.first_stage import first_stage, trusted_f
 from ...inference.structural.structure import Structure
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
@@ -31,25 +27,26 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         ("Identified by", rule.method),
     ]
     notes = [rule.assumption(data.names), *volatility_notes(estimate, data)]
-    if isinstance(rule, InstrumentRule):
-        stage = first_stage(estimate, rule)
+    if rule.is_instrumented:
+        stage = first_stage(estimate, rule.point)
         rows += [
             ("First stage: rows", stage["nobs"]),
             ("First stage: F", stage["f"]),
             ("First stage: robust F", stage["robust_f"]),
             ("First stage: Wald", stage["wald"]),
         ]
-        if stage["robust_f"] < STRONG:
+        f, kind = trusted_f(estimate, rule.point)
+        if f < STRONG:
             notes.append(
-                f"The instrument is weak, with a robust F under {STRONG}: use method='weak_iv'."
+                f"The instrument is weak, with a {kind} F under {STRONG}: use method='weak_iv'."
             )
+    notes += rule.notes(data)
     title = "Impact of shocks of one standard deviation"
-    if (draws := structure.draws) is not None and isinstance(rule, SignRule):
+    if (draws := structure.draws) is not None:
         rows.append(("Draws kept", len(draws.rotation)))
         rows.append(("Share of draws kept", f"{100 * draws.share_kept:.3g}%"))
         if draws.effective < 0.999 * len(draws.rotation):
             rows.append(("Effective draws, after weights", round(draws.effective)))
-        notes += _sign_notes(rule, data)
         cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
         title = f"Median {title.lower()}"
     else:
@@ -75,17 +72,3 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         ),
     ]
     return SafeSummary(tables, [note for note in notes if note], 2)
-
-
-def _sign_notes(rule: SignRule, data: Dataset) -> Iterator[str]:
-    for shock, row, sign, variable in rule.events.tolist():
-        main = f", and was the main mover of {data.names[variable]}" * (variable >= 0)
-        yield (
-            f"{rule.names[shock]} was {'positive' if sign > 0 else 'negative'} at "
-            f"{show(data.calendar.index[row])}{main}."
-        )
-    yield (
-        "The restrictions identify a set. Estimates are pointwise medians, which no one "
-        "model need match. Bands are credible bands, not confidence bands: within the set "
-        "they reflect a uniform prior on rotations, however long the sample."
-    )

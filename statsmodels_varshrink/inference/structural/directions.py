@@ -1,30 +1,31 @@
-"""The joint error of all that a scheme reads of a fit, for the delta method.
+"""The delta method for responses to shocks that a rule identifies.
 
-The error is a sum of independent changes, each in one *direction*: a date's score, or
-one of the Gaussian terms. A rule's derivative along each is taken numerically, so a new
-scheme needs no formula for its errors.
+To the error at a known impact matrix it adds Phi(h) dP. The change dP is taken
+numerically along each *direction* in which what the rule reads may err: a date's score,
+or one of the Gaussian terms. So a new scheme needs no formula for its errors.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from ...core import dynamics
 from ...core.limits import check_size
 from ...core.linalg import Array, gaussian_changes
-from ...identification.instrument import InstrumentRule
 from ...identification.scheme import NOT_READ, Moments, PointRule, centred
 from ..delta import DirectErrors, IteratedErrors
 from ..estimate import Estimate
-from ..spread import Scores
+from ..leverage import shifted_scores
+from ..spread import CURE, Scores, Separable, Spread
 
-_CURE = "Use method='bootstrap', or fewer horizons or series."
 # Directions are of the size of a standard error or less, so the step has no units.
 _STEP = 1e-4
+ImpactOf = Callable[[Moments], Array]
 
 
 def direct_scores(
@@ -41,11 +42,55 @@ def direct_scores(
     return Scores(scores.scores[kept], scores.bandwidths[kept]), ma[kept]
 
 
-class Directions:
-    """The changes in a fit's slopes, sigma and gamma, on one axis of directions.
+def _through(ma: Array, changes: Array) -> Scores:
+    """The errors ma[h] dP, for each of these changes."""
+    check_size("The standard errors", len(ma), changes.size, cure=CURE)
+    return Scores(ma[:, None] @ changes, np.zeros(len(ma), dtype=int))
 
-    An instrument takes White's errors, as in Montiel Olea, Stock and Watson (2021).
-    Other rules follow the fit's ``cov_type``.
+
+@dataclass(frozen=True, eq=False)
+class Linked:
+    """What ma[h] dP adds to ``known``, where dP depends on the same noise E.
+
+    ``gradient`` has shape (E's row, E's column, K, shock). One shock's dP sees E in at
+    most K directions. Along those the two errors are added, and ``known`` alone is
+    taken away, since it is counted in full elsewhere.
+    """
+
+    known: Separable
+    ma: Array
+    gradient: Array
+
+    def _added(self, part: Callable[[Scores], Array], jointly: bool) -> Array:
+        *noise, neqs, shocks = self.gradient.shape
+        flat = self.gradient.reshape(-1, neqs, shocks)
+        stack = flat.reshape(1, len(flat), -1) if jointly else flat.transpose(2, 0, 1)
+        basis, changes = np.linalg.qr(stack)
+        changes = (
+            changes.reshape(-1, neqs, shocks) if jointly else changes.transpose(1, 2, 0)
+        )
+        moved = _through(self.ma, changes)
+        alone = self.known.along(basis.mT.reshape(len(basis), -1, *noise))
+        both = replace(moved, scores=moved.scores + alone)
+        return part(both) - part(replace(moved, scores=alone))
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return self._added(Scores.variances, False)
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        return self._added(Scores.paths, False)
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns."""
+        return self._added(Scores.matrices, True)
+
+
+class Directions:
+    """The errors of a fit's slopes, sigma and gamma, as a rule reads them.
+
+    A rule may ask for White's errors. Otherwise they follow the fit's ``cov_type``.
     """
 
     def __init__(self, estimate: Estimate, rule: PointRule):
@@ -55,43 +100,25 @@ class Directions:
         self.regression = estimate.design.regression()
         self.direct = estimate.fit.has_direct
         cov_type = estimate.covariance.cov_type
-        self.by_date = (
-            isinstance(rule, InstrumentRule) or cov_type == "robust" or self.direct
-        )
-        self.joint = self.by_date and estimate.covariance.needs_benchmark
+        self.by_date = rule.needs_white_errors or cov_type == "robust" or self.direct
         self.inflation = 1.0
         if cov_type in ("robust", "corrected"):
             self.inflation = np.sqrt(self.regression.rows / self.regression.df_resid)
-
-    @cached_property
-    def _iterated(self) -> IteratedErrors:
-        return IteratedErrors(self.design, self.estimate.fit, self.estimate.covariance)
+        joint = self.by_date and estimate.covariance.needs_benchmark
+        self._iterated = IteratedErrors(
+            self.design, estimate.fit, estimate.covariance, self.inflation * joint
+        )
 
     @cached_property
     def residuals(self) -> Array:
         """The residuals that identify the shocks."""
-        return self.regression.residuals(self.estimate.fit.identifying(self.design))
-
-    @cached_property
-    def _slopes(self) -> Array:
-        """Changes in an iterated fit's slopes: (direction, K, width)."""
-        left, right = self._iterated.factors
-        right = right[..., len(self.regression.kept) :]
-        shape = self.design.neqs, self.design.width
-        if self.joint:
-            check_size("The scores", self.regression.rows, *shape, cure=_CURE)
-            loadings = self.regression.orthonormal @ right[0] * self.inflation
-            return self.regression.ols_residuals[:, :, None] * loadings[:, None, :]
-        count = left.shape[2] * right.shape[1]
-        check_size("The standard errors", count, *shape, cure=_CURE)
-        return np.einsum("mia,mbj->abij", left, right, optimize=True).reshape(
-            count, *shape
-        )
+        equation = self.estimate.fit.identifying(self.design)
+        return self.design.by_date.residuals(equation)
 
     @cached_property
     def _sigma(self) -> Array:
         rows = self.regression.rows
-        check_size("The scores", rows, self.design.neqs**2, cure=_CURE)
+        check_size("The scores", rows, self.design.neqs**2, cure=CURE)
         if not self.by_date:
             changes = gaussian_changes(self.estimate.fit.sigma) / np.sqrt(rows)
             return changes * self.inflation
@@ -106,81 +133,103 @@ class Directions:
             return NOT_READ
         instrument = self.design.sample.instrument[self.design.maxlags :]
         multipliers = centred(instrument)
-        gamma = multipliers @ self.residuals
+        gamma = self.residuals.T @ multipliers
         if self.design.has_ols():
-            basis = self.regression.orthonormal
+            basis = self.design.by_date.orthonormal
             multipliers = multipliers - basis @ (basis.T @ multipliers)
-        observed = np.isfinite(instrument)
-        means = np.outer(observed / observed.sum(), gamma)
-        return (multipliers[:, None] * self.residuals - means) * self.inflation
+        if not self.rule.needs_white_errors:
+            spare = self.regression.rows - self.estimate.df_effective
+            return shifted_scores(self.residuals, multipliers, spare)
+        observed = np.isfinite(instrument).all(axis=1)
+        means = (observed / observed.sum())[:, None, None] * gamma
+        return (
+            self.residuals[..., None] * multipliers[:, None] - means
+        ) * self.inflation
 
-    def _placed(self, changes: Array, of_slopes: bool) -> Array:
-        """Changes on the common axis, with zeros in the directions of the others."""
-        if not changes.size:
-            return changes
-        if self.direct:  # A projection's row starts one date after its shock.
-            start = 1
-            count = self.regression.rows + 1
-        else:
-            start = 0 if self.joint else len(self._slopes)
-            count = start + len(self._sigma)
-        placed = np.zeros((count, *changes.shape[1:]))
-        placed[0 if of_slopes else start :][: len(changes)] = changes
-        return placed
-
-    def _of_slopes(self, periods: int, impact: Array) -> tuple[Scores, Array]:
+    def _known(
+        self, periods: int, impact: Array, cumulative: bool
+    ) -> tuple[Spread, Array]:
         """Errors of responses to a known impact, and the MA matrices they expand about."""
-        if self.direct:
-            scores, ma = direct_scores(self.estimate, periods, impact)
-            changes = scores.scores.swapaxes(0, 1)
-            bandwidths = scores.bandwidths
-        else:
-            slopes = self._iterated.equation.slopes
-            count = len(self._slopes)
-            check_size(
-                "The standard errors", count, periods + 1, impact.size, cure=_CURE
-            )
-            ma = dynamics.ma_matrices(slopes, periods)
-            lagged = dynamics.states(
-                slopes, np.eye(*slopes.shape[::-1]) @ impact, periods
-            )
-            changes = np.zeros((count, periods + 1, *impact.shape))
-            inputs = self._slopes[:, None] @ lagged
-            changes[:, 1:] = dynamics.run(
-                slopes, np.zeros(lagged.shape[1:]), periods, inputs
-            )
-            bandwidths = np.zeros(periods + 1, dtype=int)
-        return Scores(self._placed(changes, True).swapaxes(0, 1), bandwidths), ma
+        if not self.direct:
+            return self._iterated.responses(periods, impact, cumulative)
+        found, ma = direct_scores(self.estimate, periods, impact)
+        # A projection's row starts one date after its shock.
+        scores = np.pad(found.scores, ((0, 0), (0, 1), (0, 0), (0, 0)))
+        if cumulative:
+            return Scores(scores.cumsum(axis=0), found.bandwidths), ma.cumsum(axis=0)
+        return Scores(scores, found.bandwidths), ma
 
     @cached_property
-    def _linearized(self) -> tuple[Moments, Moments]:
-        """The moments about which to expand, and their changes."""
-        neqs = self.design.neqs
-        own = self.rule.of_fit(self.design, self.estimate.fit)
-        scores, ma = self._of_slopes(self.rule.periods, np.eye(neqs))
-        total = moved = NOT_READ
-        if self.rule.reads_long_run:
-            total = dynamics.total_effects(self._iterated.equation.slopes, own.sigma)
-            sums = self._slopes.reshape(len(self._slopes), neqs, -1, neqs).sum(axis=2)
-            moved = self._placed(total @ sums @ total, True)
-        changes = Moments(
-            self._placed(self._sigma, False),
-            scores.scores.swapaxes(0, 1),
-            moved,
-            self._placed(self._gamma, False),
-        )
-        return Moments(own.sigma, ma, total, own.gamma), changes
+    def _dynamics(self) -> tuple[Moments, dict[str, Spread]]:
+        """The moments to expand about; and the errors of those that the slopes give."""
+        rule = self.rule
+        moments = rule.of_fit(self.design, self.estimate.fit)
+        identity = np.eye(self.design.neqs)
+        spreads = {}
+        if rule.periods:
+            spreads["ma"], ma = self._known(rule.periods, identity, False)
+            moments = replace(moments, ma=ma)
+        if rule.reads_long_run:
+            total = dynamics.total_effects(
+                self._iterated.equation.slopes, moments.sigma
+            )
+            spreads["long_run"] = self._iterated.summed(total, identity)
+            moments = replace(moments, long_run=total)
+        return moments, spreads
+
+    def _slope(self, impact_of: ImpactOf, changes: dict[str, Array]) -> Array:
+        """The change in the impact matrix along each direction of these moments."""
+        moments = self._dynamics[0]
+        up, down = (impact_of(moments.moved(changes, step)) for step in (_STEP, -_STEP))
+        return (up - down) / (2 * _STEP)
+
+    def _of_slopes(
+        self, impact_of: ImpactOf, loadings: Callable[[Any], Array]
+    ) -> Array:
+        moments, spreads = self._dynamics
+        changes = {
+            name: loadings(spread)
+            .swapaxes(0, 1)
+            .reshape(-1, *getattr(moments, name).shape)
+            for name, spread in spreads.items()
+        }
+        return self._slope(impact_of, changes)
 
     def responses(
-        self, impact_of: Callable[[Moments], Array], periods: int, cumulative: bool
-    ) -> tuple[Scores, Array]:
-        """Errors of Phi(h) times an impact matrix, and the responses they expand about."""
-        moments, changes = self._linearized
+        self, impact_of: ImpactOf, periods: int, cumulative: bool
+    ) -> tuple[list[Spread], Scores, Array]:
+        """Errors of Phi(h) times an impact matrix, and the responses they expand about.
+
+        The errors come as independent parts. The ``Scores`` hold those of sigma and gamma.
+        """
+        moments, spreads = self._dynamics
         impact = impact_of(moments)
-        up, down = (impact_of(moments.moved(changes, step)) for step in (_STEP, -_STEP))
-        known, ma = self._of_slopes(periods, impact)
-        scores = known.scores + ma[:, None] @ ((up - down) / (2 * _STEP))
-        return (
-            Scores(scores.cumsum(axis=0) if cumulative else scores, known.bandwidths),
-            dynamics.accumulate(ma @ impact, cumulative),
-        )
+        known, ma = self._known(periods, impact, cumulative)
+        changes = self._slope(impact_of, {"sigma": self._sigma})
+        own = _through(ma, changes)
+        parts: list[Spread] = []
+        if self._gamma.size:
+            of_gamma = _through(ma, self._slope(impact_of, {"gamma": self._gamma}))
+            if self.rule.needs_white_errors:
+                of_gamma = replace(own, scores=own.scores + of_gamma.scores)
+            else:
+                parts.append(own)
+            own = of_gamma
+        if isinstance(known, Separable):
+            parts.append(known)
+            if spreads:
+                gradient = [
+                    self._of_slopes(impact_of, partial(Separable.loadings, row=row))
+                    for row in range(self.design.neqs)
+                ]
+                parts.append(Linked(known, ma, np.array(gradient)))
+            return parts, own, ma @ impact
+        assert isinstance(known, Scores)
+        scores = known.scores
+        if spreads:
+            changes = self._of_slopes(impact_of, lambda spread: spread.scores)
+            scores = scores + _through(ma, changes).scores
+        if self._gamma.size and not self.rule.needs_white_errors:
+            return [*parts, replace(known, scores=scores)], own, ma @ impact
+        scores[:, int(self.direct) :] += own.scores
+        return parts, replace(known, scores=scores), ma @ impact

@@ -12,7 +12,6 @@ from ...core.design import Design
 from ...core.limits import check_size
 from ...core.linalg import Array
 from ...estimators.mixture import Fit
-from ...identification.instrument import InstrumentRule
 from ...identification.scheme import (
     Moments,
     PointRule,
@@ -21,7 +20,7 @@ from ...identification.scheme import (
 from ...identification.shocks import resized
 from ...inputs import arguments
 from ...inputs.aliases import Seed
-from ..bands import Bands, NormalBands
+from ..bands import Bands, NormalBands, quantile_spread
 from ..bootstrap import Bootstrap
 from ..response_errors import ResponseErrors, Transform
 from ..weak_instruments import RatioSets
@@ -100,21 +99,32 @@ class PointErrors(ResponseErrors):
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Delta-method bands around ``point``: the responses, or their running sums."""
-        scores, benchmark = self._directions.responses(
+        parts, scores, benchmark = self._directions.responses(
             self.statistic.impact, self.periods, cumulative
         )
         if not self._corrected:
-            return NormalBands(point, [scores])
+            return NormalBands(point, [*parts, scores])
         return NormalBands(
-            point, [scores], benchmark, self.estimate.design.regression().df_resid
+            point,
+            [*parts, scores],
+            benchmark,
+            self.estimate.design.regression().df_resid,
         )
+
+    def _has_heavy_tails(self, draws: Array) -> bool:
+        """A sized draw is divided by an impact that may be near zero."""
+        if self.size is None:
+            return False
+        impacts = draws[:, 0]
+        spread = quantile_spread(impacts) + 1e-9 * np.abs(impacts[0])
+        return bool((impacts.std(axis=0) > 2 * spread).any())
 
     def _weak_iv(self, point: Array, cumulative: bool) -> Bands:
         rule = self.rule
-        if not isinstance(rule, InstrumentRule):
+        if not rule.is_instrumented:
             return super()._weak_iv(point, cumulative)
         variable = rule.own[0]
-        scores, products = self._directions.responses(
+        parts, scores, products = self._directions.responses(
             rule.covariance, self.periods, cumulative
         )
         gamma = products[0, variable, 0]
@@ -124,6 +134,8 @@ class PointErrors(ResponseErrors):
         for h, bandwidth in enumerate(scores.bandwidths.tolist()):
             errors = (scores.scores[h] - products[h] * denominator) * scale
             moments[:, h] = RatioSets.moments(errors, denominator, bandwidth)
+        for part in parts:
+            moments[0] = np.hypot(moments[0], scale * np.sqrt(part.variances()))
         if not self._corrected:
             return RatioSets(point, *moments)
         gap = (products * scale - point) / 2
@@ -150,6 +162,12 @@ class PointErrors(ResponseErrors):
         # Rubin's (1981) weights on the rows give Gamma's own error, given the slopes.
         weights: Array | float = 1.0
         if design.sample.instrument is not None:
+            check_size(
+                "The drawn instrument",
+                len(draws.sigma),
+                design.length,
+                cure="Use fewer draws.",
+            )
             weights = generator.exponential(
                 size=(len(draws.sigma), design.regression().rows)
             )
@@ -157,15 +175,7 @@ class PointErrors(ResponseErrors):
         return self.statistic.of_var(draws.equation.slopes, draws.sigma, gamma)
 
     def _bootstrap(self, settings: Bootstrap) -> tuple[Array, Array]:
-        rule = self.rule
-        if isinstance(rule, InstrumentRule) and (
-            settings.scheme == "wild"
-            or (settings.scheme == "gaussian" and rule.column is None)
-        ):
-            raise ValueError(
-                f"A {settings.scheme} bootstrap is invalid with {rule.method} (Jentsch and "
-                "Lunsford, 2019). Use method='bootstrap' with scheme='residual' or 'block'."
-            )
+        self.rule.require_resampling(settings.scheme)
         draws, generator = self.estimate.bootstrap(self.statistic, settings)
         slopes = generator.equation.slopes
         return draws, self.statistic.of_var(slopes, generator.sigma, generator.gamma)

@@ -78,11 +78,10 @@ class Source:
             self.conjugate = fit.leader
             self.posterior = fit.leader.posterior(fit.leader.rows(design))
             self.wishart = self.posterior.scale, self.posterior.dof
-        elif estimate.covariance.needs_benchmark:
-            residuals = design.regression().residuals(self.center)
-            self.wishart = residuals.T @ residuals, rows
-        else:
+        else:  # These draws have the fit's sigma as their mean.
             spare = rows - estimate.df_effective
+            if fit.covariance != "own" and estimate.covariance.needs_benchmark:
+                spare = design.regression().df_resid
             self.wishart = fit.sigma * spare, spare + design.neqs + 1
 
     @property

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy.special import softmax
@@ -14,7 +15,7 @@ from ...core.progress import progress_bar
 from ...core.records import stored_as
 from ...exceptions import SamplingWarning, warn
 from ...identification import rotations
-from ...identification.scheme import combined_residuals
+from ...identification.scheme import Rule, Sampling, combined_residuals
 from ...identification.shocks import resized
 from ...identification.signs import SignRule
 from ...inputs.aliases import Seed
@@ -49,7 +50,7 @@ class SignDraws:
 
     def shocks(self, estimate: Estimate) -> Array:
         """Each draw's shocks: (draw, date, shock)."""
-        regression = estimate.whole.unweighted.regression()
+        regression = estimate.whole.plain
         count, _, shocks = self.rotation.shape
         check_size("The drawn shocks", count, regression.rows, shocks, cure=_CURE)
         equation = self.forms.equation
@@ -95,7 +96,7 @@ class _Sampler:
         impact = forms.roots @ rotation
         responses = forms.responses(self.estimate, impact, rule.periods)
         residuals = combined_residuals(
-            self.estimate.whole.regression(), forms.equation, self.event_rows
+            self.estimate.whole.by_date, forms.equation, self.event_rows
         )
         shocks = None
         passes = np.ones(len(impact), dtype=bool)
@@ -111,28 +112,33 @@ class _Sampler:
         if rule.weighted and len(logs):
             lags = self.estimate.design.maxlags
             logs += rotations.zero_log_weights(rule, self._paths(forms), rotation, lags)
+        elif rule.uniform and rule.shocks_with_zeros > 1 and len(logs):
+            logs += rotations.uniform_log_weights(rule, self._paths(forms), rotation)
         return forms, rotation, logs
 
     def _paths(self, forms: Forms) -> Array:
         return forms.responses(self.estimate, forms.roots, self.last_zero)
 
 
-def sample_signs(
-    estimate: Estimate,
-    rule: SignRule,
-    count: int,
-    rng: np.random.Generator,
-    progress: bool | None,
-) -> SignDraws:
-    """``count`` draws that pass, resampled by their weights if those differ."""
+def sample_signs(estimate: Estimate, given: Rule, sampling: Sampling) -> SignDraws:
+    """Draws that pass, resampled by their weights if those differ."""
+    rule = cast(SignRule, given)
+    count = sampling.count
+    rng = sampling.rng
     sampler = _Sampler(estimate, rule, rng)
     size = sampler.source.size + (rule.periods + 1) * estimate.design.neqs**2
     check_size("The draws", count, size, cure=_CURE)
-    batch = int(np.clip(_BATCH_ELEMENTS // size, 1, 2000))
+    batch = int(
+        np.clip(
+            _BATCH_ELEMENTS // max(size, len(rule.events) * estimate.design.neqs),
+            1,
+            2000,
+        )
+    )
     parts = []
     tried = 0
     kept = 0
-    with progress_bar(count, "Sign restrictions", progress) as advance:
+    with progress_bar(count, "Sign restrictions", sampling.progress) as advance:
         while kept < count:
             if tried >= PATIENCE and kept * RAREST < tried:
                 raise ValueError(
@@ -176,6 +182,10 @@ class SignErrors(ResponseErrors):
     def default_method(self) -> BandMethod:
         """The only kind there is."""
         return "posterior"
+
+    def _has_heavy_tails(self, draws: Array) -> bool:
+        """A sized draw is divided by an impact that may be near zero."""
+        return self.size is not None
 
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 from scipy.signal import fftconvolve
@@ -12,8 +13,7 @@ from ...core import dynamics
 from ...core.limits import MAX_ELEMENTS, check_size
 from ...core.linalg import Array, whitener
 from ...identification.given import Estimated
-from ...identification.recursive import Cholesky, RecursiveRule
-from ...identification.scheme import PointRule, Rule
+from ...identification.scheme import Rule
 from ...identification.shocks import resized
 from ...identification.signs import SignRule
 from ..estimate import Estimate
@@ -44,33 +44,34 @@ class Structure:
     @cached_property
     def impact(self) -> Array:
         """The impact of shocks of one standard deviation."""
-        if isinstance(self.rule, PointRule):
-            estimate = self.estimate
-            return self.rule.impact(self.rule.of_fit(estimate.design, estimate.fit))
-        return self._errors(0, None, False, "").responses(np.asarray)[0]
+        if self.draws is not None:
+            return self.errors(0, None, False, "").responses(np.asarray)[0]
+        rule = self.rule.point
+        return rule.impact(rule.of_fit(self.estimate.design, self.estimate.fit))
 
     def errors(
         self, periods: int, size: float | None, remainder: bool, description: str
     ) -> ResponseErrors:
         """The responses with their errors; ``remainder`` adds a column for the rest."""
-        if isinstance(self.rule, RecursiveRule):
-            shocks = Cholesky(size, list(self.rule.order))
-            return ResponseErrors(self.estimate, periods, shocks)
-        return self._errors(periods, size, remainder, description)
-
-    def _errors(
-        self, periods: int, size: float | None, remainder: bool, description: str
-    ) -> ResponseErrors:
         rule = self.rule
-        if isinstance(rule, SignRule) and self.draws is not None:
-            impact = np.median(resized(self.draws.impact, rule.own, size), axis=0)
-            shocks = Estimated(impact, description)
-            return SignErrors(
-                self.estimate, periods, shocks, rule, self.draws, size, remainder
+        if (shocks := rule.shocks(size)) is not None:
+            return ResponseErrors(self.estimate, periods, shocks)
+        if self.draws is None:
+            shocks = Estimated(resized(self.impact, rule.own, size), description)
+            return PointErrors(
+                self.estimate, periods, shocks, rule.point, size, remainder
             )
-        assert isinstance(rule, PointRule)
-        shocks = Estimated(resized(self.impact, rule.own, size), description)
-        return PointErrors(self.estimate, periods, shocks, rule, size, remainder)
+        impact = np.median(resized(self.draws.impact, rule.own, size), axis=0)
+        shocks = Estimated(impact, description)
+        return SignErrors(
+            self.estimate,
+            periods,
+            shocks,
+            cast(SignRule, rule),
+            self.draws,
+            size,
+            remainder,
+        )
 
     @cached_property
     def _filter(self) -> Array:
@@ -85,10 +86,7 @@ class Structure:
             return np.median(self.draws.shocks(self.estimate), axis=0)
         design = self.estimate.design
         equation = self.estimate.fit.identifying(design)
-        return (
-            self.estimate.whole.unweighted.regression().residuals(equation)
-            @ self._filter
-        )
+        return self.estimate.whole.plain.residuals(equation) @ self._filter
 
     @property
     def memory(self) -> int:
@@ -103,7 +101,7 @@ class Structure:
         traces only the shocks within it.
         """
         design = self.estimate.design
-        regression = self.estimate.whole.unweighted.regression()
+        regression = self.estimate.whole.plain
         fit = self.estimate.fit.continued()
         check_size(
             "The history", 4, regression.rows, fit.sigma.size, cure="Use fewer rows."
