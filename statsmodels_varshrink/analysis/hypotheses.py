@@ -6,16 +6,30 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 from scipy import stats
+from statsmodels.iolib.table import SimpleTable
 from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     CausalityTestResults,
     WhitenessTestResults,
 )
 
 from ..core.linalg import Array, inverse_root, whitener
+from ..display.tables import SafeTable
 from ..exceptions import NoLagsError
 from ..inference.estimate import Estimate
 from ..inputs import arguments
 from ..inputs.aliases import Labels
+
+
+class _Causality(CausalityTestResults):
+    def summary(self) -> SimpleTable:
+        """The test as a table, in which the variables' names stay text."""
+        table = super().summary()
+        values = map(float, (self.test_statistic, self.crit_value, self.pvalue))
+        header = [entry.data for entry in table[0]]
+        safe = SafeTable([[*values, self.df]], header, table.title, 0)
+        for name in ("as_html", "as_latex_tabular", "as_csv"):
+            setattr(table, name, getattr(safe, name))
+        return table
 
 
 def require_unshrunk(estimate: Estimate, name: str) -> None:
@@ -59,7 +73,7 @@ def _wald(
         statistic /= count
         df = (count, denominator)
         distribution = stats.f(*df)
-    return CausalityTestResults(
+    return _Causality(
         *groups,
         statistic,
         distribution.isf(signif),

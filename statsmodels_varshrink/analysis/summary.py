@@ -112,8 +112,9 @@ def _data_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
         ]
         more = f", and {len(cells) - 4} more" * (len(cells) > 4)
         yield (
-            f"Filled by the model: {', '.join(cells[:4])}{more}; see imputed. Errors take "
-            "them as known."
+            f"Filled by the model: {', '.join(cells[:4])}{more}; see imputed. The estimates "
+            "allow for the doubt about them. Errors and bands do not: they are those of a "
+            f"full sample, of which {data.filled.mean():.1%} is missing here."
         )
     if len(data.ragged):
         last = show(data.calendar.following(len(data.ragged))[-1])

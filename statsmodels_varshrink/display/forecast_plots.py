@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ..core.held import Held
 from ..core.linalg import Array
 from .axes import on_axis, set_title, shade, time_axis
 from .canvas import Canvas, Legend
@@ -22,6 +23,7 @@ def fans(
     mean: pd.DataFrame,
     bands: Mapping[float, tuple[Array, Array]],
     baseline: pd.DataFrame | None,
+    held: Held | None,
     shown: Sequence[int],
     title: str,
 ) -> Figure:
@@ -47,6 +49,10 @@ def fans(
             lower, upper = (np.append(last, side[:, i]) for side in bands[alpha])
             legend[f"{100 * (1 - alpha):g}% interval"] = shade(
                 ax, ahead, lower, upper, "C0", depth
+            )
+        if held and (steps := np.unique(held.steps[held.variables == i])).size:
+            legend["Held"] = ax.scatter(
+                ahead[1 + steps], mean.iloc[steps, i], 12, "C0", zorder=3
             )
         set_title(ax, past.columns[i])
         time_axis(ax, mean.index)

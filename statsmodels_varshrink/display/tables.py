@@ -36,6 +36,10 @@ _LATEX |= {
     for letter, name in zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK.split())
 }
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
+# An estimate, perhaps with its error in brackets.
+_ESTIMATE = re.compile(
+    rf"({_NUMBER.pattern}|[-+]inf)( \(({_NUMBER.pattern}|inf|nan)\))?"
+)
 
 
 def _latex(text: str) -> str:
@@ -55,7 +59,7 @@ def to_csv(rows: Iterable[Sequence[str]]) -> str:
     def inert(cell: str) -> str:
         formula = cell.lstrip().startswith(
             ("=", "+", "-", "@")
-        ) and not _NUMBER.fullmatch(cell)
+        ) and not _ESTIMATE.fullmatch(cell)
         return "'" + cell if formula else cell
 
     out = io.StringIO()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..analysis.forecasts.forecast import Forecast
 from ..core.linalg import Array
-from ..inference.forecast_laws import Sampled, Student
+from ..inference.forecasts.laws import Sampled, Student
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated, show
 

@@ -15,6 +15,7 @@ from ...display import forecast_plots
 from ...display.canvas import Canvas
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, AxesLike, ByVariable, FigSize, Labels, Seed
+from ...inputs.dates.labels import show
 from .transforms import Future, Transform, cumulated, differenced, transformed
 
 if TYPE_CHECKING:
@@ -214,6 +215,7 @@ class Forecast:
             self.predicted_mean,
             {level: self._limits(level) for level in levels},
             other,
+            self.future.held,
             shown,
             self._title,
         )
@@ -224,12 +226,29 @@ class Forecast:
             "Forecasts" if self.plausibility is None else "Scenario"
         ) + self.future.suffix
 
+    @property
+    def _conditions(self) -> str:
+        """A line for each of the first conditions."""
+        conditions = self.future.held.conditions if self.future.held else []
+        lines = []
+        for each in conditions[:8]:
+            dates = " to ".join(
+                dict.fromkeys(map(show, self.future.dates[each.steps[[0, -1]]]))
+            )
+            how = "on average over" if len(each.steps) > 1 else "in"
+            name = self.future.past.columns[each.variable]
+            value = each.value / each.weights.sum()
+            lines.append(f"Held: {name} at {value:.6g} {how} {dates}.\n")
+        return "".join(lines) + f"And {len(conditions) - 8} more.\n" * (
+            len(conditions) > 8
+        )
+
     def __repr__(self) -> str:
         text = f"{self._title}\n{self.predicted_mean}"
         if (report := self.plausibility) is None:
             return text
         return (
-            f"{text}\nThe largest shock needed is {report['largest_shock']:.2g} standard "
+            f"{text}\n{self._conditions}The largest shock needed is {report['largest_shock']:.2g} standard "
             "deviations. The chance of a scenario as far from the baseline is "
             f"{report['pvalue']:.2g}."
         )

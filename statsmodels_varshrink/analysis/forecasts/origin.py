@@ -9,13 +9,14 @@ import pandas as pd
 
 from ...core.design import direct_terms
 from ...core.linalg import Array, independent_columns
+from ...core.smoother import Smoother
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import Estimate
-from ...inference.predictive import Predictive
+from ...inference.forecasts.predictive import Predictive
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
-from ...inputs.forecasting.origins import History, future_exog, read_history
+from ...inputs.forecasting.origins import History, edge_exog, future_exog, read_history
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,33 @@ def place_origin(
     future, dates = future_exog(data, history.calendar, start, steps, exog, name)
     terms = sample.terms_from(start, future)
     _warn_if_unseen(estimate, data, terms)
-    return Origin(history.rows[::-1].ravel(), terms, dates, start)
+    last = history.rows
+    if len(last) > lags:
+        last = _filled(estimate, data, last, start)[len(last) - lags :]
+    return Origin(last[::-1].ravel(), terms, dates, start)
+
+
+def _filled(estimate: Estimate, data: Dataset, rows: Array, end: int) -> Array:
+    """Rows that end before position ``end``, with their gaps filled by the fit."""
+    count = len(rows) - estimate.design.maxlags
+    exog = np.vstack([data.exog, edge_exog(data, None)])[
+        max(end - count, 0) : max(end, 0)
+    ]
+    if not data.exog.size:
+        exog = np.empty((count, 0))
+    if len(exog) < count or np.isnan(exog).any():
+        raise ValueError(
+            "y has a gap in its last rows, where the model has no exog to fill it with. "
+            "Use append(new_rows, exog).get_forecast()."
+        )
+    return Smoother(
+        estimate.fit.one_step(),
+        estimate.fit.sigma,
+        np.where(np.isnan(rows), rows[0], rows),
+        np.isnan(rows),
+        estimate.design.sample.terms_from(end - count, exog),
+        estimate.whole.ahead(end - count, count),
+    ).mean
 
 
 def _warn_if_unseen(estimate: Estimate, data: Dataset, terms: Array) -> None:

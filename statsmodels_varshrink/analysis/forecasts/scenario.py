@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,26 +11,61 @@ import pandas as pd
 
 from ...core.held import Held
 from ...core.linalg import Array
-from ...inference import scenarios
+from ...exceptions import DataWarning, UsageWarning, warn
 from ...inference.estimate import Estimate
-from ...inference.predictive import Predictive
+from ...inference.forecasts import scenarios
+from ...inference.forecasts.laws import Law
+from ...inference.forecasts.predictive import Predictive
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.forecasting.conditions import Conditions, known_values, read_conditions
+from ...inputs.forecasting.origins import edge_exog
 from ...inputs.tables import flat_index
 from .forecast import Forecast
-from .origin import place_origin
+from .origin import Origin, place_origin
 from .transforms import Future
 
 _USUAL_STEPS = 8
+# In standard deviations. Outside 2020, no US quarter has needed a third of this.
+_ABSURD = 25
+
+
+def _future(past: pd.DataFrame, dates: pd.Index, law: Law) -> Future:
+    """A law on the dates asked for, where it ran on to the end of the ragged edge."""
+    steps = len(dates)
+    if len(law.mean) > steps:
+        law = law.mapped(np.eye(steps, len(law.mean)), law.mean[:steps])
+    return Future(past, dates, law)
 
 
 def _baseline(
     past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Held
 ) -> Forecast:
-    return Forecast(Future(past, dates, scenarios.baseline(predictive, known)))
+    return Forecast(_future(past, dates, scenarios.baseline(predictive, known)))
+
+
+def _over_edge(
+    estimate: Estimate, data: Dataset, origin: Origin, exog: Data | None
+) -> tuple[Estimate, Origin]:
+    """The fit and origin that reach every value that is out, however few the steps."""
+    steps = len(origin.terms)
+    if steps >= len(data.ragged):
+        return estimate, origin
+    fit = estimate.fit.continued()
+    later = edge_exog(data, exog)[steps : fit.horizon]
+    later = later[: np.argmin(np.append(np.isfinite(later).all(axis=1), False))]
+    if steps + len(later) < len(data.ragged):
+        warn(
+            f"The last {len(data.ragged)} rows are incomplete, and this forecast uses what is "
+            f"out in only {steps + len(later)} of them. Use a fit and exog that reach them all.",
+            DataWarning,
+        )
+    terms = estimate.design.sample.terms_from(origin.start + steps, later)
+    return replace(estimate, fit=fit), replace(
+        origin, terms=np.vstack([origin.terms, terms])
+    )
 
 
 def get_forecast(
@@ -45,11 +81,12 @@ def get_forecast(
     if steps is None:
         steps = estimate.fit.horizon or _USUAL_STEPS
     origin = place_origin(estimate, data, None, steps, exog, "exog")
+    estimate, origin = _over_edge(estimate, data, origin, exog)
     predictive = origin.predictive(
         estimate, arguments.flag(estimation_error, "estimation_error")
     )
     dates = origin.dates
-    known = Held.of_cells(known_values(data, len(dates)))
+    known = Held.of_cells(known_values(data, len(origin.terms)))
     past = pd.DataFrame(data.y, data.calendar.index, data.columns, copy=True)
     baseline = partial(_baseline, past, dates, predictive, known)
     held = None if conditions is None else read_conditions(conditions, data, dates)
@@ -59,23 +96,41 @@ def get_forecast(
     try:
         found = scenarios.scenario(predictive, known, held, impact)
     except scenarios.Unreachable as failure:
+        date = data.calendar.following(failure.step + 1)[-1]
         raise ValueError(
             f"The shocks {names} cannot also hold {data.names[failure.variable]!r} at "
-            f"{show(dates[failure.step])}: the conditions up to that date outnumber them, or "
+            f"{show(date)}: the conditions up to that date outnumber them, or "
             "they do not move that series by then. They start after any values that are "
             "already out. Permit more shocks, or drop conditions."
         ) from None
-    white = np.linalg.solve(predictive.roots, found.errors[..., None])
-    if impact is not None:
-        directions = np.linalg.solve(predictive.roots, impact)
-        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        white = np.linalg.pinv(directions) @ white
-    shocks = pd.DataFrame(white[..., 0], dates, flat_index(names))
+    largest = np.abs(found.shocks).max()
+    if largest > _ABSURD:
+        _warn_of_units(data, dates, predictive, held, largest)
     report = {
         "statistic": found.statistic,
         "df": found.count,
         "pvalue": found.pvalue,
-        "largest_shock": np.abs(white).max(),
+        "largest_shock": largest,
     }
-    plausibility = pd.Series(report, name="plausibility")
-    return Forecast(Future(past, dates, found.law), baseline, plausibility, shocks)
+    return Forecast(
+        replace(_future(past, dates, found.law), held=held),
+        baseline,
+        pd.Series(report, name="plausibility"),
+        pd.DataFrame(found.shocks[: len(dates)], dates, flat_index(names)),
+    )
+
+
+def _warn_of_units(
+    data: Dataset, dates: pd.Index, predictive: Predictive, held: Held, largest: float
+) -> None:
+    deviations = np.sqrt(predictive.variances())[held.steps, held.variables]
+    worst = held.conditions[
+        np.argmax(np.abs(held.gaps(predictive.mean)) / held.summed(deviations))
+    ]
+    warn(
+        f"This scenario needs a shock of {largest:,.0f} standard deviations. It holds "
+        f"{data.names[worst.variable]!r} at {worst.value / worst.weights.sum():g} in "
+        f"{show(dates[worst.steps[-1]])}, where its last value is "
+        f"{data.y[-1, worst.variable]:g}. Conditions are in the units of the data.",
+        UsageWarning,
+    )

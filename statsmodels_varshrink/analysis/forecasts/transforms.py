@@ -8,21 +8,26 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array
-from ...inference.forecast_laws import Law, Sampled
+from ...inference.forecasts.laws import Law, Sampled
 
 Transform = Callable[[pd.DataFrame], "pd.DataFrame | pd.Series | Array"]
 
 
 @dataclass(frozen=True, eq=False)
 class Future:
-    """The history, and the dates and law of what follows. ``suffix`` goes in a title."""
+    """The history, and the dates and law of what follows. ``suffix`` goes in a title.
+
+    ``held`` has a scenario's conditions, while the path is in their units.
+    """
 
     past: pd.DataFrame
     dates: pd.Index
     law: Law
     suffix: str = ""
+    held: Held | None = None
 
 
 def differenced(future: Future, periods: int) -> Future:

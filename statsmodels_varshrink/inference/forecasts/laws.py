@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special, stats
 
-from ..core.held import Held
-from ..core.limits import check_size
-from ..core.linalg import Array
-from .posterior import student_factors
+from ...core.held import Held
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ..posterior import student_factors
 from .predictive import Predictive
 
 

@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.design import lag_matrix
-from ..core.limits import check_size
-from ..core.linalg import Array, diagonal, scaled_eigh
-from .delta import Covariance, DirectErrors
-from .estimate import Estimate
+from ...core.design import lag_matrix
+from ...core.limits import check_size
+from ...core.linalg import Array, diagonal, scaled_eigh
+from ..delta import Covariance, DirectErrors
+from ..estimate import Estimate
 
 
 def convolve(ma: Array, inputs: Array) -> Array:

@@ -13,11 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import stats
 
-from ..core import dynamics
-from ..core.held import Held
-from ..core.limits import check_size
-from ..core.linalg import Array, triangular_factor
-from .forecast_laws import Law, Linear, Sampled, Steering, law_of
+from ...core import dynamics
+from ...core.held import Held
+from ...core.limits import check_size
+from ...core.linalg import Array, triangular_factor
+from .laws import Law, Linear, Sampled, Steering, law_of
 from .predictive import Predictive, convolve, rows_of
 
 _CHUNK_ELEMENTS = 2_000_000
@@ -38,14 +38,14 @@ class Scenario:
 
     Attributes
     ----------
-    errors : ndarray
-        Those shocks as reduced-form errors, by step.
+    shocks : ndarray
+        By step, in standard deviations: those named, or else Cholesky shocks.
     statistic : float
         Their sum of squares in standard deviations (Doan, Litterman and Sims, 1984).
     """
 
     law: Law
-    errors: Array
+    shocks: Array
     statistic: float
     count: int
     pvalue: float
@@ -154,12 +154,13 @@ def scenario(
         linear, shocks = _holding(predictive, both)
         law = _with_draws(linear, both)
         shocks = shocks - earlier
-        impacts = predictive.roots
     else:
-        impacts = (
-            predictive.roots
-            @ np.linalg.qr(np.linalg.solve(predictive.roots, impact))[0]
+        # Volatility rescales each series, and so the named shocks' impact on it.
+        white = np.linalg.solve(
+            np.linalg.cholesky(predictive.estimate.fit.sigma), impact
         )
+        basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
+        impacts = predictive.roots @ basis
         impacts[: known.steps.max(initial=-1) + 1] = 0
         law, shocks = _steered(before, held, impacts)
     statistic = float(np.sum(shocks**2))
@@ -170,5 +171,6 @@ def scenario(
         if dof == np.inf
         else stats.f.sf(statistic / count / (1 - 2 / dof), count, dof)
     )
-    errors = (impacts @ shocks[..., None])[..., 0]
-    return Scenario(law, errors, statistic, count, float(pvalue))
+    if impact is not None:
+        shocks = shocks @ np.linalg.pinv(triangle).T
+    return Scenario(law, shocks, statistic, count, float(pvalue))
