@@ -22,3 +22,16 @@ def both_string_types(request):
     """pandas 3 holds text in Arrow if pyarrow is there, and the two act differently."""
     with pd.option_context("mode.string_storage", request.param):
         yield request.param
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--long", action="store_true", help="also run the tests marked long"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--long"):
+        left_out = [item for item in items if item.get_closest_marker("long")]
+        items[:] = [item for item in items if not item.get_closest_marker("long")]
+        config.hook.pytest_deselected(items=left_out)

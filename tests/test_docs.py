@@ -108,7 +108,12 @@ def test_the_monetary_example_gives_what_its_page_says(tmp_path, monkeypatch):
 
 
 def test_the_multipliers_example_gives_what_its_page_says(tmp_path, monkeypatch):
-    with pytest.warns(statsmodels_varshrink.WeakInstrumentWarning):
+    with pytest.warns(
+        (
+            statsmodels_varshrink.WeakInstrumentWarning,
+            statsmodels_varshrink.FewEventsWarning,
+        )
+    ):
         found = run_worked(
             "multipliers", "ramey_zubairy2018.csv", tmp_path, monkeypatch
         )

@@ -48,9 +48,11 @@ class Release:
         with np.load(self.folder / "numbers.npz") as archive:
             self.numbers = dict(archive)
 
-    def assert_same(self, key, actual, tolerance):
+    def assert_same(self, key, actual, tolerance, stored=False):
         expected = self.numbers[key]
-        if any(fnmatch(key, pattern) for pattern in self.corrections):
+        # Where the fit itself was corrected, a file still holds the one that was saved.
+        patterns = [p for p in self.corrections if not (stored and p.endswith("/*"))]
+        if any(fnmatch(key, pattern) for pattern in patterns):
             return
         if expected.dtype.kind == "U":
             assert list(actual) == list(expected), key
@@ -62,7 +64,7 @@ class Release:
             actual, expected, tolerance, floor, equal_nan=False, err_msg=key
         )
 
-    def assert_answers(self, name, results, tolerance):
+    def assert_answers(self, name, results, tolerance, stored=False):
         expected = getattr(statsmodels_varshrink, self.interface["classes"][name])
         assert issubclass(interface.class_of(results), expected)
         questions = self.program.questions(self.table, name)
@@ -70,7 +72,7 @@ class Release:
         assert len(keys) > len(questions) / 2
         for key in keys:
             answer = questions[key.partition("/")[2]](results)
-            self.assert_same(key, answer, tolerance(key))
+            self.assert_same(key, answer, tolerance(key), stored)
 
 
 FIRST = Release("first", 1, calls, "")
@@ -106,7 +108,10 @@ def test_a_saved_file_opens_whole(release, name):
     assert getattr(results, "method", "Identified by") in str(results.summary())
     # Only a bootstrap that tunes again runs an optimiser on a loaded result.
     release.assert_answers(
-        name, results, lambda key: tolerance_of(name) if "bootstrap" in key else 1e-8
+        name,
+        results,
+        lambda key: tolerance_of(name) if "bootstrap" in key else 1e-8,
+        True,
     )
 
 

@@ -27,7 +27,9 @@ def assert_inert(summary):
     for row in csv.reader(io.StringIO(summary.as_csv())):
         for cell in row:
             if cell.startswith(("=", "+", "-", "@")):
-                assert np.isfinite(float(cell))
+                assert np.isfinite(
+                    [float(x) for x in cell.rstrip(")").split(" (")]
+                ).all()
 
 
 @every_fit

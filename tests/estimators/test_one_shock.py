@@ -194,6 +194,7 @@ def test_the_correction_removes_most_of_the_bias(case):
         (0, 15, 28, [0.66834, 0.12149]),
     ],
 )
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.FewEventsWarning")
 def test_ramey_and_zubairy(state, h, lags, published):
     series, news, slack = ramey_zubairy()
     with pytest.warns(WeakInstrumentWarning, match="the first being 0.*weak_iv"):

@@ -70,6 +70,8 @@ def test_uhlig():
         # Rounding, and three Monte Carlo errors of a 16% quantile on each side.
         slack = 0.005 + 3 * 1.5 * row["stderr"] * np.sqrt(2 / scheme.draws)
         actual = row[["estimate", "lower", "upper"]].tolist()
+        # His draws of sigma divide by the rows, and ours by the rows less 72 regressors.
+        expected = np.array(expected) * np.sqrt(456 / (456 - 72))
         assert actual == pytest.approx(expected, abs=slack)
 
 

@@ -70,7 +70,7 @@ DAYS = {
     "spreadsheet": lambda p: (start(p) - pd.Timestamp("1899-12-30")).days,
     "Stata days": lambda p: (start(p) - pd.Timestamp("1960")).days,
 }
-MONTHS = "%Y%b|%b%Y|%b-%y|%B %Y|%Y-%m|%Y%m|%Y.%m|%Y:%m|%Ym%m|%m/%Y|%Y_%m|%y-%b|%m.%Y"
+MONTHS = "%Y%b|%b%Y|%b-%y|%B %Y|%Y-%m|%Y%m|%Y.%m|%Y:%m|%Ym%m|%m/%Y|%Y_%m|%y-%b|%m-%Y"
 QUARTERS = "%YQ%q|%qQ%Y|%qQ%y|%Y.%q|%Y_Q%q|%y:Q%q|%Y:%q|Q%q-%y|%Y-T%q|%Y %qQ"
 SPELLINGS = {
     "M": STAMPS

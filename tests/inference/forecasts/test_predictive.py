@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from statsmodels_varshrink import Prior, ShrinkageVAR
-from statsmodels_varshrink.inference.forecast_laws import Sampled, Student
+from statsmodels_varshrink.inference.forecasts.laws import Sampled, Student
 from tests.support import PROCESS, close, every_fit, frame
 
 MODEL = ShrinkageVAR(frame(60))

@@ -1,0 +1,61 @@
+"""In a long sample, each fit and scheme returns the truth under each pair of options."""
+
+import numpy as np
+import pytest
+
+from tests.crossing.options import EFFECT, IMPACT, SCHEMES, case_of, every_pair, truth
+from tests.support import FITS
+
+pytestmark = [
+    pytest.mark.long,
+    pytest.mark.filterwarnings("ignore:This fit_auto was made for forecasts"),
+]
+ROWS = 10_000
+
+
+def assert_recovered(found, stderr, expected):
+    """Within 4.5 standard errors, each of which is small beside the faults sought."""
+    assert stderr.max() < 0.035
+    assert (np.abs(found - expected) <= 4.5 * stderr + 1e-9).all()
+
+
+@every_pair
+@pytest.mark.parametrize("name", FITS)
+def test_every_fit(name, pair):
+    case = case_of(pair, ROWS)
+    results = FITS[name](case.on(case.y), **case.fit)
+    irf = results.irf(2, size=1)
+    if name == "auto":  # It forgets old rows, and so has about 600 that count.
+        assert irf.orth_irfs[1, 0, 0] == pytest.approx(
+            0.5, abs=4.5 * np.sqrt(0.75 / 600)
+        )
+        return
+    # The first recipe has autoregressions at a fixed weight, which lack the cross effects.
+    cells = np.s_[:, 0, 0] if name == "auto_first" else np.s_[:]
+    assert_recovered(irf.orth_irfs[cells], irf.stderr()[cells], truth(2)[cells])
+    if "volatility" not in case.fit and "sparse" not in pair:
+        assert_recovered(results.irf(0).P, results.irf(0).stderr(True)[0], IMPACT)
+    if "exog" in pair:
+        assert_recovered(results.params.loc["x"], results.bse.loc["x"], EFFECT)
+
+
+@every_pair
+@pytest.mark.parametrize("name", ["ols", "lp", "hierarchical", "auto_irf"])
+def test_every_scheme(name, pair):
+    case = case_of(pair, ROWS)
+    results = FITS[name](case.on(case.y), **case.fit)
+    for key, scheme in SCHEMES.items():
+        if (name, key) != ("lp", "long_run"):
+            irf = results.identify(scheme(case)).irf(2, size=1)
+            assert_recovered(
+                irf.orth_irfs, irf.stderr(), truth(2)[..., : irf.P.shape[1]]
+            )
+
+
+@every_pair
+def test_projections_on_the_shock(pair):
+    case = case_of(pair, ROWS)
+    model = case.on(case.y)
+    for options in ({"shock": case.shock}, {"shock": "gdp", "instrument": case.shock}):
+        found = model.local_projections(lags=1, horizon=2, **options, **case.fit)
+        assert_recovered(found.irfs, found.stderr, truth(2)[..., :1])

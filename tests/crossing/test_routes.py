@@ -1,0 +1,106 @@
+"""Two routes to one answer, for each fit and scheme under each pair of options."""
+
+import numpy as np
+import pytest
+
+from statsmodels_varshrink import Recursive, load
+from tests.crossing.options import PAIRS, SCHEMES, case_of, cholesky_as_signs
+from tests.support import FITS, NAMES, close, saved
+
+ROWS = 150
+# The usual run gives each fit one pair, and each pair some fits.
+crossed = pytest.mark.parametrize(
+    ("name", "pair"),
+    [
+        pytest.param(
+            name,
+            pair,
+            id=f"{name}-{'+'.join(pair)}",
+            marks=() if i % len(PAIRS) == j else pytest.mark.long,
+        )
+        for i, name in enumerate(FITS)
+        for j, pair in enumerate(PAIRS)
+    ],
+)
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::statsmodels_varshrink.FewEventsWarning"
+)
+
+
+def forecast(results, case, steps, **options):
+    return results.get_forecast(steps, case.model.get("exog"), **options)
+
+
+def refit_and_fresh_fit(fit, case, y, fresh):
+    old = load(saved(fit(case.on(y[:-12]), **case.fit)))
+    new = old.append(y[-12:], case.model.get("exog"), refit=True)
+    close(forecast(new, case, 3).conf_int(), forecast(fresh, case, 3).conf_int(), 1e-6)
+    close(*(r.irf(3).conf_int(orth=True) for r in (new, fresh)), 1e-6)
+
+
+def cholesky_four_ways(results):
+    expected = results.irf(3).orth_irfs
+    close(results.irf(3, var_order=NAMES).orth_irfs, expected)
+    recursive = results.identify(Recursive()).irf(3)
+    close(recursive.conf_int(), results.irf(3).conf_int(orth=True))
+    if results._fit.covariance != "members":  # Stein's sub-models have their own sigma.
+        close(results.irf(3, impact=expected[0]).orth_irfs, expected)
+    signs = results.identify(cholesky_as_signs(order=NAMES[::-1])).impact[NAMES]
+    close(np.diag(signs), np.diag(expected[0]), 0.02)
+
+
+def scenario_and_response(results, case):
+    base = forecast(results, case, 3).predicted_mean
+    conditions = {"cpi": [base["cpi"].iloc[0] + 1]}
+    named = results.identify(Recursive())
+    moved = forecast(named, case, 3, conditions=conditions, shocks="cpi")
+    change = (moved.predicted_mean - base).to_numpy()
+    close(change, results.ma_rep(2) @ change[0])
+    assert abs(change[0, 0]) < 1e-9
+    if results._estimate.whole.ahead(ROWS, 1).size == 1:  # Else series are rescaled.
+        close(change[0], named.irf(0, size=1).orth_irfs[0, :, 1])
+    close(np.sum(moved.shocks.to_numpy() ** 2), moved.plausibility["statistic"])
+
+
+def short_and_long_forecast(fit, case, y):
+    ragged = y.copy()
+    ragged.iloc[-2:, 0] = np.nan
+    model = type(case.on(y))(ragged, **case.model | {"missing": "impute"})
+    results = fit(model, **case.fit)
+    short, long = (forecast(results, case, steps) for steps in (1, 4))
+    close(short.predicted_mean, long.predicted_mean[:1])
+    close(short.se_mean, long.se_mean[:1])
+
+
+@crossed
+def test_every_fit(name, pair):
+    case = case_of(pair, ROWS)
+    y = case.y[:-5]
+    fit = FITS[name]
+    results = fit(case.on(y), **case.fit)
+    refit_and_fresh_fit(fit, case, y, results)
+    cholesky_four_ways(results)
+    scenario_and_response(results, case)
+    short_and_long_forecast(fit, case, y)
+    if name not in ("stein", "focused", "auto_first"):  # They score Cholesky responses.
+        backwards = fit(case.on(y[NAMES[::-1]]), **case.fit)
+        close(
+            backwards.irf(3, var_order=NAMES).orth_irfs[:, ::-1, ::-1],
+            results.irf(3).orth_irfs,
+            1e-5,
+        )
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.WeakInstrumentWarning")
+@pytest.mark.parametrize("pair", PAIRS, ids="+".join)
+@pytest.mark.parametrize("scheme", [name for name in SCHEMES if name != "signs"])
+def test_every_scheme_as_a_criterions_impact(scheme, pair):
+    case = case_of(pair, ROWS)
+    y = case.y[:-5]
+
+    def fit(model, **options):
+        return model.select_irf(
+            3, 2, impact=SCHEMES[scheme](case), average=True, **options
+        )
+
+    refit_and_fresh_fit(fit, case, y, fit(case.on(y), **case.fit))
