@@ -14,7 +14,7 @@ import pandas as pd
 from common import draw_system, panel
 from scipy.linalg import block_diag
 
-from statsmodels_varshrink import ShrinkageVAR, read_fred
+from statsmodels_varshrink import Prior, ShrinkageVAR, read_fred
 from statsmodels_varshrink.evaluation import Process
 
 ROWS = 200
@@ -167,12 +167,16 @@ def other_applications(folder):
 def application(name, data, lags, horizon, shock, truth):
     """Samples as long as the data, from its first rows and its own fitted VAR."""
     model = ShrinkageVAR(data)
-    process = Process.from_results(
-        model.fit(lags) if truth == "OLS" else model.fit_hierarchical(lags)
-    )
+    fits = {
+        "OLS": lambda: model.fit(lags),
+        "BVAR": lambda: model.fit_hierarchical(lags),
+        "long": lambda: model.fit_minnesota(3 * lags, 0.3, prior=Prior(decay=1)),
+    }
+    process = Process.from_results(fits[truth]())
 
     def simulate(rng):
-        return np.vstack([process.start, process.simulate(len(data) - lags, rng)])
+        rows = len(data) - len(process.start)
+        return np.vstack([process.start, process.simulate(rows, rng)])
 
     shocks = [data.columns.get_loc(shock)]
     return System(name, simulate, process.responses(horizon)[..., shocks], shocks, lags)
@@ -224,45 +228,91 @@ def wold_responses(process, observed, periods):
     return np.array([observed @ power @ effect for power in powers])
 
 
-def factor_system(folder, levels, rng):
-    """Five series of a factor model, after Li, Plagborg-Møller and Wolf (2024).
+class FactorModel:
+    """Some series of a factor model, after Li, Plagborg-Møller and Wolf (2024).
 
     In levels, each series that FRED's code differences is summed once, with its drift.
     """
-    common, loadings, remainders = _factor_model(folder)
-    chosen = draw_system(remainders, 5, rng)
-    own = [ShrinkageVAR(chosen[name]).fit(2, trend="n") for name in chosen]
-    coefs = [
-        block_diag(
-            common.coefs[lag], *(fit.coefs[lag] if lag < 2 else 0 for fit in own)
-        )
-        for lag in range(4)
-    ]
-    process = Process(coefs, block_diag(common.sigma_u, *(fit.sigma_u for fit in own)))
-    observed = np.hstack([loadings.loc[chosen.columns], np.eye(5)])
-    growth = _panel(folder, "codes")
-    codes = np.array([growth.attrs["codes"][name] for name in chosen])
-    summed = levels & ~np.isin(codes, (1, 4))
-    first = _panel(folder, "log")[chosen.columns].iloc[0].to_numpy()
-    start = np.where(np.isin(codes, (2, 5)), first, 0)
-    mean = growth[chosen.columns].mean().to_numpy()
+
+    def __init__(self, folder, names, levels):
+        common, loadings, remainders = _factor_model(folder)
+        own = [ShrinkageVAR(remainders[name]).fit(2, trend="n") for name in names]
+        coefs = [
+            block_diag(common.coefs[lag], *(f.coefs[lag] if lag < 2 else 0 for f in own))
+            for lag in range(4)
+        ]
+        sigma = block_diag(common.sigma_u, *(fit.sigma_u for fit in own))
+        self.process = Process(coefs, sigma)
+        self.observed = np.hstack([loadings.loc[names], np.eye(len(names))])
+        growth = _panel(folder, "codes")
+        codes = np.array([growth.attrs["codes"][name] for name in names])
+        self.summed = levels & ~np.isin(codes, (1, 4))
+        first = _panel(folder, "log")[names].iloc[0].to_numpy()
+        self.start = np.where(np.isin(codes, (2, 5)), first, 0)
+        self.mean = growth[names].mean().to_numpy()
+
+    def series(self, states):
+        y = self.mean + states @ self.observed.T
+        return np.where(self.summed, self.start + y.cumsum(axis=0), y)
+
+    def responses(self, growth):
+        return np.where(self.summed[:, None], growth.cumsum(axis=0), growth)
+
+
+def factor_system(folder, levels, rng):
+    """Five series, whose truth is their own Wold responses."""
+    names = list(draw_system(_factor_model(folder)[2], 5, rng))
+    model = FactorModel(folder, names, levels)
+    truth = model.responses(wold_responses(model.process, model.observed, HORIZON))
 
     def simulate(rng):
-        y = mean + process.simulate(ROWS, rng) @ observed.T
-        return np.where(summed, start + y.cumsum(axis=0), y)
+        return model.series(model.process.simulate(ROWS, rng))
 
-    truth = wold_responses(process, observed, HORIZON)
-    truth = np.where(summed[:, None], truth.cumsum(axis=0), truth)
-    return System(" ".join(chosen), simulate, truth, list(range(5)), LAGS)
+    return System(" ".join(names), simulate, truth, list(range(5)), LAGS)
 
 
-def fitted_designs(table):
+def observed_shock(folder, levels, rows, rng):
+    """A shock, three series, and the funds rate or government purchases.
+
+    The shock is the mix of factor shocks that moves that last series most on impact.
+    """
+    policy = str(rng.choice(["FEDFUNDS", "GCEC1"]))
+    others = _factor_model(folder)[2].drop(columns=["FEDFUNDS", "GCEC1"])
+    names = [*draw_system(others, 3, rng), policy]
+    model = FactorModel(folder, names, levels)
+    process = model.process
+    mix = model.observed[-1] @ process.impact * (np.arange(process.neqs) < 6)
+    mix /= np.linalg.norm(mix)
+    paths = model.responses(model.observed @ process.responses(HORIZON) @ mix[:, None])
+    truth = np.concatenate([np.eye(HORIZON + 1, 1)[..., None], paths], axis=1)
+
+    def simulate(rng):
+        x = process.simulate(rows + 4, rng)
+        errors = x[4:] - sum(x[3 - i : -1 - i] @ a.T for i, a in enumerate(process.coefs))
+        shock = errors @ np.linalg.solve(process.impact.T, mix)
+        return np.column_stack([shock, model.series(x[4:])])
+
+    return System(" ".join(names), simulate, truth, [0], LAGS)
+
+
+def fitted_designs(table, truths=("OLS", "BVAR")):
     """Some applications under each truth."""
     return {
-        f"{truth} truth": [
-            application(name, *row, truth) for name, row in table.items()
+        f"{truth} truth": [application(name, *row, truth) for name, row in table.items()]
+        for truth in truths
+    }
+
+
+def observed_designs(folder, count, rng, sizes=(200, 720)):
+    """``count`` systems with an observed shock, in each form and at each size."""
+    seeds = rng.integers(2**32, size=count)
+    return {
+        f"shock, {form}, {rows}": [
+            observed_shock(folder, form == "levels", rows, np.random.default_rng(seed))
+            for seed in seeds
         ]
-        for truth in ("OLS", "BVAR")
+        for rows in sizes
+        for form in ("levels", "growth")
     }
 
 

@@ -248,7 +248,8 @@ class Forecast:
         if (report := self.plausibility) is None:
             return text
         return (
-            f"{text}\n{self._conditions}The largest shock needed is {report['largest_shock']:.2g} standard "
+            f"{text}\n{self._conditions}The largest shock needed is "
+            f"{report['largest_shock']:.2g} standard "
             "deviations. The chance of a scenario as far from the baseline is "
             f"{report['pvalue']:.2g}."
         )
