@@ -16,19 +16,22 @@ from statsmodels_varshrink import ShrinkageVAR
 from statsmodels_varshrink.evaluation import monte_carlo
 
 HORIZON = 20
+BOOTSTRAP = {"method": "bootstrap", "repl": 59}
 OPTIONS = {
     "plain": {},
+    "plain, bootstrap": {},
     "smooth": {"smooth": "cv"},
     "corrected": {"bias_correction": True},
     "corrected, lag-augmented": {"bias_correction": True, "lag_augment": True},
 }
 
 
-def score(model, shock, lags, target):
+def score(model, shock, lags, target, rng):
     rows = []
-    for options in OPTIONS.values():
+    for name, options in OPTIONS.items():
+        band = BOOTSTRAP | {"rng": rng} if "bootstrap" in name else {}
         results = model.local_projections(shock, lags, HORIZON, **options)
-        lower, upper = (side[..., 0] for side in results.conf_int(0.1))
+        lower, upper = (side[..., 0] for side in results.conf_int(0.1, **band))
         covered = (lower <= target) & (target <= upper)
         squares = (results.irfs[..., 0] - target) ** 2
         rows.append([squares.sum(axis=0), 100 * covered[1:].mean(axis=0)])
@@ -37,7 +40,9 @@ def score(model, shock, lags, target):
 
 def fitted(truth, rng):
     model, shocks = simulate(truth, rng)
-    return score(model, shocks[:, 0], truth.k_ar, truth.irf(HORIZON).orth_irfs[..., 0])
+    return score(
+        model, shocks[:, 0], truth.k_ar, truth.irf(HORIZON).orth_irfs[..., 0], rng
+    )
 
 
 def hump(rng):
@@ -45,7 +50,7 @@ def hump(rng):
     path = horizons / 4 * np.exp(1 - horizons / 4)
     shock, noise = rng.standard_normal((2, 240))
     y = np.convolve(shock, path, "valid") + 3 * noise[40:]
-    return score(ShrinkageVAR(y), shock[40:], 4, path[: HORIZON + 1, None])
+    return score(ShrinkageVAR(y), shock[40:], 4, path[: HORIZON + 1, None], rng)
 
 
 def main():

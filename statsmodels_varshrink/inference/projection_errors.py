@@ -18,8 +18,10 @@ from ..core.linalg import Array, diagonal
 from ..estimators.one_shock import OneShock, Projection, less_bias, projections
 from ..inputs import arguments
 from ..selection.smoothing import choose_penalties, smoothed
-from .bands import Bands, NormalBands, largest_t
+from .bands import Bands, NormalBands, StudentizedBands, largest_t
+from .bootstrap import Bootstrap
 from .leverage import few_events, shifted_scores
+from .projection_bootstrap import studentized_ratios
 from .response_errors import BandMethod, DrawOptions, check_options
 from .spread import CURE, Scores, bartlett
 from .weak_instruments import RatioSets
@@ -60,6 +62,7 @@ class Projections:
     """
 
     def __init__(self, sample: Sample, spec: OneShock):
+        self.sample = sample
         self.fits = projections(sample, spec)
         self.plain = np.array([fit.estimate for fit in self.fits])
         self.estimate = self.plain
@@ -129,13 +132,25 @@ class Projections:
         options: DrawOptions,
     ) -> Bands:
         """Bands for the responses up to ``periods`` to a shock of this size."""
-        arguments.option(method, "method, for local_projections,", ("delta", "weak_iv"))
+        arguments.option(
+            method, "method, for local_projections,", ("delta", "bootstrap", "weak_iv")
+        )
         check_options(options, method)
         scores = [size * part[..., states] for part in self._scores[: periods + 1]]
+        delta = NormalBands(
+            size * self.estimate[: periods + 1, :, states], [self._spread(scores)]
+        )
         if method == "delta":
-            return NormalBands(
-                size * self.estimate[: periods + 1, :, states], [self._spread(scores)]
+            return delta
+        if method == "bootstrap":
+            usual: DrawOptions = {"interval": "studentized"}
+            settings = Bootstrap(**usual | options)
+            arguments.option(
+                settings.interval, "interval, for local_projections,", ["studentized"]
             )
+            spec = replace(self.spec, horizon=periods)
+            ratios = studentized_ratios(self.sample, spec, _with_errors, settings)
+            return StudentizedBands(delta.estimate, delta.stderr, ratios[..., states])
         if self.spec.instruments.shape[1] != 1:
             raise ValueError(
                 "method='weak_iv' needs exactly one instrument, and this projection has "
@@ -190,6 +205,12 @@ class Projections:
             for paths, largest in zip(spread.paths()[:, 0], ratios.max(axis=0))
         ]
         return gaps, stderr, pvalues, np.maximum(joint, pvalues.min(axis=0))
+
+
+def _with_errors(sample: Sample, spec: OneShock) -> Array:
+    found = Projections(sample, spec)
+    stderr = found.bands(spec.horizon, 1.0, slice(None), "delta", {}).stderr
+    return np.array([found.estimate, stderr])
 
 
 def _first_stage(fit: Projection, state: int) -> tuple[Array, Array]:

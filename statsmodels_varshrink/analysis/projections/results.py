@@ -33,8 +33,9 @@ from .summary import errors_of, method_of, summarize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from typing_extensions import Unpack
 
-Method = Literal["delta", "weak_iv"]
+Method = Literal["delta", "bootstrap", "weak_iv"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,6 +186,7 @@ class ProjectionResults:
         *,
         method: Method = "delta",
         simultaneous: bool = False,
+        **options: Unpack[DrawOptions],
     ) -> ErrorBand:
         """Confidence bands.
 
@@ -192,13 +194,17 @@ class ProjectionResults:
         ----------
         alpha : float
             One minus the coverage.
-        method : {"delta", "weak_iv"}
-            The estimate plus and minus a multiple of its standard error; or the
+        method : {"delta", "bootstrap", "weak_iv"}
+            The estimate plus and minus a multiple of its standard error, which is the
+            normal one or, better in a short sample, a studentised bootstrap's; or the
             Anderson-Rubin set, which holds however weak the one instrument is. That
             set has infinite limits where it is unbounded, and is the plain
             projection's, without smoothing or bias correction.
         simultaneous : bool
             Give a sup-t band, which covers a response at all horizons at once.
+        **options
+            For the bootstrap: ``repl``, ``rng``, ``scheme``, ``block_length``, ``n_jobs``
+            and ``progress``, as in ``ImpulseResponses.conf_int``.
 
         Returns
         -------
@@ -207,7 +213,7 @@ class ProjectionResults:
         """
         level = Level(alpha, simultaneous)
         return ErrorBand(
-            *self.paths().bands(method, {}).limits(level.alpha, level.simultaneous)
+            *self.paths().bands(method, options).limits(level.alpha, level.simultaneous)
         )
 
     def summary_frame(
@@ -216,6 +222,7 @@ class ProjectionResults:
         *,
         method: Method = "delta",
         simultaneous: bool = False,
+        **options: Unpack[DrawOptions],
     ) -> pd.DataFrame:
         """Responses and bands as a tidy frame. The arguments are those of ``conf_int``.
 
@@ -226,7 +233,7 @@ class ProjectionResults:
             ``state`` (1 or 0) if there are states.
         """
         paths = self.paths()
-        frame = paths.frame(paths.bands(method, {}), Level(alpha, simultaneous))
+        frame = paths.frame(paths.bands(method, options), Level(alpha, simultaneous))
         if self.states:
             frame["state"] = np.resize(np.repeat(STATES, len(self.names)), len(frame))
         return frame
@@ -270,6 +277,7 @@ class ProjectionResults:
         alpha: float | None = None,
         method: Method = "delta",
         simultaneous: bool = False,
+        **options: Unpack[DrawOptions],
     ) -> SafeSummary:
         """``ImpulseResponses.table``, with a row for each response and state."""
         return response_tables(
@@ -279,7 +287,7 @@ class ProjectionResults:
             self.paths().panels(self.shock_name, response),
             self._title,
             method,
-            {},
+            options,
         )
 
     def plot(
@@ -291,6 +299,7 @@ class ProjectionResults:
         simultaneous: bool = False,
         figsize: FigSize = None,
         ax: AxesLike = None,
+        **options: Unpack[DrawOptions],
     ) -> Figure:
         """Plot the responses with their bands, one line per state.
 
@@ -300,7 +309,7 @@ class ProjectionResults:
             The panels to draw; all by default.
         alpha : float or sequence of float, optional
             One band for each value, or none.
-        method, simultaneous
+        method, simultaneous, **options
             As in ``conf_int``.
         figsize : tuple, optional
             In inches.
@@ -312,7 +321,9 @@ class ProjectionResults:
         Figure
         """
         paths = self.paths()
-        limits = {} if alpha is None else paths.limits(alpha, method, simultaneous, {})
+        limits = (
+            {} if alpha is None else paths.limits(alpha, method, simultaneous, options)
+        )
         curves = [
             response_plots.Curve(label, paths.values, limits).of_shocks([k])
             for k, label in enumerate(
