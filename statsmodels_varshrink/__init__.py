@@ -3,6 +3,7 @@
 from .analysis.comparison import Comparison, compare
 from .analysis.focus_region import FocusRegion
 from .analysis.forecasts.forecast import Forecast
+from .analysis.lag_test import LagTestResults
 from .analysis.projections.results import ProjectionResults
 from .analysis.shocks.responses import ImpulseResponses
 from .analysis.shocks.variance_shares import VarianceDecomposition
@@ -50,6 +51,7 @@ __all__ = [
     "HistoricalDecomposition",
     "ImpulseResponses",
     "Instrument",
+    "LagTestResults",
     "LongRun",
     "MaxShare",
     "OverfitWarning",

@@ -113,7 +113,8 @@ class ShrinkageVAR(CheckedVAR):
     ``cov_type``
         ``"unshrunk"``: least-squares standard errors around the estimate, the
         default for frequentist fits. ``"corrected"``: those of bias-corrected least
-        squares, for persistent data; the default in ``fit_auto``. ``"robust"``:
+        squares, for persistent data. ``"lag_robust"``: those, mixed with a long VAR's in
+        case the lags are too few; the default in ``fit_auto`` for responses. ``"robust"``:
         least squares', allowing for heteroskedasticity. ``"sandwich"``: the shrunk
         estimate's own variance, without its bias. ``"posterior"``: the default for
         Bayesian fits, and where regressors outnumber rows.
@@ -288,10 +289,10 @@ class ShrinkageVAR(CheckedVAR):
         Series whose AR(1) coefficient exceeds 0.9 are shrunk towards a random walk,
         and the others towards their AR(1). Forecasts mix a hierarchical BVAR with
         shrunk univariate autoregressions, on rows weighted by their volatility and
-        age. Responses are an equal mix of the hierarchical BVAR, a form of it that
-        shrinks other series' lags harder, and the Mallows average of least-squares
-        VARs. With under two rows per regressor the BVAR's tightness is fixed at
-        0.5 / sqrt(K), and responses are that BVAR's alone.
+        age. Responses mix three short, shrunk VARs with two that have about three times
+        the lags. The long ones get more weight the more the data doubt the short ones.
+        With under two rows per regressor the BVAR's tightness is fixed at 0.5 / sqrt(K),
+        and responses are that BVAR's alone.
 
         Parameters
         ----------
@@ -300,11 +301,12 @@ class ShrinkageVAR(CheckedVAR):
         target : {"forecast", "irf"}
             What should be accurate. A fit for forecasts understates responses.
         maxlags : int, optional
-            By default 13 for monthly data, 2 for annual and otherwise 5, and at most
-            a sixth of the rows.
+            The lags of the short VARs. By default 13 for monthly data, 2 for annual and
+            otherwise 5, and at most a sixth of the rows.
         recipe : int, optional
             The newest by default, which may improve between releases. Give its
-            number, now 2, to keep the same results; 1 is the first release's.
+            number, now 3, to keep the same results. Recipe 2 has no long VARs: it is a
+            little more accurate, with narrower bands, where a short VAR is true.
         volatility : optional
             By default ``"varying"`` for forecasts. For responses it is that only if a
             few outliers, such as 2020's, dominate a series, and else ``"constant"``.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ..core.dynamics import largest_root
 from ..inference.estimate import Estimate
+from ..selection.long_var import doubt, require_long
 
 # Least squares' bias matters where a root lies within this many 1 / rows of one.
 _NEAR_UNITY = 10
@@ -14,6 +15,7 @@ _NEAR_UNITY = 10
 def error_notes(estimate: Estimate) -> Iterator[str]:
     """Sentences for the summary."""
     yield _meaning(estimate)
+    yield from _lag_note(estimate)
     design = estimate.design
     fit = estimate.fit
     if (
@@ -21,10 +23,10 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
         and not estimate.procedure.pins_forecast_errors
     ):
         yield "Forecast intervals hold this fit's own estimation error instead."
-    cov_type = estimate.covariance.cov_type
+    corrected = estimate.covariance.is_corrected
     has_ols = design.has_ols(estimate.procedure.direct_horizon)
     root = estimate.largest_root
-    if has_ols and cov_type != "corrected" and not fit.is_ols:
+    if has_ols and not corrected and not fit.is_ols:
         root = max(root, largest_root(design.regression().ols))
     persistent = root >= min(0.99, 1 - _NEAR_UNITY / design.regression().rows)
     narrow = "A root is near one, so bands at long horizons cover less than stated."
@@ -35,12 +37,26 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
         yield (
             "Delta-method bands of projections cover less than stated, the more so near "
             "a unit root. Use conf_int(method='bootstrap', interval='studentized')"
-            + ("." if cov_type == "corrected" else ", on fit_lp(bias_correction=True).")
+            + ("." if corrected else ", on fit_lp(bias_correction=True).")
         )
-    elif persistent and cov_type != "corrected":
+    elif persistent and not corrected:
         yield f"{narrow} Fit with cov_type='corrected'."
     elif not estimate.covariance.needs_benchmark:
         yield "Their bands leave out shrinkage bias: cov_type='corrected' allows for it."
+
+
+def _lag_note(estimate: Estimate) -> Iterator[str]:
+    design = estimate.design
+    if estimate.covariance.cov_type != "lag_robust" and not estimate.fit.longer:
+        return
+    longer = require_long(design, "The summary")
+    share = doubt(design, longer)
+    verdict = "little" if share < 0.4 else "some" if share < 0.7 else "strong"
+    yield (
+        f"The data give {verdict} reason to doubt that {design.maxlags} lags are enough: noise "
+        f"explains {1 - share:.0%} of the gap from a VAR({longer.maxlags})'s responses; see "
+        "test_lags()."
+    )
 
 
 def _meaning(estimate: Estimate) -> str:
@@ -57,6 +73,11 @@ def _meaning(estimate: Estimate) -> str:
             "leave, if the prior and its tightness are right."
         )
     lags = estimate.design.maxlags
+    if covariance.cov_type == "lag_robust":
+        return (
+            f"Standard errors are those of the bias-corrected VAR({lags}). For responses they "
+            "are mixed with a much longer BVAR's, in case those lags are too few."
+        )
     benchmark = f"least-squares VAR({lags})"
     if fit.has_direct:
         kind = "heteroskedasticity-robust" if covariance.hac_lags == 0 else "Newey-West"

@@ -151,6 +151,10 @@ def whiteness(
     rows = regression.rows - np.arange(1, nlags + 1) * bool(adjusted)
     statistic = float(regression.rows**2 * np.sum(squares / rows))
     df = neqs * (neqs * nlags - (estimate.df_effective - regression.rank))
+    if df <= 0:
+        raise ValueError(
+            f"nlags must exceed the fit's {nlags - df / neqs**2:.1f} effective lags."
+        )
     df = int(df) if df.is_integer() else df
     return WhitenessTestResults(
         statistic,

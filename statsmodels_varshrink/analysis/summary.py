@@ -49,6 +49,7 @@ def summarize(
     if not fit.is_single:
         notes.append(
             "params is the one-step equation only: forecasts and responses do not iterate it."
+            + " It leaves out the long VARs' far lags." * bool(fit.longer)
         )
     rows = _overview(estimate, data)
     rows += spelt_out([*rows, *tables, *notes], data.names)
@@ -67,7 +68,10 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
     rows += [
         ("Variables", names if len(names) < 52 else f"{design.neqs}: {names[:44]}..."),
         ("Sample", f"{show(index[0])} to {show(index[-1])} ({len(index)} rows)"),
-        ("Lags" if fit.is_single else "Largest lag order", design.maxlags),
+        (
+            "Lags" if fit.is_single or fit.longer else "Largest lag order",
+            design.maxlags,
+        ),
         ("Deterministic terms", _TERMS[design.sample.trend]),
         ("Exogenous series", data.exog.shape[1] or "none"),
     ]
@@ -89,7 +93,7 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
             sizes = draws.diagnostics["effective_sample_size"]
             rows.append(("Acceptance rate", draws.diagnostics["acceptance_rate"]))
             rows.append(("Least effective draws", round(min(sizes.values()))))
-    regressors = design.sample.terms.shape[1] + design.width
+    regressors = design.sample.terms.shape[1] + design.neqs * fit.lags
     root = "Largest root" if fit.is_single else "Largest root (one-step)"
     rows += [
         ("Effective regressors", f"{estimate.df_effective:.1f} of {regressors}"),

@@ -308,13 +308,15 @@ class Design:
     that is read from them is weighted too.
     """
 
-    def __init__(self, sample: Sample, maxlags: int):
+    def __init__(
+        self, sample: Sample, maxlags: int, known: dict[Hashable, Any] | None = None
+    ):
         self.sample = sample
         self.maxlags = maxlags
         self.length, self.neqs = sample.y.shape[-2:]
         self.width = self.neqs * maxlags
         self.batch = sample.y.shape[:-2]
-        self._memo: dict[Hashable, Any] = {}
+        self._memo = known or {}
 
     def memo(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         """Compute a function of this design once."""
@@ -328,6 +330,32 @@ class Design:
             return self
         sample = self.sample.since(self.maxlags - lags)
         return self.memo(("shortened", lags), lambda: Design(sample, lags))
+
+    def lengthened(self, lags: int) -> Design:
+        """The design of more lags, on the rows that have them."""
+        if lags <= self.maxlags:
+            return self
+        sample = replace(self.sample, instrument=None, repairs=None)
+        return self.memo(("lengthened", lags), lambda: Design(sample, lags))
+
+    def beside(self, sample: Sample) -> Design:
+        """The design of the same rows with other outside series. It keeps what was computed."""
+        own = ("as filled", "unweighted", "by date")
+        kept = {key: x for key, x in self._memo.items() if key not in own}
+        return Design(sample, self.maxlags, kept)
+
+    def residuals(self, equation: Equation) -> Array:
+        """A one-step equation's errors on the plain rows.
+
+        If it has more lags than the design, the first row stands in for those before it.
+        """
+        regression = self.plain
+        lags = equation.slopes.shape[-1] // self.neqs
+        if lags == self.maxlags:
+            return regression.residuals(equation)
+        y = np.pad(self.sample.y, ((lags - self.maxlags, 0), (0, 0)), "edge")
+        fitted = lag_matrix(y, lags)[:-1] @ equation.slopes.T
+        return regression.targets - fitted - regression.terms @ equation.terms.T
 
     def regression(self, horizon: int = 1) -> Regression:
         """The regression of y(t+horizon) on x(t)."""

@@ -72,7 +72,7 @@ class Candidate(ABC):
     Attributes
     ----------
     lags : int
-        At most the design's ``maxlags``.
+        At most the ``maxlags`` of its ``own_design``.
     direct : bool
         Whether it runs a regression per horizon. Otherwise it iterates one.
     """
@@ -104,6 +104,14 @@ class Candidate(ABC):
     def level(self) -> float:
         """The penalty, where one number describes it; otherwise NaN."""
         return np.nan
+
+    def own_design(self, design: Design) -> Design:
+        """The design that it is fitted on."""
+        return design
+
+    def within(self, design: Design) -> Candidate:
+        """What stands for it among the design's own lags."""
+        return self
 
     @abstractmethod
     def estimate(self, design: Design, horizon: int = 1) -> Equation:

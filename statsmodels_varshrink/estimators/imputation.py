@@ -45,7 +45,8 @@ def fit_with_gaps(
 
     The tuning is done twice, and then held: a choice that flips could cycle for ever.
     """
-    reach = design.maxlags + procedure.direct_horizon
+    # Far enough for a long VAR, beside which any fit may be put.
+    reach = max(design.maxlags + procedure.direct_horizon, 3 * design.maxlags)
     for _ in range(1 + procedure.tunes):
         fit = procedure.run(design)
         for number in range(_MOST_ROUNDS):

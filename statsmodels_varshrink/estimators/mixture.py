@@ -16,7 +16,7 @@ from ..core.records import stored_as
 from .candidate import Candidate
 from .report import Report
 
-SigmaSource = Literal["benchmark", "own", "members"]
+SigmaSource = Literal["benchmark", "own", "members", "mixed"]
 _TOGETHER = 100_000
 
 
@@ -25,12 +25,14 @@ _TOGETHER = 100_000
 class Member:
     """A fitted equation of the candidate at ``position``.
 
-    ``sigma`` is set where the candidate orthogonalises with its own covariance.
+    ``sigma`` is set where the candidate orthogonalises with its own covariance. If the
+    equation has more lags than the design, ``short`` is the nearest that does not.
     """
 
     position: int
     equation: Equation
     sigma: Array | None = None
+    short: Equation | None = None
 
 
 @stored_as("fit")
@@ -47,10 +49,10 @@ class Fit:
         The last horizon that has weights; None if they hold for all.
     sigma : ndarray
         The residual covariance that identifies shocks.
-    covariance : {'benchmark', 'own', 'members'}
+    covariance : {'benchmark', 'own', 'members', 'mixed'}
         Whose that is: the benchmark's (``"benchmark"``), the one-step equation's
         (``"own"``), or the benchmark's on impact and each member's after
-        (``"members"``).
+        (``"members"``). ``"mixed"`` weighs the benchmarks of the candidates' own designs.
     """
 
     candidates: tuple[Candidate, ...]
@@ -89,6 +91,19 @@ class Fit:
         return self.candidates[int((joint if joint.any() else weights).argmax())]
 
     @property
+    def lags(self) -> int:
+        """The rows of history that it reads."""
+        return (
+            max(m.equation.slopes.shape[-1] for m in self.members)
+            // self.sigma.shape[-1]
+        )
+
+    @property
+    def longer(self) -> list[Member]:
+        """The members with more lags than the design."""
+        return [member for member in self.members if member.short is not None]
+
+    @property
     def batched(self) -> bool:
         """Whether ``refit`` takes a design with bootstrap dimensions."""
         return all(self.candidates[member.position].batched for member in self.members)
@@ -106,7 +121,7 @@ class Fit:
         return np.broadcast_to(weights, (steps, *weights.shape[1:]))
 
     def one_step(self) -> Equation:
-        """The weighted one-step equation."""
+        """The weighted one-step equation, on the design's lags."""
         return _one_step(self.members, self.weights)
 
     def identifying(self, design: Design) -> Equation:
@@ -115,6 +130,20 @@ class Fit:
             return self.one_step()
         regression = design.regression()
         return regression.equation(regression.ols)
+
+    def far_effects(self, design: Design) -> Array | float:
+        """What lags beyond the design's add to the one-step predictions of its rows."""
+        return sum(
+            self.weight(m, 1)[0].T
+            * (design.residuals(m.short) - design.residuals(m.equation))
+            for m in self.members
+            if m.short is not None
+        )
+
+    def within(self, design: Design) -> Fit:
+        """Estimate on a design, with no lags beyond its own."""
+        candidates = tuple(candidate.within(design) for candidate in self.candidates)
+        return replace(self, candidates=candidates).refit(design)
 
     def continued(self) -> Fit:
         """The fit without its last horizon, if it is a constant mix of VARs."""
@@ -149,11 +178,13 @@ class Fit:
             horizon = member.equation.horizon
             state = np.eye(slopes.shape[-1], given.shape[-2]) @ given
             if not self.is_direct(member):
-                by_reach[self._reach(member, steps)].append((member, state))
+                by_reach[self._reach(member, steps), slopes.shape[-1]].append(
+                    (member, state)
+                )
             elif horizon <= steps:
                 weight = self.weights[horizon - 1, :, member.position, None]
                 total[..., horizon - 1, :, :] += weight * (slopes @ state)
-        for reach, group in by_reach.items():
+        for (reach, _), group in by_reach.items():
             # Small recursions cost their steps, not their size, so they run together.
             size = max(_TOGETHER // max(total.size, 1), 1)
             for first in range(0, len(group), size):
@@ -166,7 +197,7 @@ class Fit:
 
     def psi(self, steps: int) -> Array:
         """Psi(1), ..., Psi(steps)."""
-        identity = np.eye(self.members[0].equation.slopes.shape[-1])
+        identity = np.eye(self.lags * self.sigma.shape[-1])
         return self._effects(steps, [identity] * len(self.members))
 
     def responses(self, periods: int, identify: Callable[[Array], Array]) -> Array:
@@ -194,7 +225,8 @@ class Fit:
             if not self.is_direct(member):
                 steps = self._reach(member, len(terms))
                 inputs = (terms[:steps] @ equation.terms.T)[..., None]
-                path = dynamics.run(equation.slopes, state[:, None], steps, inputs)
+                own = state[: equation.slopes.shape[-1], None]
+                path = dynamics.run(equation.slopes, own, steps, inputs)
                 total[:steps] += (self.weight(member, steps) * path)[..., 0]
             elif horizon <= len(terms):
                 row = direct_terms(terms[:horizon], k_trend, horizon)[0]
@@ -229,7 +261,7 @@ class Fit:
 
 def _one_step(members: Sequence[Member], weights: Array) -> Equation:
     first = [
-        (weights[0, :, member.position, None], member.equation)
+        (weights[0, :, member.position, None], member.short or member.equation)
         for member in members
         if member.equation.horizon == 1
     ]
@@ -273,6 +305,10 @@ def mix(
         horizons = np.flatnonzero(used[:, position]) + 1 if candidate.direct else [1]
         for h in horizons:
             member = Member(position, candidate.estimate(design, int(h)))
+            if candidate.own_design(design) is not design:
+                member = replace(
+                    member, short=candidate.within(design).estimate(design)
+                )
             if covariance == "members":
                 dof = candidate.degrees_of_freedom(design)
                 member = replace(
@@ -285,6 +321,9 @@ def mix(
     ):
         dof = _degrees_of_freedom(design, candidates, weights)
         sigma = own_covariance(design, _one_step(members, weights), dof)
+    elif covariance == "mixed":
+        sigmas = np.array([c.own_design(design).sigma for c in candidates])
+        sigma = np.tensordot(weights[0].mean(axis=0), sigmas, 1)
     else:
         sigma = design.sigma
     return Fit(

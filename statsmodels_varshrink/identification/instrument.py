@@ -154,14 +154,7 @@ class InstrumentRule(PointRule):
                     f"The instrument is constant on the {len(used)} rows that it shares "
                     "with the residuals, so it identifies nothing. Check its dates."
                 )
-            design = Design(
-                replace(
-                    design.sample,
-                    instrument=self._weighted(design, values),
-                    repairs=_repairs(design, fit),
-                ),
-                design.maxlags,
-            )
+            design = self.attach(design, fit)
             gamma = self.of_fit(design, fit).gamma[:, 0]
             if (np.abs(gamma) < 1e-8 * used.std() * np.sqrt(diagonal(fit.sigma))).all():
                 raise ValueError(
@@ -169,6 +162,16 @@ class InstrumentRule(PointRule):
                     "exog of the VAR is. It must hold news that the VAR does not have."
                 )
         return design
+
+    def attach(self, design: Design, fit: Fit) -> Design:
+        """The design, with any external instrument."""
+        if self.values is None:
+            return design
+        instrument = self._weighted(design, self._on_rows(design))
+        sample = replace(
+            design.sample, instrument=instrument, repairs=_repairs(design, fit)
+        )
+        return design.beside(sample)
 
     def _on_rows(self, design: Design) -> Array:
         """The values, but for rows with a gap, whose residuals lack some of the news."""

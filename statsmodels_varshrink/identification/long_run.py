@@ -77,7 +77,7 @@ class LongRunRule(PointRule):
                 "fit_auto; its impact can then go to this one's irf(impact=...)."
             )
         roots = np.concatenate(
-            [dynamics.eigenvalues(member.equation.slopes) for member in fit.members]
+            [dynamics.eigenvalues((m.short or m.equation).slopes) for m in fit.members]
         )
         largest = np.abs(roots).max(initial=0)
         gap = np.abs(1 - roots).min(initial=np.inf)

@@ -126,6 +126,10 @@ class Rule(ABC):
         """The last horizon of the MA matrices that it reads."""
         return 0
 
+    def attach(self, design: Design, fit: Fit) -> Design:
+        """The design, with any series beside the data that the rule reads."""
+        return design
+
     def prepare(self, design: Design, fit: Fit) -> Design:
         """Refuse a fit on which the rule has no meaning; else the design to go on with."""
         last = fit.continued().horizon
@@ -135,7 +139,7 @@ class Rule(ABC):
                 f"{self.periods}, and this fit stops at {last}. Refit with "
                 f"horizon={self.periods}."
             )
-        return design
+        return self.attach(design, fit)
 
 
 class PointRule(Rule):

@@ -72,12 +72,15 @@ class NormalBands:
             critical = np.maximum(critical, _sup_t(paths, alpha))
         if self.dof is not None:
             critical = stats.t.isf(stats.norm.sf(critical), self.dof)
-        center = self.estimate
-        scale = self.stderr
-        if self.benchmark is not None:
-            center = (self.estimate + self.benchmark) / 2
-            scale = np.hypot(scale, center - self.estimate)
+        center, scale = self.centred()
         return center - critical * scale, center + critical * scale
+
+    def centred(self) -> tuple[Array, Array]:
+        """The band's centre, and its standard deviation."""
+        if self.benchmark is None:
+            return self.estimate, self.stderr
+        center = (self.estimate + self.benchmark) / 2
+        return center, np.hypot(self.stderr, center - self.estimate)
 
 
 @lru_cache(maxsize=2)

@@ -21,6 +21,7 @@ from ..estimators.shrinkage import Shrinkage
 from ..identification.shocks import Shocks, VariableShocks
 from ..inputs import arguments
 from ..inputs.aliases import CovType
+from ..selection.long_var import require_long
 from .bands import NormalBands
 from .spread import (
     CURE,
@@ -36,15 +37,24 @@ from .spread import (
 @stored_as("covariance")
 @dataclass(frozen=True)
 class Covariance:
-    """What a standard error means. ``hac_lags`` of None is h at horizon h."""
+    """What a standard error means. ``hac_lags`` of None is h at horizon h.
+
+    With ``spare_rows`` the error in sigma is that of the rows less the regressors.
+    """
 
     cov_type: CovType
     hac_lags: int | None = None
+    spare_rows: bool = False
+
+    @property
+    def is_corrected(self) -> bool:
+        """Whether the errors start from those of bias-corrected least squares."""
+        return self.cov_type in ("corrected", "lag_robust")
 
     @property
     def needs_benchmark(self) -> bool:
         """Whether the errors are those of least squares."""
-        return self.cov_type in ("unshrunk", "corrected", "robust")
+        return self.cov_type not in ("sandwich", "posterior")
 
 
 class Errors(ABC):
@@ -55,7 +65,7 @@ class Errors(ABC):
         self.fit = fit
         self.covariance = covariance
         self.regression = design.regression()
-        self.corrected = covariance.cov_type == "corrected"
+        self.corrected = covariance.is_corrected
 
     @abstractmethod
     def coefficients(self) -> Spread:
@@ -86,7 +96,8 @@ class Errors(ABC):
         if not isinstance(shocks, VariableShocks):
             return []
         if self.covariance.cov_type != "robust":
-            rows = self.regression.df_resid if self.corrected else self.regression.rows
+            spare = self.corrected or self.covariance.spare_rows
+            rows = self.regression.df_resid if spare else self.regression.rows
             return [GaussianImpact(ma, self.fit.sigma, shocks, rows)]
         check_size("Robust errors", self.regression.rows, ma.size, cure=CURE)
         return [impact_scores(ma, self.fit.sigma, shocks, self.sigma_scores())]
@@ -337,7 +348,7 @@ def choose_covariance(
         cov_type = default if design.has_ols(direct_horizon) else "posterior"
     if hac_lags is not None:
         hac_lags = arguments.horizon(hac_lags, "hac_lags", 0)
-    elif cov_type == "corrected":
+    elif cov_type in ("corrected", "lag_robust"):
         hac_lags = 0  # Newey-West errors of projections are the more biased.
     covariance = Covariance(
         arguments.option(cov_type, "cov_type", get_args(CovType)), hac_lags
@@ -346,6 +357,8 @@ def choose_covariance(
         design.require_rows(
             direct_horizon, ols=f"cov_type={cov_type!r}, which needs least squares"
         )
+    if cov_type == "lag_robust":
+        require_long(design, "cov_type='lag_robust'")
     return covariance
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal, TypedDict, get_args
 
@@ -15,6 +15,7 @@ from ..inputs.aliases import Seed
 from .bands import Bands, DrawnBands, Interval, NormalBands, SplitBands
 from .bootstrap import Bootstrap, Resampling, Responses
 from .estimate import Estimate
+from .lag_robust import long_estimate, mixed_bands
 from .studentized import studentized_bands
 
 DrawnMethod = Literal["bootstrap", "posterior"]
@@ -82,7 +83,20 @@ class ResponseErrors:
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Delta-method bands around ``point``: the responses, or their running sums."""
+        own = self.own_delta(point, cumulative)
+        if self.estimate.covariance.cov_type != "lag_robust":
+            return own
+        long = self._of(long_estimate(self.estimate.design))
+        there = long.responses(partial(accumulate, summed=cumulative))
+        return mixed_bands(self.estimate.design, own, long.own_delta(there, cumulative))
+
+    def own_delta(self, point: Array, cumulative: bool) -> NormalBands:
+        """``delta``, were the fit's lags enough."""
         return self.estimate.errors.bands(point, self.periods, self.shocks, cumulative)
+
+    def _of(self, estimate: Estimate) -> ResponseErrors:
+        """The same shocks in another fit."""
+        return replace(self, estimate=estimate)
 
     def _has_heavy_tails(self, draws: Array) -> bool:
         """Whether a few draws would decide their standard deviation."""

@@ -47,4 +47,6 @@ VolatilityLike: TypeAlias = (
 Missing = Literal["none", "drop", "raise", "impute"]
 ShockErrors = Literal["robust", "homoskedastic"]
 Target = Literal["forecast", "irf"]
-CovType = Literal["unshrunk", "corrected", "robust", "sandwich", "posterior"]
+CovType = Literal[
+    "unshrunk", "corrected", "lag_robust", "robust", "sandwich", "posterior"
+]

@@ -34,7 +34,7 @@ def estimated(
         arguments.option(
             request.cov_type,
             "cov_type, for a selected or averaged fit,",
-            ("unshrunk", "corrected", "robust"),
+            ("unshrunk", "corrected", "lag_robust", "robust"),
         )
     covariance = choose_covariance(
         design,

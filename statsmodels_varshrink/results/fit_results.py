@@ -23,6 +23,7 @@ from ..analysis import hypotheses, risk
 from ..analysis.forecasts.forecast import Forecast
 from ..analysis.forecasts.origin import place_origin
 from ..analysis.forecasts.scenario import get_forecast
+from ..analysis.lag_test import LagTestResults
 from ..analysis.shocks.responses import ImpulseResponses
 from ..analysis.shocks.shock_arguments import (
     default_orth,
@@ -50,6 +51,7 @@ from ..inference.bootstrap import Bootstrap, Responses
 from ..inference.estimate import USUAL_PERIODS, Estimate
 from ..inference.forecasts.laws import Linear
 from ..inference.forecasts.predictive import shock_covariances
+from ..inference.lag_robust import lag_test
 from ..inference.response_errors import ResponseErrors
 from ..inputs import arguments
 from ..inputs.aliases import (
@@ -71,6 +73,7 @@ from ..inputs.forecasting.appending import appended
 from ..inputs.forecasting.conditions import Conditions
 from ..selection.focus import Focus, bind_focus
 from ..selection.lag_averaging import as_reported, information_criteria
+from ..selection.long_var import usual_horizon
 from ..selection.risk import Loss
 from ..storage import file_format
 from ..storage.state import State
@@ -97,7 +100,7 @@ class FitResults(VARResults):
                          ``forecast_cov``, ``mse``, ``append``
     Risk                 ``pc``, ``irfc``, ``fic``, ``mmma_weights``
     Likelihood and tests ``llf``, ``info_criteria``, ``pvalues``, ``test_causality``,
-                         ``test_inst_causality``, ``test_whiteness``
+                         ``test_inst_causality``, ``test_whiteness``, ``test_lags``
     Output               ``summary``, ``plot``, ``plot_volatility``, ``plot_forecast``,
                          ``reorder``, ``save``, ``load``
     ==================== ============================================================
@@ -159,6 +162,13 @@ class FitResults(VARResults):
         return self._estimate.largest_root
 
     @cached_property
+    def fittedvalues(self) -> Array:
+        """The one-step predictions. A long VAR in the mix adds its far lags to ``params``'."""
+        return self.endog_lagged @ self.params + self._fit.far_effects(
+            self._estimate.whole
+        )
+
+    @cached_property
     def sigma_u_mle(self) -> Array:
         """Cross-products of the weighted one-step residuals, over the rows."""
         return self._weighted_resid.T @ self._weighted_resid / self.nobs
@@ -190,7 +200,7 @@ class FitResults(VARResults):
         """Psi(h), which maps the last ``k_ar`` rows to the forecast h steps on.
 
         The array is indexed ``[h - 1, lag, equation, variable]``, up to ``horizon``:
-        by default the fitted one, or else 10.
+        by default the fitted one, or else 10. A long VAR in the mix adds its lags.
         """
         steps = self._estimate.periods(horizon, "horizon")
         check_size("The coefficients", steps, self.params.size, cure="Lower horizon.")
@@ -660,6 +670,33 @@ class FitResults(VARResults):
             raise ValueError(f"nlags must be below the {self.nobs} rows, not {nlags}.")
         acov = hypotheses.autocovariances(self._weighted_resid, nlags)
         return hypotheses.whiteness(self._estimate, acov, signif, adjusted)
+
+    def test_lags(
+        self, horizon: int | None = None, signif: float = 0.05
+    ) -> LagTestResults:
+        """Test whether a VAR with this fit's lags has the responses of a much longer one.
+
+        Both are fitted by least squares, so the test judges the lags, not the shrinkage.
+
+        Parameters
+        ----------
+        horizon : int, optional
+            The last horizon compared. By default the fitted one, or else 20 to 48.
+        signif : float
+            The level.
+
+        Returns
+        -------
+        LagTestResults
+            With ``test_statistic``, ``pvalue`` and ``summary``.
+        """
+        design = self._estimate.design
+        if horizon is None:
+            horizon = self.horizon or usual_horizon(design)
+        horizon = arguments.horizon(horizon)
+        signif = arguments.probability(signif, "signif")
+        statistic, pvalue, lags = lag_test(design, horizon)
+        return LagTestResults(statistic, pvalue, self.k_ar, lags, horizon, signif)
 
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:
         """Jarque-Bera test of the weighted one-step residuals."""

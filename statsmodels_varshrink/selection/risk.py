@@ -189,7 +189,8 @@ def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
     loss.check(design, horizon)
     risk = Risk(design, loss, horizon)
     values = np.empty(horizon)
-    members = fit.refit(design).members
+    fit = fit.within(design)
+    members = fit.members
     paths = [
         repeat(m.equation.slopes)
         if fit.is_direct(m)

@@ -124,7 +124,7 @@ def _require_fit(state: State) -> None:
         (horizons, count) == (fit.horizon or 1, len(fit.candidates)),
         variables in (1, neqs),
         fit.report.values is None or fit.report.values.shape == fit.weights.shape,
-        all(_is_count(c.lags) and c.lags <= state.maxlags for c in fit.candidates),
+        all(_is_count(c.lags) and c.lags < fitted for c in fit.candidates),
         not any(candidate.level < 0 for candidate in fit.candidates),
     ]
     if not all(sizes):
@@ -138,9 +138,18 @@ def _require_fit(state: State) -> None:
         if member.position < 0 or not 1 <= equation.horizon <= horizons:
             raise ValueError("An equation has no place among the weights.")
         terms = k_trend + equation.horizon * data.exog.shape[1]
-        if (equation.slopes.shape, equation.terms.shape) != (
+        lags = max(fit.candidates[member.position].lags, state.maxlags)
+        short = member.short or equation
+        shapes = (
+            equation.slopes.shape,
+            short.slopes.shape,
+            equation.terms.shape,
+            short.terms.shape,
+        )
+        if shapes != (
+            (neqs, neqs * lags),
             (neqs, neqs * state.maxlags),
-            (neqs, terms),
+            *[(neqs, terms)] * 2,
         ):
             raise ValueError("An equation does not match the data.")
         if equation.slopes[:, neqs * fit.candidates[member.position].lags :].any():

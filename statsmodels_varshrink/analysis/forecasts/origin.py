@@ -47,9 +47,10 @@ def place_origin(
     sample = estimate.design.sample
     rows = len(data.y)
     steps = estimate.periods(arguments.horizon(steps, "steps"), "steps")
-    history = History(data.y[rows - lags :], data.calendar, rows)
+    longest = estimate.fit.lags
+    history = History(data.y[rows - longest :], data.calendar, rows)
     if y is not None:
-        history = read_history(data, y, lags)
+        history = read_history(data, y, lags, longest)
     has_trend = sample.k_trend > 1
     picks_rows = isinstance(exog, pd.DataFrame | pd.Series) and len(exog) > steps
     if history.doubt and (has_trend or history.start is None and data.exog.size):
@@ -68,9 +69,28 @@ def place_origin(
     terms = sample.terms_from(start, future)
     _warn_if_unseen(estimate, data, terms)
     last = history.rows
-    if len(last) > lags:
-        last = _filled(estimate, data, last, start)[len(last) - lags :]
+    if np.isnan(last).any():
+        last = _filled(estimate, data, last, start)
+    last = _lengthened(
+        data, last[max(len(last) - longest, 0) :], history.start, longest
+    )
     return Origin(last[::-1].ravel(), terms, dates, start)
+
+
+def _lengthened(data: Dataset, rows: Array, end: int | None, count: int) -> Array:
+    """So many rows: these, after the sample's earlier ones, and then the oldest repeated."""
+    if len(rows) == count:
+        return rows
+    if end is not None and 0 <= end - len(rows) <= len(data.y):
+        rows = np.vstack([data.y[: end - len(rows)], rows])[-count:]
+    else:
+        warn(
+            f"This fit reads {count} rows of history, since it holds a long VAR. y has "
+            f"{len(rows)}, and does not join the sample, so its first row stands in for the "
+            "earlier ones. Give it more rows.",
+            DataWarning,
+        )
+    return np.pad(rows, ((count - len(rows), 0), (0, 0)), "edge")
 
 
 def _filled(estimate: Estimate, data: Dataset, rows: Array, end: int) -> Array:

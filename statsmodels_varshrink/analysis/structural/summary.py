@@ -21,7 +21,9 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         ("Method", estimate.fit.report.method),
         ("Sample", f"{show(index[0])} to {show(index[-1])} ({len(index)} rows)"),
         (
-            "Lags" if estimate.fit.is_single else "Largest lag order",
+            "Lags"
+            if estimate.fit.is_single or estimate.fit.longer
+            else "Largest lag order",
             estimate.design.maxlags,
         ),
         ("Identified by", rule.method),

@@ -101,18 +101,18 @@ class Predictive:
         """
         design = self.estimate.design
         fit = self.estimate.fit
-        regression = design.regression()
         steps = len(self.terms)
         path = np.vstack([self.state.reshape(-1, design.neqs)[::-1], self.mean])
-        regressors = np.hstack([self.terms, lag_matrix(path, design.maxlags)[:steps]])
-        regressors = regressors @ regression.to_orthogonal / np.sqrt(regression.rows)
+        raw = np.hstack([self.terms, lag_matrix(path, fit.lags)[:steps]])
         variances = np.zeros((steps, design.neqs))
         gram = np.zeros((steps, steps))
         weights = np.broadcast_to(fit.weights[:steps], (steps, *fit.weights.shape[1:]))
         for position in np.flatnonzero(weights.any(axis=(0, 1))).tolist():
-            for equations, columns, matrix in fit.candidates[position].gain_blocks(
-                design
-            ):
+            candidate = fit.candidates[position]
+            regression = candidate.own_design(design).regression()
+            change = regression.to_orthogonal
+            regressors = raw[:, : len(change)] @ change / np.sqrt(regression.rows)
+            for equations, columns, matrix in candidate.gain_blocks(design):
                 x = regressors[:, columns]
                 products = x @ matrix @ x.T
                 shares = weights[..., position] * equations

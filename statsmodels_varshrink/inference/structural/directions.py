@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core import dynamics
 from ...core.limits import check_size
-from ...core.linalg import Array, gaussian_changes
+from ...core.linalg import Array, gaussian_changes, whitener
 from ...identification.scheme import NOT_READ, Moments, PointRule, centred
 from ..delta import DirectErrors, IteratedErrors
 from ..estimate import Estimate
@@ -102,7 +102,11 @@ class Directions:
         cov_type = estimate.covariance.cov_type
         self.by_date = rule.needs_white_errors or cov_type == "robust" or self.direct
         self.inflation = 1.0
-        if cov_type in ("robust", "corrected"):
+        if (
+            cov_type == "robust"
+            or estimate.covariance.is_corrected
+            or estimate.covariance.spare_rows
+        ):
             self.inflation = np.sqrt(self.regression.rows / self.regression.df_resid)
         joint = self.by_date and estimate.covariance.needs_benchmark
         self._iterated = IteratedErrors(
@@ -123,7 +127,8 @@ class Directions:
             changes = gaussian_changes(self.estimate.fit.sigma) / np.sqrt(rows)
             return changes * self.inflation
         products = self.residuals[:, :, None] * self.residuals[:, None, :]
-        scale = self.estimate.fit.sigma[0, 0] / products[:, 0, 0].sum()
+        white = self.residuals @ whitener(self.estimate.fit.sigma).T
+        scale = self.design.neqs / np.sum(white**2)
         return (products - products.mean(axis=0)) * scale
 
     @cached_property

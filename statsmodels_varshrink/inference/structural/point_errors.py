@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,7 @@ from ...inputs import arguments
 from ...inputs.aliases import Seed
 from ..bands import Bands, NormalBands, quantile_spread
 from ..bootstrap import Bootstrap
+from ..estimate import Estimate
 from ..response_errors import ResponseErrors, Transform
 from ..weak_instruments import RatioSets
 from .directions import Directions
@@ -91,14 +92,18 @@ class PointErrors(ResponseErrors):
 
     @property
     def _corrected(self) -> bool:
-        return self.estimate.covariance.cov_type == "corrected"
+        return self.estimate.covariance.is_corrected
 
     def responses(self, transform: Transform) -> Array:
         """The point estimate of a function of the responses."""
         return transform(self.statistic(self.estimate.design, self.estimate.fit))
 
-    def delta(self, point: Array, cumulative: bool) -> NormalBands:
-        """Delta-method bands around ``point``: the responses, or their running sums."""
+    def _of(self, estimate: Estimate) -> ResponseErrors:
+        design = self.rule.attach(estimate.design, estimate.fit)
+        return replace(self, estimate=replace(estimate, design=design))
+
+    def own_delta(self, point: Array, cumulative: bool) -> NormalBands:
+        """``delta``, were the fit's lags enough."""
         parts, scores, benchmark = self._directions.responses(
             self.statistic.impact, self.periods, cumulative
         )

@@ -86,7 +86,9 @@ class Structure:
             return np.median(self.draws.shocks(self.estimate), axis=0)
         design = self.estimate.design
         equation = self.estimate.fit.identifying(design)
-        return self.estimate.whole.plain.residuals(equation) @ self._filter
+        whole = self.estimate.whole
+        residuals = whole.residuals(equation) - self.estimate.fit.far_effects(whole)
+        return residuals @ self._filter
 
     @property
     def memory(self) -> int:
@@ -111,7 +113,7 @@ class Structure:
                 (
                     fit.weight(m, 1)[0]
                     * dynamics.ma_matrices(m.equation.slopes, self.memory),
-                    regression.residuals(m.equation),
+                    self.estimate.whole.residuals(m.equation),
                 )
                 for m in fit.members
             ]

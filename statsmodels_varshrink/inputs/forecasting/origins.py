@@ -32,8 +32,11 @@ class History:
     doubt: str = ""
 
 
-def read_history(data: Dataset, y: Data, lags: int) -> History:
-    """The last rows of ``y``, placed by their labels, or else by their values."""
+def read_history(data: Dataset, y: Data, lags: int, longest: int) -> History:
+    """The last rows of ``y``, placed by their labels, or else by their values.
+
+    It must have ``lags`` rows, and up to ``longest`` are taken.
+    """
     needs = f"y must have at least {lags} rows and the columns {data.names}"
     table = read_rows(data, y, data.columns, "y", needs)
     values = table.values
@@ -55,7 +58,10 @@ def read_history(data: Dataset, y: Data, lags: int) -> History:
     whole = slice(first, first + count)
     require_finite(values[whole], shown[whole], data.columns, "y")
     require_bounded(values[first:], shown[first:], data.columns, "y")
-    rows = values[first + count - lags :]
+    first += count - lags
+    while len(values) - longest < first > 0 and np.isfinite(values[first - 1]).all():
+        first -= 1
+    rows = values[first:]
     history = History(rows, data.calendar, _place_by_values(data.y, values))
     if index is None or not is_own:
         return history

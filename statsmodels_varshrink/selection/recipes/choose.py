@@ -11,13 +11,15 @@ from ...estimators.procedure import Procedure
 from ...inputs import arguments
 from ...inputs.aliases import CovType, Target, VolatilityLike
 from ...inputs.dataset import Dataset
+from ..long_var import long_design
 from ..volatility.choose import read_volatility
 from ..volatility.varying import outliers_dominate, varying
 from .first import Auto, has_room
 from .forecasts import DISCOUNT, ForecastRecipe
+from .lag_robust import LagRobustRecipe
 from .responses import ResponseRecipe
 
-NEWEST = 2
+NEWEST = 3
 
 
 @stored_as("auto_request")
@@ -82,6 +84,8 @@ class AutoRequest:
         roomy = has_room(design)
         if self.recipe > 1 and self.target == "forecast":
             return ForecastRecipe(self.horizon), "corrected" if roomy else "posterior"
+        if self.recipe > 2 and roomy and long_design(design) is not None:
+            return LagRobustRecipe(self.horizon), "lag_robust"
         if self.recipe > 1 and roomy:
             return ResponseRecipe(self.horizon), "corrected"
         return Auto(self.horizon, self.target), "unshrunk" if roomy else "posterior"

@@ -7,7 +7,6 @@ little, and the marginal likelihood says how little. Least squares assumes neith
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -16,7 +15,7 @@ from scipy.special import softmax
 from ...core.design import Design
 from ...core.linalg import Array
 from ...core.records import stored_as
-from ...estimators.cross_shrunk import CrossShrunk, cross_evidence
+from ...estimators.derived.cross_shrunk import CrossShrunk, cross_evidence
 from ...estimators.hierarchical import Conjugate
 from ...estimators.mixture import Fit, mix
 from ...estimators.priors import Prior
@@ -24,6 +23,7 @@ from ...estimators.report import Report
 from ...estimators.shrinkage import Shrinkage
 from ..hyperprior import HyperPosterior, read_hyper
 from ..lag_averaging import LagAveraging
+from ..long_var import usual_bvar
 from .first import Recipe, random_walk_note
 
 TIGHTNESS = np.geomspace(0.03, 3, 11)
@@ -52,21 +52,20 @@ class ResponseRecipe(Recipe):
 
     def run(self, design: Design) -> Fit:
         """Fit the parts, and mix them."""
-        return self._mix(design, HyperPosterior.mode, None)
+        return self._finished(design, self._mix(design, usual_bvar(design), None))
 
     def rerun(self, design: Design) -> Fit:
         """The same, by a quicker search that agrees to about four digits."""
-        longest = np.eye(design.maxlags)[-1]
-        return self._mix(design, HyperPosterior.newton_mode, longest)
-
-    def _mix(
-        self,
-        design: Design,
-        search: Callable[[HyperPosterior], Array],
-        start: Array | None,
-    ) -> Fit:
         posterior = HyperPosterior(design, Prior(), read_hyper(None))
-        bvar = posterior.candidate(posterior.full(search(posterior)))
+        bvar = posterior.candidate(posterior.full(posterior.newton_mode()))
+        return self._finished(
+            design, self._mix(design, bvar, np.eye(design.maxlags)[-1])
+        )
+
+    def _finished(self, design: Design, short: Fit) -> Fit:
+        return short
+
+    def _mix(self, design: Design, bvar: Conjugate, start: Array | None) -> Fit:
         crossed = cross_shrunk(design, bvar)
         mallows = LagAveraging("mmma").weigh(design, start)[0].ravel()
         orders = np.flatnonzero(mallows)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from statsmodels_varshrink import Prior, ShrinkageVAR
-from statsmodels_varshrink.estimators.cross_shrunk import cross_evidence
+from statsmodels_varshrink.estimators.derived.cross_shrunk import cross_evidence
 from statsmodels_varshrink.estimators.priors import prior_moments
 from statsmodels_varshrink.evaluation import Process
 from statsmodels_varshrink.selection.minnesota import (
@@ -16,7 +16,7 @@ from tests.support import close, frame
 
 Y = frame().assign(gdp=lambda y: 50 + (y["gdp"] + 1).cumsum())
 MODEL = ShrinkageVAR(Y)
-RESULTS = MODEL.fit_auto(6, target="irf", maxlags=3)
+RESULTS = MODEL.fit_auto(6, target="irf", maxlags=3, recipe=2)
 CROSSED = RESULTS._fit.candidates[1]
 
 
@@ -54,9 +54,6 @@ def test_the_three_parts():
     close(RESULTS.irf().orth_irfs, ma @ np.linalg.cholesky(MODEL.fit(3).sigma_u), 1e-6)
     assert CROSSED.base.mu == bvar.tuning["sum_of_coefficients"]
     assert RESULTS.cov_type == "corrected"
-    close(
-        RESULTS.params, MODEL.fit_auto(6, target="irf", maxlags=3, recipe=2).params, 0
-    )
 
 
 def test_the_fast_evidence_is_the_minnesota_one():
@@ -83,7 +80,7 @@ def test_cross_shrinkage_follows_the_data():
     assert cross(0.7 * np.eye(3)[[1, 2, 0]]) > 0.5
 
 
-@pytest.mark.parametrize("recipe", [0, 3, "1", 1.5])
+@pytest.mark.parametrize("recipe", [0, 4, "1", 1.5])
 def test_an_unknown_recipe_is_refused(recipe):
     with pytest.raises(ValueError, match="recipe must be"):
         MODEL.fit_auto(4, recipe=recipe)

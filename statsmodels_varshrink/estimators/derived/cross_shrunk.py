@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation
-from ..core.linalg import Array, diagonal, triangular_factor
-from ..core.records import stored_as
-from .candidate import Candidate, Gain, equation_selectors
-from .hierarchical import Conjugate
-from .penalized import PenalizedSystem, surprise
-from .priors import lag_precision
+from ...core.design import Design, Equation
+from ...core.linalg import Array, diagonal, triangular_factor
+from ...core.records import stored_as
+from ..candidate import Candidate, Gain, equation_selectors
+from ..hierarchical import Conjugate
+from ..penalized import PenalizedSystem, surprise
+from ..priors import lag_precision
 
 
 @stored_as("cross_shrunk")
