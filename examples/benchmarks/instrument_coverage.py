@@ -15,9 +15,10 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from response_designs import observed_designs
 from shock_designs import read_options, simulate
 
-from statsmodels_varshrink import Instrument
+from statsmodels_varshrink import Instrument, ShrinkageVAR
 from statsmodels_varshrink.evaluation import monte_carlo
 
 HORIZON = 12
@@ -64,8 +65,44 @@ def trial(truth, share, rng):
     return outcomes
 
 
+def factor_trial(system, internal, rng):
+    """The factor model's shock plus noise, as a column or beside a VAR that holds the shock."""
+    y = system.simulate(rng)
+    z = y[:, 0] + 0.5 * rng.standard_normal(len(y))
+    if internal:
+        y[:, 0] = z
+    target = system.truth[:, 1:, 0] / system.truth[0, -1, 0]
+    covered = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for recipe in (3, 2):
+            fit = ShrinkageVAR(y).fit_auto(20, target="irf", maxlags=4, recipe=recipe)
+            found = fit.identify(Instrument(0 if internal else z, 4))
+            lower, upper = (side[:, 1:, 0] for side in found.irf(size=1).conf_int(0.1))
+            covered.append(100 * ((lower <= target) & (target <= upper))[1:].mean())
+    return [*covered, found.first_stage["f"]]
+
+
+def factor_study(options):
+    rng = np.random.default_rng(1)
+    rows = {}
+    for name, systems in observed_designs(
+        options.data, options.samples // 2, rng
+    ).items():
+        for internal in (False, True):
+            outcomes = np.array([factor_trial(s, internal, rng) for s in systems])
+            rows[name, "internal" if internal else "external"] = [
+                *outcomes[:, :2].mean(axis=0),
+                outcomes[:, 0].std() / np.sqrt(len(systems)),
+                np.median(outcomes[:, 2]),
+            ]
+    table = pd.DataFrame(rows, ["fit_auto", "recipe 2", "s.e.", "median F"]).T
+    print(f"In the factor model\n{table.round(1).to_string()}", flush=True)
+
+
 def main():
     options, truths = read_options(__doc__)
+    factor_study(options)
     index = pd.MultiIndex.from_tuples(
         [(f, name, band.get("method", "delta")) for f, name, band in BANDS]
     )

@@ -6,7 +6,7 @@ and one fitted by the BVAR rewards the BVAR. In a factor model no finite VAR is 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 
 import numpy as np
@@ -24,13 +24,17 @@ HORIZON = 20
 
 @dataclass
 class System:
-    """``truth`` is [horizon, response, impulse], for the Cholesky ``shocks``."""
+    """``truth`` is [horizon, response, impulse], for the Cholesky ``shocks``.
+
+    ``scored`` leaves out an observed shock's response to itself.
+    """
 
     name: str
     simulate: Callable
     truth: np.ndarray
     shocks: list
     lags: int
+    scored: slice = field(default_factory=lambda: slice(None))
 
     @property
     def horizon(self):
@@ -238,7 +242,9 @@ class FactorModel:
         common, loadings, remainders = _factor_model(folder)
         own = [ShrinkageVAR(remainders[name]).fit(2, trend="n") for name in names]
         coefs = [
-            block_diag(common.coefs[lag], *(f.coefs[lag] if lag < 2 else 0 for f in own))
+            block_diag(
+                common.coefs[lag], *(f.coefs[lag] if lag < 2 else 0 for f in own)
+            )
             for lag in range(4)
         ]
         sigma = block_diag(common.sigma_u, *(fit.sigma_u for fit in own))
@@ -288,17 +294,21 @@ def observed_shock(folder, levels, rows, rng):
 
     def simulate(rng):
         x = process.simulate(rows + 4, rng)
-        errors = x[4:] - sum(x[3 - i : -1 - i] @ a.T for i, a in enumerate(process.coefs))
+        errors = x[4:] - sum(
+            x[3 - i : -1 - i] @ a.T for i, a in enumerate(process.coefs)
+        )
         shock = errors @ np.linalg.solve(process.impact.T, mix)
         return np.column_stack([shock, model.series(x[4:])])
 
-    return System(" ".join(names), simulate, truth, [0], LAGS)
+    return System(" ".join(names), simulate, truth, [0], LAGS, slice(1, None))
 
 
 def fitted_designs(table, truths=("OLS", "BVAR")):
     """Some applications under each truth."""
     return {
-        f"{truth} truth": [application(name, *row, truth) for name, row in table.items()]
+        f"{truth} truth": [
+            application(name, *row, truth) for name, row in table.items()
+        ]
         for truth in truths
     }
 
