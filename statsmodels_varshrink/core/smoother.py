@@ -13,10 +13,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from .design import Equation, lag_matrix
+from .design import lag_matrix
 from .gaps import Gaps
 from .limits import check_size
 from .linalg import Array, whitener
+from .regression import Equation
 
 _CURE = "Drop the series with most gaps."
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core import dynamics
-from ..core.design import Design, Equation
+from ..core.design import Design
 from ..core.linalg import Array, triangular_factor, triangular_inverse
 from ..core.records import stored_as
+from ..core.regression import Equation
 from .candidate import Candidate, Gain
 from .mixture import Fit, mix, single
 from .procedure import Kind, LeastSquares, Procedure

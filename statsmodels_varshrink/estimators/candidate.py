@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation, Regression
+from ..core.design import Design
 from ..core.linalg import Array
+from ..core.regression import Equation, Regression
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import multigammaln
 
-from ..core.design import Design, Equation
+from ..core.design import Design
 from ..core.linalg import Array, diagonal, triangular_factor
 from ..core.records import stored_as
+from ..core.regression import Equation
 from .candidate import Candidate, Gain, equation_selectors
 from .priors import lag_precision
 

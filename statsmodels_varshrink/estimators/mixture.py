@@ -10,9 +10,10 @@ from typing import Literal
 import numpy as np
 
 from ..core import dynamics
-from ..core.design import Design, Equation, direct_terms
+from ..core.design import Design, direct_terms
 from ..core.linalg import Array
 from ..core.records import stored_as
+from ..core.regression import Equation
 from .candidate import Candidate
 from .report import Report
 

@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..core.design import Regression, Sample, lag_matrix, spanned, with_lags
+from ..core.design import Sample, lag_matrix, spanned, with_lags
 from ..core.limits import check_size
 from ..core.linalg import DEPENDENT, Array, independent_columns
 from ..core.records import stored_as
+from ..core.regression import Regression
 from ..core.volatility import Volatility
 from .bias_correction import herbst_johannsen, lagged_traces
 

@@ -6,9 +6,9 @@ infinite penalty is fixed at zero.
 
 import numpy as np
 
-from ..core.design import Regression
 from ..core.limits import check_size
 from ..core.linalg import Array, diagonal, triangular_factor
+from ..core.regression import Regression
 
 _CURE = "Use fewer series or lags, or penalties that all equations share."
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation, Regression
+from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array, independent_columns
 from ..core.records import stored_as
+from ..core.regression import Equation, Regression
 from .candidate import Candidate, Gain, pair_selectors
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation
+from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.records import stored_as
+from ..core.regression import Equation
 from .candidate import Candidate, Gain, equation_selectors, pair_selectors
 from .penalized import PenalizedSystem, surprise
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation, Regression
+from ..core.design import Design
 from ..core.linalg import Array, diagonal
 from ..core.records import stored_as
+from ..core.regression import Equation, Regression
 from .candidate import Candidate, Gain, equation_selectors
 from .penalized import PenalizedSystem, surprise
 from .priors import Prior, PriorMoments, prior_moments

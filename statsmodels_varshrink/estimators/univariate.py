@@ -7,10 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.design import Design, Equation
+from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array, diagonal, triangular_factor
 from ..core.records import stored_as
+from ..core.regression import Equation
 from .candidate import Candidate, Gain, equation_selectors
 from .mixture import Fit, single
 from .priors import PERSISTENT, Prior, autoregressions

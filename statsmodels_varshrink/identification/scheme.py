@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core import dynamics
-from ..core.design import Design, Equation, Regression
+from ..core.design import Design
 from ..core.linalg import Array
+from ..core.regression import Equation, Regression
 from ..estimators.mixture import Fit
 from ..inputs.dataset import Dataset
 from .shocks import Shocks

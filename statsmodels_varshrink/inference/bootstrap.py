@@ -11,9 +11,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core import dynamics
-from ..core.design import Design, Equation, Sample
+from ..core.design import Design, Sample
 from ..core.limits import check_size
 from ..core.linalg import Array
+from ..core.regression import Equation
 from ..estimators.bias_correction import corrected_slopes
 from ..estimators.mixture import Fit
 from ..estimators.procedure import Procedure

@@ -10,10 +10,11 @@ from typing import get_args
 import numpy as np
 
 from ..core import dynamics
-from ..core.design import Design, Equation, direct_terms
+from ..core.design import Design, direct_terms
 from ..core.limits import check_size
 from ..core.linalg import Array, square_root
 from ..core.records import stored_as
+from ..core.regression import Equation
 from ..estimators.bias_correction import BiasCorrected
 from ..estimators.candidate import Candidate
 from ..estimators.mixture import Fit

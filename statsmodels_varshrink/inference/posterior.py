@@ -10,11 +10,12 @@ from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.stattools import acf
 
 from ..core import dynamics
-from ..core.design import Design, Equation
+from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.progress import progress_bar
 from ..core.records import stored_as
+from ..core.regression import Equation
 from ..estimators.hierarchical import Conjugate, PriorRows
 from ..exceptions import SamplingWarning, warn
 from ..identification.shocks import Shocks

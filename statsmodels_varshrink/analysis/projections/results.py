@@ -19,7 +19,7 @@ from ...estimators.one_shock import STATES, OneShock, rows_kept
 from ...exceptions import DataWarning, warn
 from ...inference.bands import Bands
 from ...inference.leverage import warn_of_events
-from ...inference.projection_errors import Projections
+from ...inference.projections.errors import Projections
 from ...inference.response_errors import BandMethod, DrawOptions
 from ...inference.weak_instruments import STRONG, warn_if_weak
 from ...inputs import arguments

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...display.tables import SafeSummary, SafeTable
 from ...estimators.one_shock import STATES, OneShock
-from ...inference.projection_errors import Projections
+from ...inference.projections.errors import Projections
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show

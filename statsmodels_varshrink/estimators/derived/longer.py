@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...core.design import Design, Equation
+from ...core.design import Design
 from ...core.linalg import Array
 from ...core.records import stored_as
+from ...core.regression import Equation
 from ..candidate import Candidate, Gain
 from ..shrinkage import Shrinkage
 

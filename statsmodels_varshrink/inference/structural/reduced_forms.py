@@ -11,9 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from ...core import dynamics
-from ...core.design import Equation
 from ...core.linalg import Array
 from ...core.records import stored_as
+from ...core.regression import Equation
 from ...estimators.hierarchical import Conjugate
 from ..delta import IteratedErrors
 from ..estimate import Estimate

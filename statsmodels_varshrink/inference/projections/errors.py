@@ -12,19 +12,19 @@ from functools import cached_property
 import numpy as np
 from scipy import stats
 
-from ..core.design import Sample
-from ..core.limits import check_size
-from ..core.linalg import Array, diagonal
-from ..estimators.one_shock import OneShock, Projection, less_bias, projections
-from ..inputs import arguments
-from ..selection.smoothing import choose_penalties, smoothed
-from .bands import Bands, NormalBands, StudentizedBands, largest_t
-from .bootstrap import Bootstrap
-from .leverage import few_events, shifted_scores
-from .projection_bootstrap import studentized_ratios
-from .response_errors import BandMethod, DrawOptions, check_options
-from .spread import CURE, Scores, bartlett
-from .weak_instruments import RatioSets
+from ...core.design import Sample
+from ...core.limits import check_size
+from ...core.linalg import Array, diagonal
+from ...estimators.one_shock import OneShock, Projection, less_bias, projections
+from ...inputs import arguments
+from ...selection.smoothing import choose_penalties, smoothed
+from ..bands import Bands, NormalBands, StudentizedBands, largest_t
+from ..bootstrap import Bootstrap
+from ..leverage import few_events, shifted_scores
+from ..response_errors import BandMethod, DrawOptions, check_options
+from ..spread import CURE, Scores, bartlett
+from ..weak_instruments import RatioSets
+from .bootstrap import studentized_ratios
 
 
 @dataclass(frozen=True, eq=False)

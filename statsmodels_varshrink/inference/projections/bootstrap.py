@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core import dynamics
-from ..core.design import Design, Sample
-from ..core.linalg import Array
-from ..estimators.mixture import Fit
-from ..estimators.one_shock import OneShock
-from ..estimators.procedure import LeastSquares
-from .bootstrap import Bootstrap, Generator, replicate
+from ...core import dynamics
+from ...core.design import Design, Sample
+from ...core.linalg import Array
+from ...estimators.mixture import Fit
+from ...estimators.one_shock import OneShock
+from ...estimators.procedure import LeastSquares
+from ..bootstrap import Bootstrap, Generator, replicate
 
 Studentize = Callable[[Sample, OneShock], Array]
 
