@@ -82,7 +82,9 @@ class Record:
                 if number % JOINT_EVERY == 0:
                     band = irfs[2].conf_int(0.1, orth=True, simultaneous=True)
                     joint.append(np.array(band)[..., system.shocks])
-        truth = system.truth
+        truth = system.truth * (
+            np.abs(system.truth) > 1e-12 * np.abs(system.truth).max()
+        )
         scored = np.s_[..., system.scored, :]
         estimate, lower, upper = np.moveaxis(
             np.array(outcomes)[..., system.shocks], 2, 0

@@ -65,11 +65,13 @@ def mixed_bands(design: Design, short: NormalBands, long: NormalBands) -> Normal
     point = short.estimate
     assert short.benchmark is not None
     first = (point + short.benchmark) / 2
-    gap = np.sqrt(share * (1 - share)) * (long.estimate - first)
+    gaps = np.sqrt(1 - share) * np.array(
+        [np.sqrt(share) * (long.estimate - first), first - point]
+    )
     parts: list[Spread] = [
         *(_Share(part, 1 - share) for part in short.parts),
         *(_Share(part, share) for part in long.parts),
-        Scores(gap[:, None], np.zeros(len(point), dtype=int)),
+        Scores(gaps.swapaxes(0, 1), np.zeros(len(point), dtype=int)),
     ]
     center = first + share * (long.estimate - first)
     return _Near(center, parts, None, short.dof, point)
@@ -97,7 +99,7 @@ def lag_test(design: Design, periods: int) -> tuple[float, float, int]:
     here matched in its first three moments.
     """
     longer = require_long(design, "test_lags")
-    regression = longer.regression()
+    regression = longer.free.regression()
     slopes = regression.pad(regression.nested_ols(design.width))
     impact = np.linalg.cholesky(regression.sigma)
     paths = dynamics.responses(slopes, impact, periods)
