@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import itertools
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,8 +13,9 @@ import pandas as pd
 from ..core.linalg import Array
 from ..inputs import arguments
 from ..inputs.aliases import Labels
-from .axes import colors, on_axis, set_title, time_axis, whole_ticks
+from .axes import colors, on_axis, set_title, shade, time_axis, whole_ticks
 from .canvas import Canvas, Legend
+from .response_plots import Panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -118,5 +120,37 @@ def contributions(canvas: Canvas, parts: Parts, index: pd.Index, title: str) -> 
         )
         ax.margins(x=0)
         set_title(ax, name)
+        time_axis(ax, index)
+    return canvas.finish(title, legend)
+
+
+def banded(
+    canvas: Canvas,
+    values: Array,
+    bands: Mapping[str, tuple[Array, Array]],
+    panels: Panels,
+    index: pd.Index,
+    title: str,
+) -> Figure:
+    """Single parts by date with their bands, beside the sum of all but the baseline."""
+    cells = list(itertools.product(panels.responses, panels.impulses))
+    columns = 1 if len(cells) < 4 else 2 if len(cells) < 13 else 3
+    size = 3.5 + 4 * columns, 1.9 * -(-len(cells) // columns) + 1.4
+    legend: Legend = {}
+    for ax, ((i, name), (j, part)) in zip(
+        canvas.panels(len(cells), columns, size=size), cells
+    ):
+        dates = on_axis(ax, index)
+        total = values[:, i, :-1].sum(axis=1)
+        (legend["Data less baseline"],) = ax.plot(
+            dates, total, color="0.2", linewidth=0.8
+        )
+        (legend["Part"],) = ax.plot(dates, values[:, i, j], color="C0")
+        for depth, (label, (lower, upper)) in enumerate(bands.items()):
+            legend[label] = shade(
+                ax, dates, lower[:, i, j], upper[:, i, j], "C0", depth
+            )
+        ax.margins(x=0)
+        set_title(ax, f"{part} \N{RIGHTWARDS ARROW} {name}")
         time_axis(ax, index)
     return canvas.finish(title, legend)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.linalg import Array, diagonal, ordered_cholesky
+from ..core.linalg import Array, diagonal, ordered_cholesky, whitener
 
 
 class Shocks(ABC):
@@ -81,6 +81,23 @@ class VariableShocks(Shocks):
         if self.size is not None:
             return later / factor[shock, shock] * self.size
         return np.column_stack([factor[:, shock] / np.sqrt(2), later])
+
+
+def cleaned(impact: Array, sigma: Array) -> Array:
+    """An impact matrix with zeros in place of rounding errors, so that they stay zero."""
+    return np.where(
+        np.abs(impact) < 1e-12 * np.sqrt(diagonal(sigma))[..., None], 0, impact
+    )
+
+
+def shock_filter(impact: Array, sigma: Array) -> Array:
+    """What takes rows of residuals to shocks: Sigma^-1 P (P' Sigma^-1 P)^-1.
+
+    That is the inverse of P' where P is square, whether or not PP' is Sigma.
+    """
+    white = whitener(sigma)
+    columns = white @ impact
+    return white.mT @ np.linalg.solve(columns.mT @ columns, columns.mT).mT
 
 
 def resized(impact: Array, own: Sequence[int], size: float | None) -> Array:

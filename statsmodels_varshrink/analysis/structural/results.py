@@ -164,10 +164,29 @@ class StructuralResults:
         irf = self._responses(steps - 1, None, not structure.is_complete)
         return VarianceDecomposition(irf, steps, not structure.is_complete)
 
-    def historical_decomposition(self) -> HistoricalDecomposition:
-        """The data as a baseline plus each shock's effects."""
+    def historical_decomposition(
+        self, *, exog: bool | None = None
+    ) -> HistoricalDecomposition:
+        """The data as a baseline plus each shock's effects.
+
+        Parameters
+        ----------
+        exog : bool, optional
+            Give each exog a part of its own, with its lags, and not leave it in the baseline.
+            By default only for a model with ``exog_lags``, ``exogenous_block`` or ``exclude``,
+            since programs written for other models count on their baseline.
+
+        Returns
+        -------
+        HistoricalDecomposition
+        """
         warn_if_flattened(self._structure.estimate)
-        return HistoricalDecomposition(self._structure, self._data)
+        data = self._data
+        if exog is None:
+            exog = data.exog_lags > 0 or data.zeros is not None
+        return HistoricalDecomposition(
+            self._structure, data, arguments.flag(exog, "exog")
+        )
 
     def get_forecast(
         self,

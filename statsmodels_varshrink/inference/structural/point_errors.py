@@ -11,17 +11,18 @@ from ...core import dynamics
 from ...core.design import Design
 from ...core.limits import check_size
 from ...core.linalg import Array
+from ...core.regression import Equation
 from ...estimators.mixture import Fit
 from ...identification.scheme import (
     Moments,
     PointRule,
     instrument_covariance,
 )
-from ...identification.shocks import resized
+from ...identification.shocks import cleaned, resized
 from ...inputs import arguments
 from ...inputs.aliases import Seed
 from ..bands import Bands, NormalBands, quantile_spread
-from ..bootstrap import Bootstrap
+from ..bootstrap import Bootstrap, Generator
 from ..estimate import Estimate
 from ..response_errors import ResponseErrors, Transform
 from ..weak_instruments import RatioSets
@@ -47,7 +48,11 @@ class RuleResponses:
     def impact(self, moments: Moments) -> Array:
         """The impact matrix; NaN in a draw whose instrument does not vary."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return resized(self.rule.impact(moments), self.rule.own, self.size)
+            return resized(
+                cleaned(self.rule.impact(moments), moments.sigma),
+                self.rule.own,
+                self.size,
+            )
 
     def _from(self, moments: Moments, ma: Array) -> Array:
         responses = ma @ self.impact(moments)[..., None, :, :]
@@ -57,9 +62,8 @@ class RuleResponses:
             else responses
         )
 
-    def of_var(self, slopes: Array, sigma: Array, gamma: Array) -> Array:
+    def of_var(self, slopes: Array, moments: Moments) -> Array:
         """Responses of one VAR, or of a stack."""
-        moments = self.rule.of_var(slopes, sigma, gamma)
         if self.remainder:
             return self._from(moments, dynamics.ma_matrices(slopes, self.periods))
         return dynamics.responses(slopes, self.impact(moments), self.periods)
@@ -154,33 +158,43 @@ class PointErrors(ResponseErrors):
         )
 
     def _posterior(self, repl: int, rng: Seed) -> Array:
-        design = self.estimate.design
-        generator = arguments.generator(rng)
-        draws = self.estimate.posterior(repl, generator)
-        horizons = max(self.periods, self.rule.periods) + 1
-        check_size(
-            "The drawn responses",
-            horizons,
-            draws.sigma.size,
-            cure="Use fewer draws or horizons.",
-        )
-        # Rubin's (1981) weights on the rows give Gamma's own error, given the slopes.
-        weights: Array | float = 1.0
-        if design.sample.instrument is not None:
-            check_size(
-                "The drawn instrument",
-                len(draws.sigma),
-                design.length,
-                cure="Use fewer draws.",
-            )
-            weights = generator.exponential(
-                size=(len(draws.sigma), design.regression().rows)
-            )
-        gamma = instrument_covariance(design, draws.equation, weights)
-        return self.statistic.of_var(draws.equation.slopes, draws.sigma, gamma)
+        equation, moments = drawn_moments(self.estimate, self.rule, repl, rng)
+        size = self.periods + 1, moments.sigma.size
+        check_size("The drawn responses", *size, cure="Use fewer draws or horizons.")
+        return self.statistic.of_var(equation.slopes, moments)
 
     def _bootstrap(self, settings: Bootstrap) -> tuple[Array, Array]:
         self.rule.require_resampling(settings.scheme)
         draws, generator = self.estimate.bootstrap(self.statistic, settings)
-        slopes = generator.equation.slopes
-        return draws, self.statistic.of_var(slopes, generator.sigma, generator.gamma)
+        moments = generator_moments(generator, self.rule)
+        return draws, self.statistic.of_var(generator.equation.slopes, moments)
+
+
+def generator_moments(generator: Generator, rule: PointRule) -> Moments:
+    """What a rule reads of the VAR that a bootstrap draws from."""
+    return rule.of_var(generator.equation.slopes, generator.sigma, generator.gamma)
+
+
+def drawn_moments(
+    estimate: Estimate, rule: PointRule, repl: int, rng: Seed
+) -> tuple[Equation, Moments]:
+    """Posterior draws of the equation, and what a rule reads of each."""
+    design = estimate.design
+    generator = arguments.generator(rng)
+    draws = estimate.posterior(repl, generator)
+    size = rule.periods + 1, draws.sigma.size
+    check_size("The drawn responses", *size, cure="Use fewer draws or horizons.")
+    # Rubin's (1981) weights on the rows give Gamma's own error, given the slopes.
+    weights: Array | float = 1.0
+    if design.sample.instrument is not None:
+        check_size(
+            "The drawn instrument",
+            len(draws.sigma),
+            design.length,
+            cure="Use fewer draws.",
+        )
+        weights = generator.exponential(
+            size=(len(draws.sigma), design.regression().rows)
+        )
+    gamma = instrument_covariance(design, draws.equation, weights)
+    return draws.equation, rule.of_var(draws.equation.slopes, draws.sigma, gamma)

@@ -16,7 +16,7 @@ from ...core.records import stored_as
 from ...exceptions import SamplingWarning, warn
 from ...identification import rotations
 from ...identification.scheme import Rule, Sampling, combined_residuals
-from ...identification.shocks import resized
+from ...identification.shocks import cleaned, resized
 from ...identification.signs import SignRule
 from ...inputs.aliases import Seed
 from ..bands import Bands, NormalBands
@@ -46,7 +46,8 @@ class SignDraws:
     @property
     def impact(self) -> Array:
         """Each draw's impact matrix."""
-        return self.forms.roots @ self.rotation
+        roots = self.forms.roots
+        return cleaned(roots @ self.rotation, roots @ roots.mT)
 
     def shocks(self, estimate: Estimate) -> Array:
         """Each draw's shocks: (draw, date, shock)."""
@@ -222,16 +223,16 @@ class SignErrors(ResponseErrors):
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Not available."""
-        raise ValueError(_NO_POINT)
+        raise ValueError(NO_POINT)
 
     def _studentized(self, point: Array, summed: Array, settings: Bootstrap) -> Bands:
-        raise ValueError(_NO_POINT)
+        raise ValueError(NO_POINT)
 
     def _bootstrap(self, settings: Bootstrap) -> tuple[Array, Array]:
-        raise ValueError(_NO_POINT)
+        raise ValueError(NO_POINT)
 
 
-_NO_POINT = (
+NO_POINT = (
     "Sign restrictions identify a set, not a point, so there is no delta method or "
     "bootstrap. Use method='posterior', the default: a credible band from the draws kept."
 )
