@@ -5,6 +5,7 @@ from .analysis.focus_region import FocusRegion
 from .analysis.forecasts.forecast import Forecast
 from .analysis.lag_test import LagTestResults
 from .analysis.projections.results import ProjectionResults
+from .analysis.shocks.multipliers import DynamicMultipliers
 from .analysis.shocks.responses import ImpulseResponses
 from .analysis.shocks.variance_shares import VarianceDecomposition
 from .analysis.structural.history import HistoricalDecomposition
@@ -43,6 +44,7 @@ __all__ = [
     "CrossValidation",
     "DataWarning",
     "DirectResults",
+    "DynamicMultipliers",
     "ExplosiveWarning",
     "FewEventsWarning",
     "Focus",

@@ -82,6 +82,17 @@ class ShrinkageVAR(CheckedVAR):
         The first two trim the ends, and refuse a gap inside the sample. ``"raise"``
         refuses any missing value. With ``"impute"`` each fit fills gaps of up to 6 rows
         (12 if monthly), and its forecasts take incomplete last rows as known values.
+    exogenous_block : list of names, optional
+        Series on which the others have no effect, such as a small economy's foreign ones:
+        no other series' lags enter their equations. Put them first, so that recursive
+        domestic shocks leave them alone on impact too.
+    exclude : mapping, optional
+        Other zeros on lags. For an equation's name, a list of variables and of
+        ``(variable, lag)`` pairs; or ``"all"``, for no lags. Direct regressions take only
+        zeros that also hold past one step.
+    exog_lags : int
+        Lags of exog to add, named as in ``"L1.oil"``. Unless exog starts earlier than the
+        series, so many first rows are dropped.
 
     Notes
     -----

@@ -109,8 +109,14 @@ def granger(
     cells = (
         design.neqs * (equation.terms.shape[1] + lagged[:, None]) + effects
     ).ravel()
+    free = ~design.zeros(design.maxlags).T[np.ix_(lagged, effects)].ravel()
+    if not free.any():
+        raise ValueError(
+            "The model sets all of these lags to zero. test_restrictions() tests that."
+        )
+    cells = cells[free]
     covariance = estimate.errors.coefficients().matrices()[0][np.ix_(cells, cells)]
-    values = equation.slopes.T[np.ix_(lagged, effects)].ravel()
+    values = equation.slopes.T[np.ix_(lagged, effects)].ravel()[free]
     spare = design.regression().rows - estimate.df_effective
     denominator = round(design.neqs * spare) if kind == "f" else None
     groups = [[str(names[i]) for i in group] for group in (causes, effects)]
@@ -155,7 +161,7 @@ def whiteness(
         raise ValueError(
             f"nlags must exceed the fit's {nlags - df / neqs**2:.1f} effective lags."
         )
-    df = int(df) if df.is_integer() else df
+    df = round(df) if abs(df - round(df)) < 1e-9 else df
     return WhitenessTestResults(
         statistic,
         stats.chi2.isf(signif, df),

@@ -58,9 +58,12 @@ def criterion(
 
 def fic(estimate: Estimate, focus: Focus) -> pd.Series:
     """FIC of each lag order, for a bound focus."""
-    design = common_sample(estimate, None)
+    design = common_sample(estimate, None).free
     Focused(focus).check(design)
-    return _by_lags(FocusedRisk(design, focus).fic(), "FIC")
+    name = "FIC" + ", without the zeros on lags" * (
+        estimate.design.sample.zeros is not None
+    )
+    return _by_lags(FocusedRisk(design, focus).fic(), name)
 
 
 def mmma_weights(estimate: Estimate, maxlags: int | None) -> pd.Series:

@@ -15,8 +15,10 @@ from ..display.tables import SafeSummary, SafeTable
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
+from ..inputs.zeros import describe
 from .choice import choice_of
 from .error_notes import error_notes
+from .restrictions import restriction_notes
 from .volatility_notes import volatility_notes
 
 _TERMS = {
@@ -41,6 +43,7 @@ def summarize(
         choice = choice_of(fit, data.columns)
         tables.append(choice_tables.weights(choice))
         notes += _choice_notes(choice)
+    notes += restriction_notes(estimate)
     notes += error_notes(estimate)
     notes += volatility_notes(estimate, data)
     notes += _data_notes(estimate, data)
@@ -75,6 +78,10 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
         ("Deterministic terms", _TERMS[design.sample.trend]),
         ("Exogenous series", data.exog.shape[1] or "none"),
     ]
+    if data.exog_lags:
+        rows.append(("Lags of exog", data.exog_lags))
+    if data.zeros is not None:
+        rows += describe(data.zeros, data.names)
     if len(fit.candidates) > 1 and fit.report.chosen_by:
         rows.append(("Candidates", len(fit.candidates)))
     rows += [

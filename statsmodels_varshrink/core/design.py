@@ -5,7 +5,7 @@ from __future__ import annotations
 import bisect
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -20,7 +20,9 @@ from .linalg import (
     independent_columns,
 )
 from .regression import Equation, Regression
+from .restricted import RestrictedRegression
 from .volatility import Volatility
+from .zeros import Zeros
 
 Trend = Literal["n", "c", "ct", "ctt"]
 TRENDS = {"n": 0, "c": 1, "ct": 2, "ctt": 3}
@@ -41,7 +43,7 @@ class Sample:
     ``names`` serve error messages alone. External ``instrument`` columns have a value per
     row, NaN where it is missing; no estimator reads them. ``gaps`` is what is unknown
     about any cells of ``y`` that were filled, and ``repairs`` what the
-    residuals then lack for use with an instrument.
+    residuals then lack for use with an instrument. ``zeros`` are the model's.
     """
 
     y: Array
@@ -52,6 +54,7 @@ class Sample:
     volatility: Volatility | None = None
     gaps: Gaps | None = None
     repairs: Array | None = None
+    zeros: Zeros | None = None
 
     @property
     def k_trend(self) -> int:
@@ -69,6 +72,7 @@ class Sample:
             None,
             volatility,
             self.gaps and self.gaps.since(first),
+            zeros=self.zeros,
         )
 
     def before(self, stop: int) -> Sample:
@@ -79,6 +83,7 @@ class Sample:
             self.trend,
             self.names,
             gaps=self.gaps,
+            zeros=self.zeros,
         )
 
     def draw(self, number: int) -> Sample:
@@ -133,7 +138,7 @@ class Design:
     """The common sample on which candidates of up to ``maxlags`` lags are fitted.
 
     With changing volatility its regressions hold the weighted rows, and so everything
-    that is read from them is weighted too.
+    that is read from them is weighted too. Likewise they hold any zeros on lags.
     """
 
     def __init__(
@@ -152,6 +157,21 @@ class Design:
             self._memo[key] = compute()
         return self._memo[key]
 
+    @property
+    def free(self) -> Design:
+        """The same rows, without any zeros on lags."""
+        if self.sample.zeros is None:
+            return self
+        return self.memo(
+            "free", lambda: Design(replace(self.sample, zeros=None), self.maxlags)
+        )
+
+    def zeros(self, lags: int) -> Array:
+        """Marks the zeros among the slopes of so many lags."""
+        if self.sample.zeros is None:
+            return np.zeros((self.neqs, self.neqs * lags), dtype=bool)
+        return self.memo(("zeros", lags), partial(self.sample.zeros.mask, lags))
+
     def shortened(self, lags: int) -> Design:
         """The design of fewer lags, on the same rows."""
         if lags == self.maxlags:
@@ -164,7 +184,10 @@ class Design:
         if lags <= self.maxlags:
             return self
         sample = replace(self.sample, instrument=None, repairs=None)
-        return self.memo(("lengthened", lags), lambda: Design(sample, lags))
+        known: dict[Hashable, Any] = {}
+        if sample.zeros is not None:
+            known["free"] = self.free.lengthened(lags)
+        return self.memo(("lengthened", lags), lambda: Design(sample, lags, known))
 
     def beside(self, sample: Sample) -> Design:
         """The design of the same rows with other outside series. It keeps what was computed."""
@@ -182,8 +205,8 @@ class Design:
         if lags == self.maxlags:
             return regression.residuals(equation)
         y = np.pad(self.sample.y, ((lags - self.maxlags, 0), (0, 0)), "edge")
-        fitted = lag_matrix(y, lags)[:-1] @ equation.slopes.T
-        return regression.targets - fitted - regression.terms @ equation.terms.T
+        fitted = lag_matrix(y, lags)[:-1] @ equation.slopes.mT
+        return regression.targets - fitted - regression.terms @ equation.terms.mT
 
     def regression(self, horizon: int = 1) -> Regression:
         """The regression of y(t+horizon) on x(t)."""
@@ -192,6 +215,8 @@ class Design:
     def _regression(self, horizon: int) -> Regression:
         sample = self.sample
         lags = self.maxlags
+        if sample.zeros is not None:
+            return RestrictedRegression(self.free.regression(horizon), self.zeros(lags))
         lagged = self.memo("lagged", lambda: lag_matrix(sample.y, lags))
         blocks = [
             direct_terms(sample.terms[lags:], sample.k_trend, horizon),

@@ -103,7 +103,7 @@ def square_root(matrix: Array) -> Array:
     """
     scale, values, vectors = scaled_eigh(matrix)
     root = (vectors * np.sqrt(values.clip(0))[..., None, :]) @ vectors.mT
-    return root * scale[..., None, :]
+    return root * np.where(diagonal(matrix) > 0, scale, 0)[..., None, :]
 
 
 def inverse_root(matrix: Array, tolerance: float = 1e-12) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from .linalg import Array, independent_columns, triangular_factor, triangular_inverse
 from .records import stored_as
+from .zeros import Holding
 
 
 @stored_as("equation")
@@ -67,10 +68,35 @@ class Regression:
         self.x = self.data[..., : self.width]
         self.y = self.data[..., self.width :]
 
+    def regressors(self, width: int) -> float:
+        """Regressors per equation, with the first ``width`` lags."""
+        return self.rank + width
+
     @property
-    def df_resid(self) -> int:
+    def df_resid(self) -> float:
         """Rows less regressors."""
-        return self.rows - self.rank - self.width
+        return self.rows - self.regressors(self.width)
+
+    @property
+    def groups(self) -> list[tuple[Array, Array, Array]]:
+        """For each set of equations with the same regressors: they, their lags, a root of Q."""
+        every = np.ones(self.y.shape[-1], dtype=bool)
+        return [(every, np.ones(self.width, dtype=bool), self.root_inverse)]
+
+    @property
+    def holding(self) -> Holding | None:
+        """What any zeros do to the error of the coefficients on ``orthogonal``."""
+        return None
+
+    @property
+    def noise(self) -> Array:
+        """The residual covariance that the coefficients' errors scale with."""
+        return self.sigma
+
+    def errors(self, slopes: Array) -> Array:
+        """Residuals of some slopes, in orthonormal coordinates, over the root of the rows."""
+        factor = self.factor
+        return factor[..., self.width :] - factor[..., : slopes.shape[-1]] @ slopes.mT
 
     @cached_property
     def factor(self) -> Array:

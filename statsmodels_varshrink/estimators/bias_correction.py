@@ -11,7 +11,9 @@ from ..core.design import Design
 from ..core.linalg import Array, triangular_factor, triangular_inverse
 from ..core.records import stored_as
 from ..core.regression import Equation
+from ..core.zeros import following, restricted_rows
 from .candidate import Candidate, Gain
+from .derived.zeroed import with_zeros
 from .mixture import Fit, mix, single
 from .procedure import Kind, LeastSquares, Procedure
 from .report import Report
@@ -65,7 +67,22 @@ def pope_bias(design: Design, eigenvalues: Array) -> Array:
         lagged = np.tensordot(_exog_persistence(design, count), paths, 1)
         bracket += lagged * decay[:, None] / scale
     inverse = regression.root_inverse
-    return -regression.sigma @ (bracket.T @ inverse) @ inverse.T / regression.rows
+    return -regression.noise @ (bracket.T @ inverse) @ inverse.T / regression.rows
+
+
+def _bias_with_zeros(design: Design, eigenvalues: Array) -> Array:
+    """Pope's bias, part by part. An exogenous block has only its own roots."""
+    regression = design.regression()
+    bias = pope_bias(design, eigenvalues)
+    if (holding := regression.holding) is None:
+        return bias
+    mask = design.zeros(design.maxlags)
+    rows = restricted_rows(mask)
+    columns = np.tile(rows, design.maxlags)
+    if rows.any() and mask[rows][:, ~columns].all():
+        own = pope_bias(design, dynamics.eigenvalues(regression.ols[rows][:, columns]))
+        bias = bias + following(regression.sigma, rows) @ (own - bias)
+    return holding(np.pad(bias, ((0, 0), (regression.rank, 0))))[:, regression.rank :]
 
 
 def corrected_slopes(design: Design) -> tuple[Array, float]:
@@ -79,7 +96,7 @@ def corrected_slopes(design: Design) -> tuple[Array, float]:
         if not slopes.size:
             return slopes, 1.0
         eigenvalues = dynamics.eigenvalues(slopes)
-        bias = pope_bias(design, eigenvalues)
+        bias = _bias_with_zeros(design, eigenvalues)
         limit = max(1.0, np.abs(eigenvalues).max())
 
         def allowed(share: float) -> bool:
@@ -106,11 +123,15 @@ def lagged_traces(white: Array, count: int) -> Array:
 
 
 def _control_persistence(design: Design, count: int) -> Array:
-    """The trend terms plus tr(S(0)^-1 S(j)), for the controls' autocovariances S."""
-    controls = design.regression().x[..., design.neqs :]
-    white = controls @ triangular_inverse(triangular_factor(controls))
+    """By equation, the trend terms plus tr(S(0)^-1 S(j)), for its controls' autocovariances S."""
+    regression = design.regression()
     terms = design.sample.k_trend + _exog_persistence(design, count)
-    return terms + lagged_traces(white, count)
+    traces = np.empty((*design.batch, design.neqs, count))
+    for equations, kept, _ in regression.groups:
+        controls = regression.x[..., design.neqs :][..., kept[design.neqs :]]
+        white = controls @ triangular_inverse(triangular_factor(controls))
+        traces[..., equations, :] = (terms + lagged_traces(white, count))[..., None, :]
+    return traces
 
 
 def herbst_johannsen(responses: Array, persistence: Array, rows: Array) -> Array:
@@ -144,7 +165,7 @@ def _corrected_projections(design: Design, horizon: int) -> Array:
     responses = np.array([np.broadcast_to(np.eye(neqs), plain[0].shape), *plain])
     persistence = np.moveaxis(_control_persistence(design, horizon), -1, 0)
     rows = np.array([0, *(regression.rows for regression in regressions)])
-    return herbst_johannsen(responses, persistence[..., None, None], rows)
+    return herbst_johannsen(responses, persistence[..., None], rows)
 
 
 @stored_as("bias_corrected")
@@ -183,15 +204,32 @@ class BiasCorrected(Candidate):
         paths = own.memo(self, lambda: _corrected_projections(own, self.horizon))
         plain = own.regression(horizon)
         # The correction is to the effect of news in y(t): its residual on the controls.
-        inverse = plain.root_inverse
-        rows = inverse[..., : own.neqs, :] @ inverse.mT
-        news = np.linalg.solve(rows[..., : own.neqs], rows)
         change = paths[horizon] - plain.ols[..., : own.neqs]
-        return regression.equation(plain.ols + change @ news)
+        slopes = plain.ols.copy()
+        for equations, kept, inverse in plain.groups:
+            current = kept[: own.neqs]
+            rows = inverse[..., : current.sum(), :] @ inverse.mT
+            news = np.linalg.solve(rows[..., : current.sum()], rows)
+            slopes[..., np.flatnonzero(equations)[:, None], np.flatnonzero(kept)] += (
+                change[..., equations, :][..., current] @ news
+            )
+        return regression.equation(slopes)
+
+    def holds(self, zeros: object) -> bool:
+        """True: it corrects the regression that has them."""
+        return True
+
+    def _plain(self, design: Design) -> Candidate:
+        plain = Shrinkage(self.lags, direct=self.direct)
+        return design.memo((self, "plain"), lambda: with_zeros(plain, design))
+
+    def posterior_root(self, design: Design, horizon: int = 1) -> tuple[Array, Array]:
+        """That of least squares."""
+        return self._plain(design).posterior_root(design, horizon)
 
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """That of least squares: the correction is of a smaller order."""
-        return Shrinkage(self.lags).gain(design, horizon)
+        return self._plain(design).gain(design, horizon)
 
 
 @stored_as("corrected_least_squares")

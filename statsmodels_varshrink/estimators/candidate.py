@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.design import Design
-from ..core.linalg import Array
+from ..core.linalg import Array, square_root
 from ..core.regression import Equation, Regression
+from ..core.zeros import Zeros
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +94,7 @@ class Candidate(ABC):
 
     @property
     def is_ols(self) -> bool:
-        """Whether this is unpenalised, unrestricted least squares."""
+        """Whether this is unpenalised least squares, with no zeros but the model's."""
         return False
 
     @property
@@ -105,6 +106,22 @@ class Candidate(ABC):
     def level(self) -> float:
         """The penalty, where one number describes it; otherwise NaN."""
         return np.nan
+
+    @property
+    def unrestricted(self) -> Candidate:
+        """What it would be without the model's zeros."""
+        return self
+
+    def holds(self, zeros: Zeros) -> bool:
+        """Whether its estimates have these zeros as it is."""
+        return self.is_univariate and not (
+            zeros.always.diagonal().any()
+            or (zeros.cells[:, 0] == zeros.cells[:, 1]).any()
+        )
+
+    def weighting(self, neqs: int) -> Array:
+        """The errors' covariance as its loss takes it, if that ties the equations together."""
+        return np.eye(neqs)
 
     def own_design(self, design: Design) -> Design:
         """The design that it is fitted on."""
@@ -122,6 +139,11 @@ class Candidate(ABC):
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """The estimator's gain, with the second moments of this horizon."""
 
+    def posterior_root(self, design: Design, horizon: int = 1) -> tuple[Array, Array]:
+        """Factors like the gain's, which take white noise to the posterior's error."""
+        gain = self.gain(design, horizon)
+        return gain.left, square_root(gain.right)
+
     def gain_blocks(self, design: Design) -> Iterator[tuple[Array, Array, Array]]:
         """The one-step gain within equations: a mask of them, regressors, and a matrix."""
         gain = self.gain(design)
@@ -133,7 +155,7 @@ class Candidate(ABC):
         """Effective regressors per one-step equation."""
         regression = design.regression()
         if self.is_ols:
-            return np.array(regression.rank + design.neqs * self.lags)
+            return np.array(regression.regressors(design.neqs * self.lags))
         return self.gain(design).degrees_of_freedom(regression)
 
 

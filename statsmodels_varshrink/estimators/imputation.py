@@ -48,7 +48,7 @@ def fit_with_gaps(
     # Far enough for a long VAR, beside which any fit may be put.
     reach = max(design.maxlags + procedure.direct_horizon, 3 * design.maxlags)
     for _ in range(1 + procedure.tunes):
-        fit = procedure.run(design)
+        fit = procedure.fit(design)
         for number in range(_MOST_ROUNDS):
             law = smoother(design, fit, gaps, edge)
             y = law.mean[: design.length]

@@ -15,6 +15,7 @@ from ..core.linalg import Array
 from ..core.records import stored_as
 from ..core.regression import Equation
 from .candidate import Candidate
+from .derived.zeroed import with_zeros
 from .report import Report
 
 SigmaSource = Literal["benchmark", "own", "members", "mixed"]
@@ -300,16 +301,16 @@ def mix(
 ) -> Fit:
     """Estimate the candidates that have weight, at the horizons where they have it."""
     members = []
+    candidates = list(candidates)
     used = weights.sum(axis=1) > 0
     for position in np.flatnonzero(used.any(axis=0)).tolist():
-        candidate = candidates[position]
+        candidate = candidates[position] = with_zeros(candidates[position], design)
         horizons = np.flatnonzero(used[:, position]) + 1 if candidate.direct else [1]
         for h in horizons:
             member = Member(position, candidate.estimate(design, int(h)))
             if candidate.own_design(design) is not design:
-                member = replace(
-                    member, short=candidate.within(design).estimate(design)
-                )
+                short = with_zeros(candidate.within(design), design)
+                member = replace(member, short=short.estimate(design))
             if covariance == "members":
                 dof = candidate.degrees_of_freedom(design)
                 member = replace(

@@ -152,11 +152,19 @@ def _ahead(values: Array, horizon: int, summed: Array | bool) -> Array:
     return np.where(summed, sums, padded[horizon:])
 
 
-def _controls(sample: Sample, spec: OneShock) -> Array:
-    """The trend, exog and controls at t, and the lags of every series, each once."""
+def is_among(column: Array, series: Array) -> bool:
+    """Whether a column is one of these."""
+    return any(np.array_equal(column, other, equal_nan=True) for other in series.T)
+
+
+def _controls(sample: Sample, spec: OneShock) -> tuple[Array, Array]:
+    """The trend, exog and controls at t, and the lags of every series, each once.
+
+    With them, a mask of those that may enter the equations of an exogenous block.
+    """
     series = list(sample.y.T)
     for column in (spec.shock, *spec.instruments.T):
-        if not any(np.array_equal(column, other, equal_nan=True) for other in series):
+        if not is_among(column, np.transpose(series)):
             series.append(column)
     rows = len(sample.y)
     lags = min(spec.lags, rows)
@@ -171,7 +179,14 @@ def _controls(sample: Sample, spec: OneShock) -> Array:
         cure="Use fewer lags or horizons.",
     )
     earlier = np.vstack([np.full((lags, len(series)), np.nan), np.transpose(series)])
-    return np.hstack([sample.terms, spec.controls, lag_matrix(earlier, lags)[:rows]])
+    domestic = (
+        sample.y[:, :0] if sample.zeros is None else sample.y[:, ~sample.zeros.block]
+    )
+    foreign = [not is_among(x, domestic) for x in (*spec.controls.T, *series * lags)]
+    return (
+        np.hstack([sample.terms, spec.controls, lag_matrix(earlier, lags)[:rows]]),
+        np.array([True] * sample.terms.shape[1] + foreign, dtype=bool),
+    )
 
 
 def outside_shocks(sample: Sample, spec: OneShock) -> Array:
@@ -219,15 +234,22 @@ def _require_rows(weights: Array, regressors: int) -> None:
     )
 
 
-def projections(sample: Sample, spec: OneShock) -> list[Projection]:
-    """The regressions at horizons 0 to the last, each on all its complete rows."""
-    controls = _controls(sample, spec)
+def projections(
+    sample: Sample, spec: OneShock, of_block: bool = False
+) -> list[Projection]:
+    """The regressions at horizons 0 to the last, each on all its complete rows.
+
+    Those ``of_block`` have the same rows, and no series from outside the exogenous block.
+    """
+    controls, foreign = _controls(sample, spec)
     shock = spec.shock[:, None]
     instruments = spec.instruments if spec.instruments.size else shock
     weights = np.ones_like(shock)
     if spec.state is not None:
         weights = np.column_stack([spec.state, 1 - spec.state])
     known = np.isfinite(np.hstack([controls, instruments, weights])).all(axis=1)
+    if of_block:
+        controls = controls[:, foreign]
     found = []
     for h in range(spec.horizon + 1):
         x = _ahead(shock, h, True) if spec.multiplier else shock

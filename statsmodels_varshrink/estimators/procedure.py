@@ -64,6 +64,11 @@ class Procedure(ABC):
         """Whether the call that made it may have made choices by looking at the sample."""
         return False
 
+    @property
+    def reads_zeros(self) -> bool:
+        """Whether ``run`` takes a design with zeros. If not, it tunes without them."""
+        return not self.tunes
+
     def with_impact(self, impact: Array) -> Procedure:
         """The same, with a criterion that counts these shocks, if it has one."""
         return self
@@ -79,6 +84,13 @@ class Procedure(ABC):
     def rerun(self, design: Design) -> Fit:
         """``run`` on a bootstrap sample, which can spare some digits."""
         return self.run(design)
+
+    def fit(self, design: Design, quick: bool = False) -> Fit:
+        """``run``, or ``rerun``, with any zeros of the design on every estimate."""
+        run = self.rerun if quick else self.run
+        if self.reads_zeros or design.free is design:
+            return run(design)
+        return run(design.free).refit(design)
 
 
 class Combination(Procedure):

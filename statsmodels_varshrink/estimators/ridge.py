@@ -109,6 +109,10 @@ class GLSRidge(Candidate):
         """Whether every penalty is zero."""
         return not self.penalty.any()
 
+    def weighting(self, neqs: int) -> Array:
+        """Sigma."""
+        return self.sigma
+
     def _slope_gain(self, root: Array) -> tuple[Array, Array]:
         neqs, width = self.center.shape
         variances, loadings = gls_rotation(self.sigma, self.scale)

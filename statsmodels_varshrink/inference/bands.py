@@ -46,7 +46,7 @@ class NormalBands:
     estimate: Array
     parts: Sequence[Spread]
     benchmark: Array | None = None
-    dof: int | None = None
+    dof: float | None = None
 
     @cached_property
     def stderr(self) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -224,7 +225,9 @@ class _Replicator:
         return np.array(list(self._one_by_one(batch)))
 
     def _one_by_one(self, batch: Design) -> Iterator[Array]:
-        refit = self.fit.refit if self.procedure is None else self.procedure.rerun
+        refit: Callable[[Design], Fit] = self.fit.refit
+        if self.procedure is not None:
+            refit = partial(self.procedure.fit, quick=True)
         for number in range(len(batch.sample.y)):
             design = Design(batch.sample.draw(number), batch.maxlags)
             try:

@@ -12,11 +12,12 @@ import numpy as np
 from ..core import dynamics
 from ..core.design import Design, direct_terms
 from ..core.limits import check_size
-from ..core.linalg import Array, square_root
+from ..core.linalg import Array
 from ..core.records import stored_as
 from ..core.regression import Equation
 from ..estimators.bias_correction import BiasCorrected
 from ..estimators.candidate import Candidate
+from ..estimators.derived.zeroed import with_zeros
 from ..estimators.mixture import Fit
 from ..estimators.shrinkage import Shrinkage
 from ..identification.shocks import Shocks, VariableShocks
@@ -145,30 +146,36 @@ class IteratedErrors(Errors):
         return self.fit.leader.estimate(self.design)
 
     @cached_property
-    def factors(self) -> tuple[Array, Array]:
-        """The coefficients' error is sum_m left[m] E right[m], on raw regressors."""
+    def _operator(self) -> tuple[Array, Array]:
+        """``factors``, for errors of unit variance."""
         regression = self.regression
-        sigma = self.fit.sigma
         rank = regression.rank
         root = np.eye(rank + regression.width)
         if self.covariance.needs_benchmark:
             root[rank:, rank:] = regression.root_inverse.T
-            left = np.eye(len(sigma))[None]
+            left = np.eye(self.design.neqs)[None]
             right = root[None]
-            sigma = self.design.sigma
+            if regression.holding is not None:
+                left, right = regression.holding.after(left, right)
+        elif self.covariance.cov_type == "posterior":
+            left, right = self.fit.leader.posterior_root(self.design)
         else:
             root[rank:, rank:] = regression.root
             gain = self.fit.leader.gain(self.design)
             left = gain.left
             size = gain.right.shape[-1]
-            posterior = self.covariance.cov_type == "posterior"
-            right = (
-                square_root(gain.right)
-                if posterior
-                else root[:size, :size] @ gain.right
-            )
+            right = root[:size, :size] @ gain.right
         right = right @ regression.to_orthogonal[:, : right.shape[-1]].T
-        return left @ np.linalg.cholesky(sigma), right / np.sqrt(regression.rows)
+        return left, right / np.sqrt(regression.rows)
+
+    @cached_property
+    def factors(self) -> tuple[Array, Array]:
+        """The coefficients' error is sum_m left[m] E right[m], on raw regressors."""
+        left, right = self._operator
+        sigma = (
+            self.regression.noise if self.covariance.needs_benchmark else self.fit.sigma
+        )
+        return left @ np.linalg.cholesky(sigma), right
 
     def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
         """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
@@ -185,9 +192,14 @@ class IteratedErrors(Errors):
         check_size(
             "Robust errors", count + 1, regression.rows, ma.shape[1], columns, cure=CURE
         )
-        by_date = (regression.orthonormal @ right[0] @ regressors).swapaxes(0, 1)
-        shocks = (ma @ regression.ols_residuals.T).T * self.white
-        scores = np.array([shocks[:, :, a] @ by_date[:, b] for a, b in pairs])
+        scores = np.zeros((len(pairs), regression.rows, ma.shape[1], columns))
+        for first_factor, second_factor in zip(*self._operator):
+            by_date = (regression.orthonormal @ second_factor @ regressors).swapaxes(
+                0, 1
+            )
+            shocks = (ma @ first_factor @ regression.ols_residuals.T).T * self.white
+            for out, (a, b) in zip(scores, pairs):
+                out += shocks[:, :, a] @ by_date[:, b]
         return Scores(scores, np.zeros(len(scores), dtype=int))
 
     def _with_terms(self, lagged: Array) -> Array:
@@ -237,29 +249,31 @@ class DirectErrors(Errors):
     def _corrected(self) -> Candidate:
         return BiasCorrected(self.design.maxlags, True, self.fit.horizon or 1)
 
-    def _regression(self, horizon: int) -> tuple[Array, Array, Array]:
-        """Slopes, residuals scaled for degrees of freedom, and the gain."""
+    def _regression(self, horizon: int) -> tuple[Array, Array, Array, Array]:
+        """Slopes, residuals scaled for degrees of freedom, and the factors of their error."""
 
-        def compute() -> tuple[Array, Array, Array]:
-            regression = self.design.regression(horizon)
-            candidate: Candidate = Shrinkage(self.design.maxlags, direct=True)
+        def compute() -> tuple[Array, Array, Array, Array]:
+            design = self.design
+            regression = design.regression(horizon)
+            candidate = with_zeros(Shrinkage(design.maxlags, direct=True), design)
             if not self.covariance.needs_benchmark:
                 candidate = self.fit.candidates[
                     self.fit.weights[horizon - 1, 0].argmax()
                 ]
-            gain = candidate.gain(self.design, horizon)
-            if self.covariance.needs_benchmark:
-                if self.corrected:
-                    candidate = self._corrected
-                slopes = candidate.estimate(self.design, horizon).slopes
-                spare = float(regression.df_resid)
-            else:
-                slopes = candidate.estimate(self.design, horizon).slopes
+            gain = candidate.gain(design, horizon)
+            factors = gain.left, gain.right
+            spare = float(regression.df_resid)
+            if not self.covariance.needs_benchmark:
                 spare = regression.rows - float(gain.degrees_of_freedom(regression))
+            if self.covariance.cov_type == "posterior":
+                factors = candidate.posterior_root(design, horizon)
+            if self.corrected:
+                candidate = self._corrected
+            slopes = candidate.estimate(design, horizon).slopes
             residuals = (regression.y - regression.x @ slopes.T) / np.sqrt(
                 spare * regression.rows
             )
-            return slopes, residuals, gain.right[0]
+            return slopes, residuals, *factors
 
         return self.design.memo((self.fit, self.covariance, horizon), compute)
 
@@ -275,29 +289,31 @@ class DirectErrors(Errors):
         rows = self.regression.rows
         columns = regressors[0].shape[1] if regressors else self.design.neqs
         posterior = self.covariance.cov_type == "posterior"
-        shape = (len(horizons), rows, self.design.neqs)
+        parts = [self._regression(h)[1:] for h in range(1, len(regressors) + 1)]
+        terms = max((len(left) for _, left, _ in parts), default=1)
+        shape = (len(horizons), terms, rows, self.design.neqs)
         check_size("The scores", *shape, 1 if posterior else columns, cure=CURE)
         residuals = np.zeros(shape)
         loadings = np.zeros(
-            (len(horizons), max(rows, self.design.width + rows * posterior), columns)
+            (*shape[:2], max(rows, self.design.width + rows * posterior), columns)
         )
-        for h, raw in enumerate(regressors, 1):
+        for h, (raw, (errors, left, right)) in enumerate(zip(regressors, parts), 1):
             regression = self.design.regression(h)
-            _, errors, gain = self._regression(h)
-            wanted = regression.to_orthogonal[:, : len(gain)].T @ raw
-            residuals[h - first, : len(errors)] = errors
+            size = right.shape[-1]
+            wanted = right @ (regression.to_orthogonal[:, :size].T @ raw)
+            residuals[h - first, : len(left), : len(errors)] = errors @ left.mT
             if posterior:
-                loadings[h - first, -len(gain) :] = square_root(gain) @ wanted
+                loadings[h - first, : len(left), -size:] = wanted
             else:
-                loadings[h - first, : len(errors)] = regression.orthogonal[
-                    :, : len(gain)
-                ] @ (gain @ wanted)
+                loadings[h - first, : len(left), : len(errors)] = (
+                    regression.orthogonal[:, :size] @ wanted
+                )
         if posterior:
             own = [slice(0 if cumulative else h, h + 1) for h in range(len(horizons))]
-            return Separable(
-                residuals.mT[:, None], loadings[:, None], [(a, a) for a in own]
-            )
-        scores = residuals[..., None] * loadings[:, :rows, None, :]
+            return Separable(residuals.mT, loadings, [(a, a) for a in own])
+        scores = residuals[:, 0, :, :, None] * loadings[:, 0, :rows, None, :]
+        for term in range(1, terms):
+            scores += residuals[:, term, :, :, None] * loadings[:, term, :rows, None, :]
         bandwidths = horizons if lags is None else np.full(len(horizons), lags)
         if cumulative:
             np.cumsum(scores, axis=0, out=scores)

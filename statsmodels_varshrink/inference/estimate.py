@@ -12,7 +12,6 @@ from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.threads import threads_for
-from ..estimators.hierarchical import Conjugate
 from ..estimators.mixture import Fit
 from ..estimators.procedure import Procedure
 from ..identification.given import Innovations
@@ -21,7 +20,7 @@ from ..inputs import arguments
 from ..inputs.aliases import Seed
 from .bootstrap import Bootstrap, Generator, Statistic, replicate
 from .delta import Covariance, Errors, IteratedErrors, errors_of
-from .posterior import Draws, draws_at, normal_draws
+from .posterior import Draws, conjugate_of, draws_at, normal_draws
 from .request import Request
 
 USUAL_PERIODS = 10
@@ -118,8 +117,8 @@ class Estimate:
         fit = self.fit
         count = arguments.integer(repl, "repl", 2)
         generator = arguments.generator(rng)
-        if fit.is_single and isinstance(fit.leader, Conjugate):
-            return draws_at(self.design, fit.leader, count, generator)
+        if (conjugate := conjugate_of(fit)) is not None:
+            return draws_at(self.design, conjugate, count, generator)
         if (
             fit.is_single
             and self.covariance.cov_type == "posterior"

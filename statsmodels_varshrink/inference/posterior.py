@@ -16,7 +16,9 @@ from ..core.linalg import Array
 from ..core.progress import progress_bar
 from ..core.records import stored_as
 from ..core.regression import Equation
-from ..estimators.hierarchical import Conjugate, PriorRows
+from ..core.zeros import conditioned
+from ..estimators.hierarchical import Conjugate
+from ..estimators.mixture import Fit
 from ..exceptions import SamplingWarning, warn
 from ..identification.shocks import Shocks
 from ..selection.hyperprior import Hierarchical, HyperPosterior
@@ -112,12 +114,47 @@ def matrix_normal(
     return mean + roots @ normals.reshape(count, neqs, right.shape[1])
 
 
-def _conjugate_draws(
-    candidate: Conjugate, rows: PriorRows, count: int, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    posterior = candidate.posterior(rows)
-    roots = inverse_wishart_roots(posterior.scale, posterior.dof, count, rng)
-    return matrix_normal(posterior.mean, roots, posterior.root.T, rng), roots @ roots.mT
+class ConjugateLaw:
+    """The posterior of a conjugate BVAR, given any zeros of the design.
+
+    Attributes
+    ----------
+    wishart : tuple
+        The scale and degrees of freedom of sigma.
+    """
+
+    def __init__(self, design: Design, candidate: Conjugate):
+        rows = candidate.rows(design.free)
+        self._posterior = posterior = candidate.posterior(rows)
+        self._mask = np.pad(design.zeros(candidate.lags), ((0, 0), (rows.rank, 0)))
+        self._prior_mean = np.pad(rows.mean, ((0, 0), (rows.rank, 0)))
+        scale = posterior.scale
+        if self._mask.any():
+            change = self._given_zeros(posterior.mean, scale) - posterior.mean
+            misfit = np.linalg.solve(posterior.root, change.T)
+            scale = scale + misfit.T @ misfit
+        self.wishart = scale, posterior.dof
+
+    def _given_zeros(self, values: Array, sigma: Array) -> Array:
+        root = self._posterior.root
+        held = conditioned(values + self._prior_mean, self._mask, sigma, root @ root.T)
+        return held - self._prior_mean
+
+    def coefficients(self, roots: Array, rng: np.random.Generator) -> Array:
+        """A draw for each root of sigma, in the coordinates of ``Conjugate.posterior``."""
+        drawn = matrix_normal(self._posterior.mean, roots, self._posterior.root.T, rng)
+        return self._given_zeros(drawn, roots @ roots.mT) if self._mask.any() else drawn
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draws of the coefficients and of sigma."""
+        roots = inverse_wishart_roots(*self.wishart, count, rng)
+        return self.coefficients(roots, rng), roots @ roots.mT
+
+
+def conjugate_of(fit: Fit) -> Conjugate | None:
+    """The fit's one estimator, if that is a conjugate BVAR."""
+    leader = fit.leader.unrestricted
+    return leader if fit.is_single and isinstance(leader, Conjugate) else None
 
 
 def draws_at(
@@ -125,8 +162,7 @@ def draws_at(
 ) -> Draws:
     """Independent draws at fixed hyperparameters."""
     check_draws(design, count)
-    rows = candidate.rows(design)
-    coefficients, sigma = _conjugate_draws(candidate, rows, count, rng)
+    coefficients, sigma = ConjugateLaw(design, candidate).draw(count, rng)
     return Draws(
         candidate.restore(design, coefficients), sigma, int(rng.integers(2**63))
     )
@@ -213,7 +249,7 @@ def sample_hierarchical(
     progress: bool | None,
 ) -> Draws:
     """Draw the hyperparameters, then (B, Sigma) given each draw of them."""
-    posterior, mode = procedure.posterior(design)
+    posterior, mode = procedure.posterior(design.free)
     at_mode = posterior.candidate(posterior.full(mode))
     if sampler == "mode" or not mode.size:
         return draws_at(design, at_mode, count, rng)
@@ -221,9 +257,7 @@ def sample_hierarchical(
     values = posterior.full(chain)
     starts = np.flatnonzero(np.append(True, np.diff(chain[:, 0]) != 0))
     parts = [
-        _conjugate_draws(
-            posterior.candidate(values[start]), posterior.rows, repeats, rng
-        )
+        ConjugateLaw(design, posterior.candidate(values[start])).draw(repeats, rng)
         for start, repeats in zip(starts, np.diff(starts, append=count))
     ]
     coefficients, sigma = (np.concatenate(part) for part in zip(*parts))

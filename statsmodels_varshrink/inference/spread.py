@@ -276,7 +276,7 @@ class GaussianImpact:
     ma: Array
     sigma: Array
     shocks: VariableShocks
-    rows: int
+    rows: float
 
     def _root(self, shock: int) -> Array:
         return (

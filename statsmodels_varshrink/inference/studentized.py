@@ -42,17 +42,27 @@ class _WithErrors:
         sums = np.zeros((*design.batch, design.length, *impact.shape[-2:]))
         for h in range(1, self.periods + 1):
             regression = design.regression(h)
-            inverse = regression.root_inverse
-            loadings = regression.x @ (inverse @ inverse[..., :neqs, :].mT @ impact)
             residuals = regression.ols_residuals / np.sqrt(
                 regression.rows * regression.df_resid
             )
             ma[..., h, :, :] = regression.ols[..., :neqs]
-            variances[..., h, :, :] = (residuals**2).mT @ loadings**2
-            if np.any(self.cumulative):
-                sums[..., : regression.rows, :, :] += (
-                    residuals[..., None] * loadings[..., None, :]
+            for equations, kept, inverse in regression.groups:
+                current = kept[:neqs]
+                news = (
+                    inverse
+                    @ inverse[..., : current.sum(), :].mT
+                    @ impact[..., current, :]
                 )
+                loadings = (
+                    regression.x if kept.all() else regression.x[..., kept]
+                ) @ news
+                own = residuals * equations
+                variances[..., h, :, :] += (own**2).mT @ loadings**2
+                if np.any(self.cumulative):
+                    sums[..., : regression.rows, :, :] += (
+                        own[..., None] * loadings[..., None, :]
+                    )
+            if np.any(self.cumulative):
                 np.copyto(
                     variances[..., h, :, :],
                     np.sum(sums**2, axis=-3),

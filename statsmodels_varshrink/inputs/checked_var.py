@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, NoReturn
 
 import pandas as pd
@@ -12,9 +13,10 @@ from statsmodels.tsa.vector_ar.var_model import VAR
 from ..core.design import Design, Trend
 from ..core.linalg import Array
 from . import arguments
-from .aliases import Data, Label, Missing
-from .dataset import MISSING, Dataset, prepare
+from .aliases import Data, Label, Labels, Missing
+from .dataset import MISSING, Dataset, prepare, with_earlier_exog
 from .dates.labels import is_dated
+from .zeros import Exclusions, read_zeros
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -32,6 +34,10 @@ class CheckedVAR(VAR):
         dates: ArrayLike | None = None,
         freq: str | pd.DateOffset | None = None,
         missing: Missing = "none",
+        *,
+        exogenous_block: Labels = None,
+        exclude: Exclusions | None = None,
+        exog_lags: int = 0,
     ):
         arguments.option(missing, "missing", MISSING)
         data = (
@@ -39,6 +45,11 @@ class CheckedVAR(VAR):
             if isinstance(endog, Dataset)
             else prepare(endog, exog, dates, freq, missing)
         )
+        data = with_earlier_exog(
+            data, exog, arguments.horizon(exog_lags, "exog_lags", 0)
+        )
+        if (zeros := read_zeros(exogenous_block, exclude, data.names)) is not None:
+            data = replace(data, zeros=zeros)
         self.dataset = data
         TimeSeriesModel.__init__(self, *data.frames())  # VAR's refuses a single series.
         self.endog = self.endog.reshape(data.y.shape)

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..core.design import TREND_NAMES, TRENDS, Sample, Trend
+from ..core.design import TREND_NAMES, TRENDS, Sample, Trend, lag_matrix
 from ..core.linalg import Array, first_dependence, triangular_factor
 from ..core.records import stored_as
-from ..exceptions import DataWarning, MissingValueError, warn
+from ..core.zeros import Zeros
+from ..exceptions import DataWarning, MissingValueError, diverted, warn
 from . import arguments, gaps
 from .aliases import Data
 from .dates.calendar import Calendar
@@ -39,6 +40,9 @@ class Dataset:
     Under ``missing="impute"``, ``filled`` marks the cells of ``y`` that were missing,
     and ``edge`` holds any incomplete rows after them, with NaN where a value is not out.
     ``edge_exog`` is exog in those rows.
+
+    ``zeros`` are the model's zeros on lags. ``earlier_exog`` has a row before the sample
+    for each lag of exog.
     """
 
     y: Array
@@ -53,6 +57,36 @@ class Dataset:
     edge_exog: Array | None = None
     source: Source | None = None
     spelling: Spelling = field(default_factory=Spelling)
+    zeros: Zeros | None = None
+    earlier_exog: Array | None = None
+
+    @property
+    def exog_lags(self) -> int:
+        """How many lags of exog are regressors."""
+        return 0 if self.earlier_exog is None else len(self.earlier_exog)
+
+    @property
+    def regressor_columns(self) -> pd.Index:
+        """The labels of exog, and then of its lags."""
+        columns = self.exog_columns
+        lagged = [
+            f"L{lag + 1}.{name}" for lag in range(self.exog_lags) for name in columns
+        ]
+        return pd.Index([*columns, *lagged], tupleize_cols=False) if lagged else columns
+
+    def with_exog_lags(self, start: int, exog: Array) -> Array:
+        """Rows of exog from position ``start`` on, beside their lags."""
+        if self.earlier_exog is None:
+            return exog
+        lags = self.exog_lags
+        edge = self.exog[:0] if self.edge_exog is None else self.edge_exog
+        before = np.vstack([self.earlier_exog, self.exog, edge])[max(start, 0) :][:lags]
+        if start < 0 or len(before) < lags or np.isnan(before).any():
+            raise ValueError(
+                "With exog_lags a forecast needs exog in the rows before it, and the model "
+                "has those of its sample only. Use append(new_rows, exog).get_forecast()."
+            )
+        return lag_matrix(np.vstack([before, exog, before[:1]]), lags + 1)[: len(exog)]
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -94,24 +128,34 @@ class Dataset:
             for part in (self.y, self.filled, self.edge)
         )
         return replace(
-            self, y=np.asarray(y), columns=self.columns[order], filled=filled, edge=edge
+            self,
+            y=np.asarray(y),
+            columns=self.columns[order],
+            filled=filled,
+            edge=edge,
+            zeros=self.zeros and self.zeros.reordered(order),
         )
 
     def frames(self) -> tuple[Data, Data | None]:
         """Copies of the series and of exog, as a model takes them."""
         y = self.y.copy()
-        exog = self.exog.copy()
+        exog = self.with_exog_lags(0, self.exog).copy()
         if self.labelled:
             y = pd.DataFrame(y, self.calendar.index, self.columns)
-            exog = pd.DataFrame(exog, self.calendar.index, self.exog_columns)
+            exog = pd.DataFrame(exog, self.calendar.index, self.regressor_columns)
         return y, exog if self.exog.size else None
 
     def window(self, rows: slice) -> Dataset:
         """Some consecutive rows."""
         source = self.timeline.source
+        first = rows.indices(len(self.y))[0]
+        earlier = self.earlier_exog
+        if earlier is not None:
+            earlier = np.vstack([earlier, self.exog])[first : first + len(earlier)]
         return replace(
             self,
-            source=replace(source, first=source.first + rows.indices(len(self.y))[0]),
+            source=replace(source, first=source.first + first),
+            earlier_exog=earlier,
             y=self.y[rows],
             exog=self.exog[rows],
             calendar=self.calendar[rows],
@@ -122,11 +166,14 @@ class Dataset:
     def sample(self, trend: Trend) -> Sample:
         """The numbers to fit with this trend, which exog must not repeat."""
         trend = arguments.option(trend, "trend", TRENDS)
-        sample = Sample(self.y, self.exog, trend, tuple(map(repr, self.names)))
+        exog = self.with_exog_lags(0, self.exog)
+        sample = Sample(
+            self.y, exog, trend, tuple(map(repr, self.names)), zeros=self.zeros
+        )
         # Shorter samples fail the row count.
         if len(self.y) > sample.terms.shape[1] > 1 and not self.lenient:
             names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
-            names += [f"exog {label!r}" for label in self.exog_columns]
+            names += [f"exog {label!r}" for label in self.regressor_columns]
             used = np.abs(sample.terms).max(axis=0) > 0
             _require_independent(
                 sample.terms[:, used], [n for n, u in zip(names, used) if u]
@@ -185,6 +232,37 @@ def prepare(
     """Check, sort, align and trim a user's data."""
     data = read_data(endog, exog, dates, freq, missing)
     return completed(data, missing, not data.timeline.source.kept.all())
+
+
+def with_earlier_exog(data: Dataset, exog: Data | None, lags: int) -> Dataset:
+    """The data with so many lags of exog. Rows for which those are not given are dropped."""
+    if not lags:
+        return data
+    if exog is None or not data.exog.size:
+        raise ValueError("exog_lags needs exog, and none was given.")
+    if lags > len(data.y) // 2:
+        raise ValueError(
+            f"exog_lags={lags} is over half of the {len(data.y)} rows. Use fewer."
+        )
+    timeline = data.timeline
+    with diverted(DataWarning):  # Placing it on the sample has said the same.
+        placed = timeline.place(
+            timeline.read(exog, "exog"),
+            "exog",
+            range(-lags, 1),
+            is_exog=True,
+            in_order=False,
+        )
+    earlier = (
+        np.full((lags, data.exog.shape[1]), np.nan)
+        if placed is None
+        else placed.values[:-1]
+    )
+    first = (
+        np.flatnonzero(~(np.abs(earlier) <= LARGEST).all(axis=1)).max(initial=-1) + 1
+    )
+    data = replace(data, earlier_exog=earlier)
+    return replace(data.window(slice(int(first), None)), edge=data.edge)
 
 
 def completed(data: Dataset, missing: str, had_blanks: bool = False) -> Dataset:

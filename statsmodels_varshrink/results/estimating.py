@@ -30,6 +30,7 @@ def estimated(
 ) -> tuple[Dataset, Estimate]:
     """Check a procedure and its errors; then the data as it fills them, and its estimate."""
     procedure.check(design)
+    _require_zeros_hold(design, procedure)
     if procedure.kind == "combined" and request.cov_type is not None:
         arguments.option(
             request.cov_type,
@@ -49,12 +50,30 @@ def estimated(
         design, fit = fit_with_gaps(design, procedure, data.filled, data.ragged)
         data = replace(data, y=design.sample.y)
     else:
-        fit = procedure.run(design)
+        fit = procedure.fit(design)
     draws = sample(design) if sample else None
     estimate = Estimate(design, procedure, fit, covariance, draws, request=request)
     _warn_if_doubtful(estimate)
     _warn_if_events(estimate)
     return data, estimate
+
+
+def _require_zeros_hold(design: Design, procedure: Procedure) -> None:
+    zeros = design.sample.zeros
+    if zeros is None:
+        return
+    if procedure.direct_horizon > 1 and not zeros.holds_ahead:
+        raise ValueError(
+            "Direct regressions cannot hold the zeros of exclude: past one step an excluded lag "
+            "acts through the other series and lags. Use fit, fit_auto, fit_minnesota, "
+            "fit_ridge, fit_hierarchical or another iterated fit, or estimators='mle'."
+        )
+    last = zeros.cells[:, 2].max(initial=0)
+    if last > design.maxlags and not getattr(procedure, "chosen_by", ""):
+        raise ValueError(
+            f"exclude names lag {last}, and this fit has {design.maxlags}. Fit more lags, or "
+            "drop that zero."
+        )
 
 
 def _warn_if_events(estimate: Estimate) -> None:

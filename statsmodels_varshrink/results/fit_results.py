@@ -14,16 +14,18 @@ from scipy import stats
 from statsmodels.compat.pandas import deprecate_kwarg
 from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     CausalityTestResults,
+    HypothesisTestResults,
     NormalityTestResults,
     WhitenessTestResults,
 )
 from statsmodels.tsa.vector_ar.var_model import VARResults, test_normality
 
-from ..analysis import hypotheses, risk
+from ..analysis import hypotheses, restrictions, risk
 from ..analysis.forecasts.forecast import Forecast
 from ..analysis.forecasts.origin import place_origin
 from ..analysis.forecasts.scenario import get_forecast
 from ..analysis.lag_test import LagTestResults
+from ..analysis.shocks.multipliers import DynamicMultipliers
 from ..analysis.shocks.responses import ImpulseResponses
 from ..analysis.shocks.shock_arguments import (
     default_orth,
@@ -95,12 +97,14 @@ class FitResults(VARResults):
     The fit              ``method``, ``horizon``, ``cov_type``, ``df_effective``,
                          ``largest_root``, ``volatility``, ``horizon_coefs``,
                          ``imputed``, ``cov_params``, ``bse``
-    Responses            ``irf``, ``fevd``, ``identify``, ``ma_rep``, ``orth_ma_rep``
+    Responses            ``irf``, ``fevd``, ``identify``, ``dynamic_multipliers``,
+                         ``ma_rep``, ``orth_ma_rep``
     Forecasts            ``get_forecast``, ``forecast``, ``forecast_interval``,
                          ``forecast_cov``, ``mse``, ``append``
     Risk                 ``pc``, ``irfc``, ``fic``, ``mmma_weights``
     Likelihood and tests ``llf``, ``info_criteria``, ``pvalues``, ``test_causality``,
-                         ``test_inst_causality``, ``test_whiteness``, ``test_lags``
+                         ``test_inst_causality``, ``test_whiteness``, ``test_lags``,
+                         ``test_restrictions``
     Output               ``summary``, ``plot``, ``plot_volatility``, ``plot_forecast``,
                          ``reorder``, ``save``, ``load``
     ==================== ============================================================
@@ -126,7 +130,7 @@ class FitResults(VARResults):
             trend=design.sample.trend,
             names=list(data.names),
             dates=model.data.dates,
-            exog=data.exog.copy() if data.exog.size else None,
+            exog=estimate.whole.sample.exog.copy() if data.exog.size else None,
         )
 
     # The fit
@@ -272,6 +276,11 @@ class FitResults(VARResults):
             self.names, var_decomp, var_order, impact, generalized, unit, size
         )
         given = any(x is not None for x in (var_decomp, var_order, impact))
+        if self._data.zeros is not None:
+            own = range(self.neqs) if names == self.names else [-1] * len(names)
+            restrictions.warn_if_block_moves(
+                self._estimate, shocks.impact(self._fit.sigma), own, names
+            )
         return ImpulseResponses(
             self,
             ResponseErrors(self._estimate, last, shocks),
@@ -324,6 +333,21 @@ class FitResults(VARResults):
         """
         structure = identify(self._estimate, self._data, scheme)
         return StructuralResults(self, self._data, structure)
+
+    def dynamic_multipliers(self, periods: int | None = None) -> DynamicMultipliers:
+        """Responses to a change of one in each exog, with their bands.
+
+        Parameters
+        ----------
+        periods : int, optional
+            The last horizon. By default the fitted one, or else 10. A fit that stops at
+            horizon H has multipliers to H - 1.
+
+        Returns
+        -------
+        DynamicMultipliers
+        """
+        return DynamicMultipliers(self._estimate, self._data, periods)
 
     def _at_most_ten(self, periods: int | None, name: str) -> int:
         if periods is None:
@@ -698,6 +722,19 @@ class FitResults(VARResults):
         statistic, pvalue, lags = lag_test(design, horizon)
         return LagTestResults(statistic, pvalue, self.k_ar, lags, horizon, signif)
 
+    def test_restrictions(self, signif: float = 0.05) -> HypothesisTestResults:
+        """Likelihood-ratio test of the zeros of ``exogenous_block`` and ``exclude``.
+
+        It compares least squares with and without them, at this fit's lags, whatever the
+        estimator. In a short sample it rejects too often.
+
+        Returns
+        -------
+        HypothesisTestResults
+            With ``test_statistic``, ``df``, ``pvalue`` and ``summary``.
+        """
+        return restrictions.likelihood_ratio(self._estimate.design, signif)
+
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:
         """Jarque-Bera test of the weighted one-step residuals."""
         weighted = SimpleNamespace(
@@ -830,7 +867,7 @@ class FitResults(VARResults):
         if (gaps := estimate.design.sample.gaps) is not None:
             gaps = replace(gaps, variables=np.argsort(positions)[gaps.variables])
             design = Design(replace(design.sample, gaps=gaps), self.k_ar)
-        estimate = replace(estimate, design=design, fit=estimate.procedure.run(design))
+        estimate = replace(estimate, design=design, fit=estimate.procedure.fit(design))
         return ResultsWrapper(type(self)(self.model.from_dataset(data), estimate))
 
     @few_threads

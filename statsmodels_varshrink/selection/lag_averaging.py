@@ -37,6 +37,10 @@ METHODS: dict[Averaging, tuple[str, str]] = {
 def nested_errors(design: Design, first: int = 1) -> Array:
     """Residuals of each lag order from ``first`` on, in orthonormal coordinates."""
     regression = design.regression()
+    if design.free is not design:
+        widths = design.neqs * np.arange(first, design.maxlags + 1)
+        each = [regression.errors(regression.nested_ols(w)) for w in widths.tolist()]
+        return np.array(each) * np.sqrt(regression.rows)
     errors = regression.factor[:, design.width :] * np.sqrt(regression.rows)
     explained = design.neqs * np.arange(first, design.maxlags + 1)
     return errors * (np.arange(len(errors)) >= explained[:, None])[..., None]
@@ -66,7 +70,8 @@ def order_criteria(design: Design, first: int) -> dict[str, Array]:
     regression = design.regression()
     errors = nested_errors(design, first)
     root = triangular_factor(errors / np.sqrt(regression.rows))
-    regressors = regression.rank + design.neqs * np.arange(first, design.maxlags + 1)
+    orders = range(first, design.maxlags + 1)
+    regressors = np.array([regression.regressors(design.neqs * p) for p in orders])
     log_det = 2 * np.log(np.abs(diagonal(root))).sum(axis=1)
     return information_criteria(log_det, regression.rows, regressors, design.neqs)
 
@@ -90,6 +95,11 @@ class LagAveraging(Combination):
         """True, but for equal weights."""
         return self.method != "equal"
 
+    @property
+    def reads_zeros(self) -> bool:
+        """True, but for cross-validation."""
+        return self.method not in ("mcva", "jackknife")
+
     def check(self, design: Design) -> None:
         """Require rows enough for the largest model."""
         if self.method in ("mcva", "jackknife"):
@@ -106,11 +116,14 @@ class LagAveraging(Combination):
             problems = ([(leave_out_features(design, h), 0 * orders)] for h in horizons)
             return counted(problems, len(horizons), "Horizons")
         errors = nested_errors(design)
+        slopes = (
+            np.cumsum(~design.zeros(design.maxlags), axis=1)[:, neqs - 1 :: neqs] * 1.0
+        )
         if self.method == "smma":
             scaled = errors / np.sqrt(np.diag(design.sigma))
-            return [[(scaled[..., i], neqs * orders) for i in range(neqs)]]
+            return [[(scaled[..., i], slopes[i]) for i in range(neqs)]]
         features = (errors @ whitener(design.sigma).T).reshape(len(orders), -1)
-        return [[(features, neqs**2 * orders)]]
+        return [[(features, slopes.sum(axis=0))]]
 
     def weigh(
         self, design: Design, start: Array | None = None

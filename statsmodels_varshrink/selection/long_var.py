@@ -66,10 +66,10 @@ def usual_bvar(design: Design) -> Conjugate:
     """The hierarchical BVAR with its default priors, at the posterior mode."""
 
     def compute() -> Conjugate:
-        posterior = HyperPosterior(design, Prior(), read_hyper(None))
+        posterior = HyperPosterior(design.free, Prior(), read_hyper(None))
         return posterior.candidate(posterior.full(posterior.mode()))
 
-    return design.memo("usual BVAR", compute)
+    return design.free.memo("usual BVAR", compute)
 
 
 def long_bvar(bvar: Conjugate, longer: Design) -> Conjugate:
@@ -111,10 +111,10 @@ def doubt(design: Design, longer: Design) -> float:
     """
 
     def compute() -> float:
-        impact = np.linalg.cholesky(design.sigma)
+        impact = np.linalg.cholesky(design.free.sigma)
         with np.errstate(all="ignore"):
             (short, small), (long, large) = (
-                summed_errors(each, impact, usual_horizon(design))
+                summed_errors(each.free, impact, usual_horizon(design))
                 for each in (design, longer)
             )
             known = large > 0
@@ -122,4 +122,4 @@ def doubt(design: Design, longer: Design) -> float:
             gap = (np.sum((long - short) ** 2, axis=-1) / large)[known].sum()
         return float(1 - noise / gap) if gap > noise else 0.0
 
-    return design.memo("doubt", compute)
+    return design.free.memo("doubt", compute)

@@ -102,7 +102,7 @@ class HorizonRisk:
     def __init__(self, risk: Risk, horizon: int):
         self.risk = risk
         self.horizon = horizon
-        self.regression = risk.design.regression(horizon)
+        self.regression = risk.design.free.regression(horizon)
         irf = risk.loss.criterion == "irfc"
         self.norm = risk.impact if irf else self.regression.root.T
         self.columns = len(self.norm)

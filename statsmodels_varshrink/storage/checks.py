@@ -80,6 +80,10 @@ def require_consistent(state: State | ProjectionState) -> None:
         data.edge_exog is None or data.edge_exog.shape[1:] == data.exog.shape[1:],
         data.calendar.index.is_monotonic_increasing,
         data.source is None or data.source.is_whole,
+        data.zeros is None or data.zeros.matches(neqs),
+        data.earlier_exog is None
+        or data.earlier_exog.shape[1:] == data.exog.shape[1:]
+        and np.isfinite(data.earlier_exog).all(),
         data.spelling.numbers in (None, *FORMS),
         np.isfinite(data.y).all() and np.isfinite(data.exog).all(),
     ]
@@ -137,7 +141,7 @@ def _require_fit(state: State) -> None:
         equation = member.equation
         if member.position < 0 or not 1 <= equation.horizon <= horizons:
             raise ValueError("An equation has no place among the weights.")
-        terms = k_trend + equation.horizon * data.exog.shape[1]
+        terms = k_trend + equation.horizon * len(data.regressor_columns)
         lags = max(fit.candidates[member.position].lags, state.maxlags)
         short = member.short or equation
         shapes = (

@@ -99,8 +99,26 @@ def trend(case):
     case.fit["trend"] = "ct"
 
 
-OPTIONS = {f.__name__: f for f in (gaps, varying, known, exog, trend, sparse)}
-EXCLUSIVE = [{"varying", "known"}]
+def lagged_exog(case):
+    exog(case)
+    x = case.model["exog"].shift(fill_value=0).to_numpy()
+    case.inputs = case.inputs + np.outer(x, EFFECT[::-1])
+    case.model["exog_lags"] = 1
+
+
+def block(case):
+    case.model["exogenous_block"] = ["gdp"]
+
+
+def exclude(case):
+    case.model["exclude"] = {"gdp": ["cpi", "rate"], "cpi": ["rate"]}
+
+
+OPTIONS = {
+    f.__name__: f
+    for f in (gaps, varying, known, exog, lagged_exog, trend, sparse, block, exclude)
+}
+EXCLUSIVE = [{"varying", "known"}, {"exog", "lagged_exog"}]
 PAIRS = [(), *(pair for pair in combinations(OPTIONS, 2) if set(pair) not in EXCLUSIVE)]
 every_pair = pytest.mark.parametrize("pair", PAIRS, ids="+".join)
 

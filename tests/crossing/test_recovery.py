@@ -3,7 +3,15 @@
 import numpy as np
 import pytest
 
-from tests.crossing.options import EFFECT, IMPACT, SCHEMES, case_of, every_pair, truth
+from tests.crossing.options import (
+    EFFECT,
+    IMPACT,
+    SCHEMES,
+    SLOPES,
+    case_of,
+    every_pair,
+    truth,
+)
 from tests.support import FITS
 
 pytestmark = [
@@ -35,6 +43,10 @@ def test_every_fit(name, pair):
     assert_recovered(irf.orth_irfs[cells], irf.stderr()[cells], truth(2)[cells])
     if "volatility" not in case.fit and "sparse" not in pair:
         assert_recovered(results.irf(0).P, results.irf(0).stderr(True)[0], IMPACT)
+    if "lagged_exog" in pair and name != "auto_first":
+        found = results.dynamic_multipliers(1)
+        expected = np.array([EFFECT, SLOPES @ EFFECT + EFFECT[::-1]])[..., None]
+        assert_recovered(found.irfs, found.stderr(), expected)
     if "exog" in pair:
         assert_recovered(results.params.loc["x"], results.bse.loc["x"], EFFECT)
 
@@ -56,6 +68,10 @@ def test_every_scheme(name, pair):
 def test_projections_on_the_shock(pair):
     case = case_of(pair, ROWS)
     model = case.on(case.y)
+    if "exclude" in pair:
+        with pytest.raises(ValueError, match="cannot hold the zeros of exclude"):
+            model.local_projections(case.shock, 1, 2)
+        return
     for options in ({"shock": case.shock}, {"shock": "gdp", "instrument": case.shock}):
         found = model.local_projections(lags=1, horizon=2, **options, **case.fit)
         assert_recovered(found.irfs, found.stderr, truth(2)[..., :1])

@@ -66,7 +66,7 @@ def place_origin(
         )
     start = rows if history.start is None else history.start
     future, dates = future_exog(data, history.calendar, start, steps, exog, name)
-    terms = sample.terms_from(start, future)
+    terms = sample.terms_from(start, data.with_exog_lags(start, future))
     _warn_if_unseen(estimate, data, terms)
     last = history.rows
     if np.isnan(last).any():
@@ -111,7 +111,9 @@ def _filled(estimate: Estimate, data: Dataset, rows: Array, end: int) -> Array:
         estimate.fit.sigma,
         np.where(np.isnan(rows), rows[0], rows),
         np.isnan(rows),
-        estimate.design.sample.terms_from(end - count, exog),
+        estimate.design.sample.terms_from(
+            end - count, data.with_exog_lags(end - count, exog)
+        ),
         estimate.whole.ahead(end - count, count),
     ).mean
 

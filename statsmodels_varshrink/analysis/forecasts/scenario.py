@@ -62,7 +62,10 @@ def _over_edge(
             f"out in only {steps + len(later)} of them. Use a fit and exog that reach them all.",
             DataWarning,
         )
-    terms = estimate.design.sample.terms_from(origin.start + steps, later)
+    sample = estimate.design.sample
+    given = origin.terms[:, sample.k_trend :][:, : later.shape[1]]
+    later = data.with_exog_lags(origin.start, np.vstack([given, later]))[steps:]
+    terms = sample.terms_from(origin.start + steps, later)
     return replace(estimate, fit=fit), replace(
         origin, terms=np.vstack([origin.terms, terms])
     )

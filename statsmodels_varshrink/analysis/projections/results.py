@@ -15,8 +15,8 @@ from ...core.linalg import Array
 from ...display import response_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary
-from ...estimators.one_shock import STATES, OneShock, rows_kept
-from ...exceptions import DataWarning, warn
+from ...estimators.one_shock import STATES, OneShock, is_among, rows_kept
+from ...exceptions import DataWarning, UsageWarning, warn
 from ...inference.bands import Bands
 from ...inference.leverage import warn_of_events
 from ...inference.projections.errors import Projections
@@ -377,6 +377,27 @@ def _warn_if_gaps_cost_rows(spec: OneShock) -> None:
         )
 
 
+def _check_zeros(data: Dataset, spec: OneShock) -> None:
+    if (zeros := data.zeros) is None:
+        return
+    if not zeros.is_block:
+        raise ValueError(
+            "local_projections cannot hold the zeros of exclude, only an exogenous_block. Use "
+            "fit, fit_auto, fit_minnesota, fit_ridge or another iterated fit."
+        )
+    y = data.observed
+    left = [
+        i for i in np.flatnonzero(zeros.block) if not is_among(y[:, i], spec.controls)
+    ]
+    if left and is_among(spec.shock, y[:, ~zeros.block]) and not spec.instruments.size:
+        warn(
+            f"The domestic shock {spec.name!r} moves with the exogenous block on impact, and "
+            "so holds foreign news. The block's responses are set to zero; to make the others "
+            f"right too, add controls={[data.names[i] for i in left]}.",
+            UsageWarning,
+        )
+
+
 def project(data: Dataset, trend: Trend, spec: OneShock) -> ProjectionResults:
     """Run the regressions, and warn of a weak instrument."""
     if spec.bias_correction and (
@@ -386,6 +407,7 @@ def project(data: Dataset, trend: Trend, spec: OneShock) -> ProjectionResults:
             "bias_correction is derived for one regime and at most one instrument. Leave it "
             "out with state= or several instruments."
         )
+    _check_zeros(data, spec)
     _warn_if_gaps_cost_rows(spec)
     results = ProjectionResults(data, trend, spec)
     results.warn_of_doubts()

@@ -12,6 +12,7 @@ from ...inference.projections.errors import Projections
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
+from ...inputs.zeros import describe
 
 
 def method_of(spec: OneShock) -> str:
@@ -47,6 +48,8 @@ def summarize(found: Projections, data: Dataset) -> SafeSummary:
         ("Controls and exog at t", spec.controls.shape[1] + data.exog.shape[1]),
         ("Standard errors", errors_of(spec)),
     ]
+    if data.zeros is not None:
+        rows += describe(data.zeros, data.names)
     if spec.volatility is not None:
         rows.append(("Volatility", spec.volatility.kind))
     if spec.smooth is not None:

@@ -14,6 +14,7 @@ from ...inference.structural.sign_draws import sample_signs
 from ...inference.structural.structure import Structure
 from ...inputs.aliases import Impact
 from ...inputs.dataset import Dataset
+from ..restrictions import warn_if_block_moves
 from ..shocks.shock_arguments import warn_if_flattened
 
 
@@ -30,7 +31,9 @@ def identify(estimate: Estimate, data: Dataset, scheme: Scheme) -> Structure:
     if rule.is_instrumented:
         warn_of_instrument(structure.estimate, rule.point)
     if (sampling := scheme.sampling) is not None:
-        return replace(structure, draws=sample_signs(estimate, rule, sampling))
+        structure = replace(structure, draws=sample_signs(estimate, rule, sampling))
+    if estimate.design.sample.zeros is not None:
+        warn_if_block_moves(estimate, structure.impact, rule.own, rule.names)
     return structure
 
 

@@ -9,6 +9,7 @@ from ...inference.structural.structure import Structure
 from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
+from ...inputs.zeros import describe
 from ..volatility_notes import volatility_notes
 
 
@@ -28,6 +29,8 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         ),
         ("Identified by", rule.method),
     ]
+    if data.zeros is not None:
+        rows += describe(data.zeros, data.names)
     notes = [rule.assumption(data.names), *volatility_notes(estimate, data)]
     if rule.is_instrumented:
         stage = first_stage(estimate, rule.point)

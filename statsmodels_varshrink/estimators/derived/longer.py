@@ -9,6 +9,7 @@ from ...core.design import Design
 from ...core.linalg import Array
 from ...core.records import stored_as
 from ...core.regression import Equation
+from ...core.zeros import Zeros
 from ..candidate import Candidate, Gain
 from ..shrinkage import Shrinkage
 
@@ -25,6 +26,10 @@ class Longer(Candidate):
     def label(self) -> str:
         """A short name for tables."""
         return self.inner.label
+
+    def holds(self, zeros: Zeros) -> bool:
+        """As ``inner`` does."""
+        return self.inner.holds(zeros)
 
     def own_design(self, design: Design) -> Design:
         """The design that has its lags."""

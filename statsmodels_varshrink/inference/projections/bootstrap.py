@@ -15,8 +15,9 @@ import numpy as np
 from ...core import dynamics
 from ...core.design import Design, Sample
 from ...core.linalg import Array
+from ...core.zeros import Zeros
 from ...estimators.mixture import Fit
-from ...estimators.one_shock import OneShock
+from ...estimators.one_shock import OneShock, is_among
 from ...estimators.procedure import LeastSquares
 from ..bootstrap import Bootstrap, Generator, replicate
 
@@ -32,6 +33,7 @@ class _System:
     places: Array
     missing: Array
     studentize: Studentize
+    zeros: Zeros | None
 
     def _split(self, columns: Array) -> list[Array]:
         return np.split(columns, [1, 1 + self.spec.instruments.shape[1]], axis=-1)
@@ -42,7 +44,9 @@ class _System:
         spec = replace(
             self.spec, shock=shock[:, 0], instruments=instruments, controls=controls
         )
-        return self.studentize(replace(sample, y=values[:, : self.neqs]), spec)
+        return self.studentize(
+            replace(sample, y=values[:, : self.neqs], zeros=self.zeros), spec
+        )
 
     def __call__(self, design: Design, fit: Fit) -> Array:
         """Estimates stacked on their errors, for one sample or a batch."""
@@ -67,6 +71,21 @@ class _System:
         stage = paths[:, shock].cumsum(axis=0) if spec.multiplier else paths[:1, shock]
         outcomes = dynamics.accumulate(paths[:, : self.neqs], spec.summed)
         return outcomes @ stage.mT / (stage @ stage.mT)
+
+
+def _of_full_rank(sample: Sample, lags: int, neqs: int) -> Design:
+    """The VAR's design. A shock that was made from the series, as a residual is, is blurred."""
+    name = "the VAR that the bootstrap draws from"
+    design = Design(sample, lags)
+    try:
+        design.require_rows(ols=name)
+    except ValueError:
+        y = sample.y.copy()
+        noise = np.random.default_rng(0).standard_normal(y[:, neqs:].shape)
+        y[:, neqs:] += 0.01 * y[:, neqs:].std(axis=0) * noise
+        design = Design(replace(sample, y=y), lags)
+        design.require_rows(ols=name)
+    return design
 
 
 def studentized_ratios(
@@ -103,16 +122,23 @@ def studentized_ratios(
         *sample.names,
         *["a series beside the data"] * (len(columns) - len(sample.names)),
     )
-    design = Design(
-        Sample(filled, sample.exog[rows], sample.trend, names, None, volatility),
-        spec.lags,
+    zeros = sample.zeros
+    if zeros is not None:
+        # What lies beside the data is foreign, unless it goes with a domestic shock.
+        is_foreign = not is_among(spec.shock, sample.y[:, ~zeros.block])
+        beside = np.full(len(columns) - len(zeros.block), is_foreign)
+        zeros = Zeros.of_block(np.append(zeros.block, beside))
+    beside_data = Sample(
+        filled, sample.exog[rows], sample.trend, names, None, volatility, zeros=zeros
     )
-    design.require_rows(ols="the VAR that the bootstrap draws from")
+    design = _of_full_rank(beside_data, spec.lags, sample.y.shape[1])
     state = None if spec.state is None else spec.state[rows]
     spec = replace(
         spec, state=state, volatility=volatility, smooth=None, cross_validated=False
     )
-    system = _System(spec, sample.y.shape[1], np.array(places), missing, studentize)
+    system = _System(
+        spec, sample.y.shape[1], np.array(places), missing, studentize, sample.zeros
+    )
     procedure = LeastSquares()
     draws, generator = replicate(
         design, procedure.run(design), procedure, system, settings

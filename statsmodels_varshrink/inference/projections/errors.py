@@ -15,7 +15,13 @@ from scipy import stats
 from ...core.design import Sample
 from ...core.limits import check_size
 from ...core.linalg import Array, diagonal
-from ...estimators.one_shock import OneShock, Projection, less_bias, projections
+from ...estimators.one_shock import (
+    OneShock,
+    Projection,
+    is_among,
+    less_bias,
+    projections,
+)
 from ...inputs import arguments
 from ...selection.smoothing import choose_penalties, smoothed
 from ..bands import Bands, NormalBands, StudentizedBands, largest_t
@@ -61,11 +67,12 @@ class Projections:
     Corrected and smoothed estimates keep the plain projection's errors.
     """
 
-    def __init__(self, sample: Sample, spec: OneShock):
+    def __init__(self, sample: Sample, spec: OneShock, of_block: bool = False):
         self.sample = sample
-        self.fits = projections(sample, spec)
+        self.fits = projections(sample, spec, of_block)
         self.plain = np.array([fit.estimate for fit in self.fits])
         self.estimate = self.plain
+        given = spec
         if spec.bias_correction:
             self.estimate = less_bias(self.fits, spec, sample.k_trend)
         if spec.cross_validated and spec.smooth is None:
@@ -74,6 +81,29 @@ class Projections:
             self.estimate = smoothed(self.fits, self.estimate, spec.smooth)
         self.spec = spec
         self.bandwidths = np.array([spec.bandwidth(h) for h in range(len(self.fits))])
+        self.block = np.zeros((sample.y.shape[1], 1), dtype=bool)
+        self.of_block: Projections | None = None
+        if sample.zeros is not None and not of_block:
+            self._hold_block(sample.zeros.block, given)
+
+    def _hold_block(self, block: Array, spec: OneShock) -> None:
+        """An exogenous block has its own regressions, and a domestic shock leaves it alone."""
+        self.block = block[:, None]
+        if not is_among(spec.shock, self.sample.y[:, ~block]):
+            self.of_block = Projections(self.sample, spec, True)
+        own = self.of_block
+        self.plain = np.where(self.block, 0 if own is None else own.plain, self.plain)
+        self.estimate = np.where(
+            self.block, 0 if own is None else own.estimate, self.estimate
+        )
+        if (
+            own is not None
+            and own.spec.smooth is not None
+            and self.spec.smooth is not None
+        ):
+            self.spec = replace(
+                self.spec, smooth=np.where(block, own.spec.smooth, self.spec.smooth)
+            )
 
     def _inflation(self, fit: Projection) -> float:
         """White's errors of lag augmentation take the degrees-of-freedom factor."""
@@ -92,8 +122,19 @@ class Projections:
         return shifted_scores(first, second, fit.df_resid)
 
     @cached_property
-    def _scores(self) -> list[Array]:
-        return [self._products(fit, fit.residuals, fit.loadings) for fit in self.fits]
+    def scores(self) -> list[Array]:
+        """Each horizon's scores: (date, outcome, state)."""
+        scores = [self._products(fit, fit.residuals, fit.loadings) for fit in self.fits]
+        if not self.block.any():
+            return scores
+        own = (
+            [np.zeros(1)] * len(scores)
+            if self.of_block is None
+            else self.of_block.scores
+        )
+        return [
+            np.where(self.block, first, second) for first, second in zip(own, scores)
+        ]
 
     def _spread(self, scores: list[Array]) -> _ByHorizon:
         dates = [fit.dates for fit in self.fits]
@@ -136,7 +177,7 @@ class Projections:
             method, "method, for local_projections,", ("delta", "bootstrap", "weak_iv")
         )
         check_options(options, method)
-        scores = [size * part[..., states] for part in self._scores[: periods + 1]]
+        scores = [size * part[..., states] for part in self.scores[: periods + 1]]
         delta = NormalBands(
             size * self.estimate[: periods + 1, :, states], [self._spread(scores)]
         )
@@ -156,13 +197,20 @@ class Projections:
                 "method='weak_iv' needs exactly one instrument, and this projection has "
                 f"{self.spec.instruments.shape[1]}. Use method='delta', or keep one."
             )
+        moments = self.ratio_moments(scores, states)
+        if self.of_block is not None:
+            moments = np.where(
+                self.block, self.of_block.ratio_moments(scores, states), moments
+            )
+        return RatioSets(size * self.plain[: periods + 1, :, states], *moments)
+
+    def ratio_moments(self, scores: list[Array], states: slice) -> Array:
+        """What the weak-instrument sets of responses with these scores are made of."""
         moments = [
             RatioSets.moments(part, self._stage_scores(fit)[:, None, states], bandwidth)
             for part, fit, bandwidth in zip(scores, self.fits, self.bandwidths.tolist())
         ]
-        return RatioSets(
-            size * self.plain[: periods + 1, :, states], *np.swapaxes(moments, 0, 1)
-        )
+        return np.swapaxes(moments, 0, 1)
 
     def _stage_scores(self, fit: Projection) -> Array:
         """Scores of each state's first-stage coefficient, relative to it."""
@@ -195,7 +243,7 @@ class Projections:
 
         The p-values are for each horizon, and by sup-t for all of them at once.
         """
-        spread = self._spread([part[..., :1] - part[..., 1:] for part in self._scores])
+        spread = self._spread([part[..., :1] - part[..., 1:] for part in self.scores])
         stderr = np.sqrt(spread.variances()[..., 0])
         gaps = self.plain[..., 0] - self.plain[..., 1]
         ratios = np.abs(gaps) / np.where(stderr > 0, stderr, np.inf)

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...core import dynamics
 from ...core.limits import check_size
-from ...core.linalg import Array, gaussian_changes, whitener
+from ...core.linalg import Array, gaussian_changes, triangular_inverse, whitener
 from ...identification.scheme import NOT_READ, Moments, PointRule, centred
 from ..delta import DirectErrors, IteratedErrors
 from ..estimate import Estimate
@@ -139,17 +139,30 @@ class Directions:
         instrument = self.design.sample.instrument[self.design.maxlags :]
         multipliers = centred(instrument)
         gamma = self.residuals.T @ multipliers
-        if self.design.has_ols():
-            basis = self.design.by_date.orthonormal
-            multipliers = multipliers - basis @ (basis.T @ multipliers)
+        parts = self._net_of_slopes(multipliers)
         if not self.rule.needs_white_errors:
             spare = self.regression.rows - self.estimate.df_effective
-            return shifted_scores(self.residuals, multipliers, spare)
+            return np.sum([shifted_scores(u, c, spare) for u, c in parts], axis=0)
         observed = np.isfinite(instrument).all(axis=1)
         means = (observed / observed.sum())[:, None, None] * gamma
-        return (
-            self.residuals[..., None] * multipliers[:, None] - means
-        ) * self.inflation
+        products = np.sum([u[..., None] * c[:, None] for u, c in parts], axis=0)
+        return (products - means) * self.inflation
+
+    def _net_of_slopes(self, multipliers: Array) -> list[tuple[Array, Array]]:
+        """Pairs (u, c) whose products u'c sum to Gamma's error, the slopes' part included."""
+        if not self.design.has_ols():
+            return [(self.residuals, multipliers)]
+        regression = self.design.by_date
+        basis = regression.orthonormal
+        if (holding := self.regression.holding) is None:
+            return [(self.residuals, multipliers - basis @ (basis.T @ multipliers))]
+        rows = regression.orthogonal
+        loadings = triangular_inverse(np.triu(basis.T @ rows)).T
+        predicted = basis @ (loadings @ holding.right @ (rows.T @ multipliers))
+        return [
+            (self.residuals, multipliers),
+            *zip(self.residuals @ holding.left.mT, -predicted),
+        ]
 
     def _known(
         self, periods: int, impact: Array, cumulative: bool

@@ -14,10 +14,16 @@ from ...core import dynamics
 from ...core.linalg import Array
 from ...core.records import stored_as
 from ...core.regression import Equation
-from ...estimators.hierarchical import Conjugate
+from ...core.zeros import conditioned
 from ..delta import IteratedErrors
 from ..estimate import Estimate
-from ..posterior import inverse_wishart_roots, matrix_normal, normal_draws
+from ..posterior import (
+    ConjugateLaw,
+    conjugate_of,
+    inverse_wishart_roots,
+    matrix_normal,
+    normal_draws,
+)
 from .directions import direct_scores
 
 
@@ -72,12 +78,11 @@ class Source:
         self.estimate = estimate
         self.center = fit.identifying(design)
         self.errors = IteratedErrors(design, fit, estimate.covariance)
-        self.conjugate = None
+        self.conjugate = conjugate_of(fit)
         rows = design.regression().rows
-        if fit.is_single and isinstance(fit.leader, Conjugate):
-            self.conjugate = fit.leader
-            self.posterior = fit.leader.posterior(fit.leader.rows(design))
-            self.wishart = self.posterior.scale, self.posterior.dof
+        if self.conjugate is not None:
+            self.law = ConjugateLaw(design, self.conjugate)
+            self.wishart: tuple[Array, float] = self.law.wishart
         else:  # These draws have the fit's sigma as their mean.
             spare = rows - estimate.df_effective
             if fit.covariance != "own" and estimate.covariance.needs_benchmark:
@@ -117,16 +122,27 @@ class Source:
         normals = rng.standard_normal((len(roots), self._loadings.shape[-1]))
         return replace(forms, noise=np.tensordot(normals, self._loadings, axes=(1, 3)))
 
+    def _flat(self, mean: Array, roots: Array, rng: np.random.Generator) -> Array:
+        """The flat prior's coefficients, moved to this mean."""
+        design = self.estimate.design
+        regression = design.free.regression()
+        right = np.eye(regression.rank + regression.width)
+        right[regression.rank :, regression.rank :] = regression.root_inverse.T
+        right = right @ regression.to_orthogonal.T / np.sqrt(regression.rows)
+        drawn = matrix_normal(mean, roots, right, rng)
+        if design.free is design:
+            return drawn
+        mask = np.pad(design.zeros(design.maxlags), ((0, 0), (len(regression.kept), 0)))
+        return conditioned(drawn, mask, roots @ roots.mT, right.T @ right)
+
     def _equation(self, roots: Array, rng: np.random.Generator) -> Equation:
         center = self.center
         if self.conjugate is not None:
-            drawn = matrix_normal(
-                self.posterior.mean, roots, self.posterior.root.T, rng
-            )
+            drawn = self.law.coefficients(roots, rng)
             return self.conjugate.restore(self.estimate.design, drawn)
         if self.estimate.covariance.needs_benchmark:
             mean = np.hstack([center.terms, center.slopes])
-            drawn = matrix_normal(mean, roots, self.errors.factors[1][0], rng)
+            drawn = self._flat(mean, roots, rng)
             terms, slopes = np.split(drawn, [center.terms.shape[1]], axis=-1)
             return Equation(1, slopes, terms)
         about = self.errors.equation

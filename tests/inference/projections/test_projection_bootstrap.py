@@ -40,3 +40,11 @@ def test_seeds_levels_and_refusals():
         results.conf_int(interval="percentile", **options)
     with pytest.raises(ValueError, match="Give it lags"):
         MODEL.local_projections(Z, 0, 1).conf_int(**options)
+
+
+def test_a_shock_may_be_made_from_the_series():
+    y, shocks, _ = structural(600)
+    found = ShrinkageVAR(y).local_projections(shocks[:, 0], 2, 3)
+    drawn = found.conf_int(0.1, method="bootstrap", repl=100, rng=0)
+    widths = np.diff(drawn, axis=0) / np.diff(found.conf_int(0.1), axis=0)
+    assert ((widths > 0.8) & (widths < 1.35)).all()

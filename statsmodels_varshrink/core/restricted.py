@@ -1,0 +1,139 @@
+"""A regression with zeros on some lags."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from .limits import check_size
+from .linalg import Array, triangular_factor, triangular_inverse
+from .regression import Regression
+from .zeros import (
+    Holding,
+    following,
+    patterns,
+    restricted_rows,
+    shared_zeros,
+)
+
+_MOST_ROUNDS = 2000
+
+
+class RestrictedRegression(Regression):
+    """``free``'s rows. Least squares here means maximum likelihood under the zeros.
+
+    Past one step the errors overlap, and each equation is fitted alone.
+    """
+
+    def __init__(self, free: Regression, mask: Array):
+        shared = (
+            "horizon terms lagged targets rows width basis kept rank _loadings data x y"
+        )
+        vars(self).update({name: vars(free)[name] for name in shared.split()})
+        self._nested = {}
+        self.free = free
+        self.mask = mask
+
+    @property
+    def factor(self) -> Array:
+        """That of the rows."""
+        return self.free.factor
+
+    def regressors(self, width: int) -> float:
+        """Regressors per equation, on average, of those among the first ``width`` lags."""
+        return self.rank + float(np.sum(~self.mask[:, :width])) / len(self.mask)
+
+    @cached_property
+    def groups(self) -> list[tuple[Array, Array, Array]]:
+        """For each set of equations with the same zeros: they, their lags, a root of Q."""
+        return [
+            (rows, ~zero, triangular_inverse(triangular_factor(self.root[..., ~zero])))
+            for rows, zero in patterns(self.mask)
+        ]
+
+    def nested_ols(self, width: int) -> Array:
+        """The slopes on the first regressors."""
+        if width not in self._nested:
+            self._nested[width] = self._estimate(self.mask[:, :width])
+        return self._nested[width]
+
+    def _estimate(self, mask: Array) -> Array:
+        width = mask.shape[1]
+        free = self.free.nested_ols(width)
+        if not mask.any():
+            return free
+        alone = np.where(mask, 0, free)
+        if self.horizon == 1 and shared_zeros(mask) is None:
+            for draw in np.ndindex(free.shape[:-2]):
+                alone[draw] = _iterated_gls(self.factor[draw], free[draw], mask)
+            return alone
+        for rows, zero in patterns(mask):
+            if zero.any() and not zero.all():
+                kept = np.flatnonzero(~zero)
+                columns = np.append(kept, self.width + np.flatnonzero(rows))
+                factor = triangular_factor(self.factor[..., :width, columns])[
+                    ..., : len(kept), :
+                ]
+                found = np.linalg.solve(
+                    factor[..., : len(kept)], factor[..., len(kept) :]
+                )
+                alone[..., np.flatnonzero(rows)[:, None], kept] = found.mT
+        if self.horizon > 1:
+            return alone
+        errors = self.errors(free)
+        restricted = restricted_rows(mask)
+        others = free + following(errors.mT @ errors, restricted) @ (alone - free)
+        return np.where(restricted[:, None], alone, others)
+
+    @cached_property
+    def residual_root(self) -> Array:
+        """Triangular root of the residuals' cross-products."""
+        return triangular_factor(self.errors(self.ols)) * np.sqrt(self.rows)
+
+    @cached_property
+    def noise(self) -> Array:
+        """Sigma, with each of the likelihood's two parts divided by its own spare rows."""
+        restricted = restricted_rows(self.mask)
+        if not restricted.any():
+            return self.sigma
+        loadings = following(self.sigma, restricted)
+        first = loadings @ self.sigma @ loadings.T
+        spare = self.free.df_resid + self.mask[restricted].sum(axis=1).mean()
+        return (
+            first / spare + (self.sigma - first) / self.free.df_resid
+        ) * self.df_resid
+
+    @cached_property
+    def holding(self) -> Holding:
+        """From the error of ``free``'s coefficients on ``orthogonal`` to that of these."""
+        inverse = np.eye(self.rank + self.width)
+        inverse[self.rank :, self.rank :] = self.root_inverse @ self.root_inverse.T
+        mask = np.pad(self.mask, ((0, 0), (self.rank, 0)))
+        return Holding.jointly(mask, self.sigma, inverse)
+
+
+def _iterated_gls(factor: Array, free: Array, mask: Array) -> Array:
+    """GLS at the last round's residual covariance, until the fitted values stand still."""
+    neqs, width = mask.shape
+    root = triangular_inverse(factor[:width, :width])
+    rows, columns = np.nonzero(mask)
+    check_size(
+        "The zeros", 3, len(rows), len(rows), cure="Use exogenous_block, or fewer."
+    )
+    # In these coordinates, moving off least squares adds M M' to the residual covariance.
+    normals = root[columns]
+    among = normals @ normals.T
+    least = factor[width:, -neqs:].T @ factor[width:, -neqs:]
+    moved = np.zeros(free.shape)
+    for _ in range(_MOST_ROUNDS):
+        sigma = least + moved @ moved.T
+        across = sigma[:, rows]
+        before = moved
+        moved = across * np.linalg.solve(across[rows] * among, free[mask]) @ normals
+        if (((moved - before) ** 2).sum(axis=1) <= 1e-18 * sigma.diagonal()).all():
+            return np.where(mask, 0, free - moved @ root.T)
+    raise ValueError(
+        "Maximum likelihood under the zeros of exclude did not converge. Use fewer lags, or "
+        "a shrunk fit such as fit_minnesota."
+    )
