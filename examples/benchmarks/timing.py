@@ -22,3 +22,7 @@ def race(name, ours, peer_name, peer, limit, rounds=9):
         f"ratio {mine / theirs:6.3f}  target {limit:.3g}  {verdict}",
         flush=True,
     )
+
+
+def best_time(job, rounds=7):
+    return min(seconds(job) for _ in range(rounds))
