@@ -88,10 +88,11 @@ class Regression:
         """What any zeros do to the error of the coefficients on ``orthogonal``."""
         return None
 
-    @property
-    def noise(self) -> Array:
-        """The residual covariance that the coefficients' errors scale with."""
-        return self.sigma
+    def covariance(
+        self, products: Array, dof: Array | float, free_dof: Array | float
+    ) -> Array:
+        """Residuals' cross-products over the spare rows. ``free_dof`` is without any zeros."""
+        return products / np.asarray(self.rows - dof)[..., None, None]
 
     def errors(self, slopes: Array) -> Array:
         """Residuals of some slopes, in orthonormal coordinates, over the root of the rows."""
@@ -153,7 +154,10 @@ class Regression:
     @cached_property
     def sigma(self) -> Array:
         """Least-squares residual covariance, with divisor rows less regressors."""
-        return self.residual_root.mT @ self.residual_root / self.df_resid
+        root = self.residual_root
+        return self.covariance(
+            root.mT @ root, self.regressors(self.width), self.rank + self.width
+        )
 
     @cached_property
     def _from_basis(self) -> Array:

@@ -91,18 +91,19 @@ class RestrictedRegression(Regression):
         """Triangular root of the residuals' cross-products."""
         return triangular_factor(self.errors(self.ols)) * np.sqrt(self.rows)
 
-    @cached_property
-    def noise(self) -> Array:
-        """Sigma, with each of the likelihood's two parts divided by its own spare rows."""
+    def covariance(
+        self, products: Array, dof: Array | float, free_dof: Array | float
+    ) -> Array:
+        """Each of the likelihood's two parts, over its own spare rows."""
         restricted = restricted_rows(self.mask)
         if not restricted.any():
-            return self.sigma
-        loadings = following(self.sigma, restricted)
-        first = loadings @ self.sigma @ loadings.T
-        spare = self.free.df_resid + self.mask[restricted].sum(axis=1).mean()
-        return (
-            first / spare + (self.sigma - first) / self.free.df_resid
-        ) * self.df_resid
+            return super().covariance(products, dof, free_dof)
+        loadings = following(products, restricted)
+        first = loadings @ products @ loadings.mT
+        own_dof = free_dof - (free_dof - np.asarray(dof)) / restricted.mean()
+        divided = super().covariance
+        total = divided(first, own_dof, 0) + divided(products - first, free_dof, 0)
+        return (total + total.mT) / 2
 
     @cached_property
     def holding(self) -> Holding:

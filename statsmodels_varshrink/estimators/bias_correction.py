@@ -67,7 +67,7 @@ def pope_bias(design: Design, eigenvalues: Array) -> Array:
         lagged = np.tensordot(_exog_persistence(design, count), paths, 1)
         bracket += lagged * decay[:, None] / scale
     inverse = regression.root_inverse
-    return -regression.noise @ (bracket.T @ inverse) @ inverse.T / regression.rows
+    return -regression.sigma @ (bracket.T @ inverse) @ inverse.T / regression.rows
 
 
 def _bias_with_zeros(design: Design, eigenvalues: Array) -> Array:

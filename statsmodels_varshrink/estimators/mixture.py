@@ -284,11 +284,18 @@ def _degrees_of_freedom(
     )
 
 
-def own_covariance(design: Design, equation: Equation, dof: Array) -> Array:
+def own_covariance(
+    design: Design, equation: Equation, candidates: Sequence[Candidate], weights: Array
+) -> Array:
     """Residual covariance with divisor rows less effective degrees of freedom."""
     regression = design.regression(equation.horizon)
     residuals = regression.residuals(equation)
-    return residuals.mT @ residuals / np.asarray(regression.rows - dof)[..., None, None]
+    dof = free_dof = _degrees_of_freedom(design, candidates, weights)
+    if design.free is not design:
+        free_dof = _degrees_of_freedom(
+            design.free, [c.unrestricted for c in candidates], weights
+        )
+    return regression.covariance(residuals.mT @ residuals, dof, free_dof)
 
 
 def mix(
@@ -312,17 +319,16 @@ def mix(
                 short = with_zeros(candidate.within(design), design)
                 member = replace(member, short=short.estimate(design))
             if covariance == "members":
-                dof = candidate.degrees_of_freedom(design)
-                member = replace(
-                    member, sigma=own_covariance(design, member.equation, dof)
+                sigma = own_covariance(
+                    design, member.equation, [candidate], np.ones((1, 1, 1))
                 )
+                member = replace(member, sigma=sigma)
             members.append(member)
     first = [c for c, weight in zip(candidates, used[0]) if weight]
     if covariance == "own" and not all(
         c.is_ols and c.lags == design.maxlags for c in first
     ):
-        dof = _degrees_of_freedom(design, candidates, weights)
-        sigma = own_covariance(design, _one_step(members, weights), dof)
+        sigma = own_covariance(design, _one_step(members, weights), candidates, weights)
     elif covariance == "mixed":
         sigmas = np.array([c.own_design(design).sigma for c in candidates])
         sigma = np.tensordot(weights[0].mean(axis=0), sigmas, 1)

@@ -54,13 +54,17 @@ def read_shocks(
     return Given(matrix), names
 
 
-def require_root(impact: Array, sigma: Array) -> None:
-    """Refuse an impact matrix that is not a root of sigma, up to scale."""
+def _is_root(impact: Array, sigma: Array) -> bool:
     white = whitener(sigma) @ impact
     product = white @ white.T
-    if not product[0, 0] or not np.allclose(
+    return bool(product[0, 0]) and np.allclose(
         product / product[0, 0], np.eye(len(sigma)), atol=1e-4
-    ):
+    )
+
+
+def require_root(impact: Array, sigma: Array, other: Array | None) -> None:
+    """Refuse an impact matrix that is a root of neither covariance, up to scale."""
+    if not any(_is_root(impact, x) for x in (sigma, other) if x is not None):
         raise ValueError(
             "var_decomp times its transpose must be sigma_u, or the shocks do "
             "not add up to the forecast error variance."

@@ -86,7 +86,13 @@ def test_the_australian_figures():
     assert (round(test.test_statistic, 3), test.df) == (106.376, 48)
     responses = results.irf(8, size=1).orth_irfs
     assert responses[[4, 8], 3, 5].round(4).tolist() == [-0.3021, -0.4795]
-    assert results.fevd(20).decomp[4, 19, :3].sum().round(4) == 0.4829
+    assert (
+        results.fevd(20, np.linalg.cholesky(results.sigma_u_mle))
+        .decomp[4, 19, :3]
+        .sum()
+        .round(4)
+        == 0.4829
+    )
 
 
 def test_general_zeros_are_iterated_gls():
@@ -144,6 +150,7 @@ def test_and_has_the_errors_that_it_would_have():
     alone = VAR(Y[["gdp", "cpi"]]).fit(2)
     close(whole.bse.loc[alone.bse.index, alone.names], alone.bse)
     close(whole.irf(4).stderr()[:, :2, :2], alone.irf(4).stderr())
+    close(whole.sigma_u.iloc[:2, :2], alone.sigma_u)
 
 
 @pytest.mark.parametrize("model", [BLOCK, GENERAL])

@@ -106,6 +106,7 @@ def test_the_band_is_a_mixture():
     gap = long.ma_rep(1) - first[:2]
     variance = (1 - share) * short.stderr()[:2] ** 2 + share * (1 - share) * gap**2
     variance += share * long.irf(1).stderr() ** 2 * sigma[:, None]
+    variance += (1 - share) * (first - short.irfs)[:2] ** 2
     close(MODEL.fit(3, cov_type="lag_robust").irf(1).stderr(), np.sqrt(variance), 1e-6)
 
 
