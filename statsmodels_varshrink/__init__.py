@@ -20,12 +20,16 @@ from .exceptions import (
     PersistenceWarning,
     SamplingWarning,
     UsageWarning,
+    WeakIdentificationWarning,
     WeakInstrumentWarning,
 )
+from .identification.custom import Custom
+from .identification.heteroskedastic import Heteroskedastic
 from .identification.instrument import Instrument
 from .identification.long_run import LongRun
 from .identification.max_share import MaxShare
 from .identification.recursive import Recursive
+from .identification.short_run import ShortRun
 from .identification.signs import Signs
 from .inputs.fred import read_fred
 from .loading import load
@@ -42,6 +46,7 @@ __all__ = [
     "CombinedResults",
     "Comparison",
     "CrossValidation",
+    "Custom",
     "DataWarning",
     "DirectResults",
     "DynamicMultipliers",
@@ -50,6 +55,7 @@ __all__ = [
     "Focus",
     "FocusRegion",
     "Forecast",
+    "Heteroskedastic",
     "HistoricalDecomposition",
     "ImpulseResponses",
     "Instrument",
@@ -62,12 +68,14 @@ __all__ = [
     "ProjectionResults",
     "Recursive",
     "SamplingWarning",
+    "ShortRun",
     "ShrinkageVAR",
     "ShrinkageVARResults",
     "Signs",
     "StructuralResults",
     "UsageWarning",
     "VarianceDecomposition",
+    "WeakIdentificationWarning",
     "WeakInstrumentWarning",
     "backtest",
     "compare",

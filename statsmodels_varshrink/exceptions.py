@@ -37,7 +37,11 @@ class SamplingWarning(ModelWarning):
     """A sampler mixed badly, or some replications or windows failed."""
 
 
-class WeakInstrumentWarning(ModelWarning):
+class WeakIdentificationWarning(ModelWarning):
+    """The data do not tell the shocks apart, or other shocks fit just as well."""
+
+
+class WeakInstrumentWarning(WeakIdentificationWarning):
     """The instrument says so little about the shock that the usual bands mislead."""
 
 

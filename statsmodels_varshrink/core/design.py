@@ -44,6 +44,7 @@ class Sample:
     row, NaN where it is missing; no estimator reads them. ``gaps`` is what is unknown
     about any cells of ``y`` that were filled, and ``repairs`` what the
     residuals then lack for use with an instrument. ``zeros`` are the model's.
+    ``regimes`` are a scheme's, and 0, 1 or NaN by row.
     """
 
     y: Array
@@ -55,6 +56,7 @@ class Sample:
     gaps: Gaps | None = None
     repairs: Array | None = None
     zeros: Zeros | None = None
+    regimes: Array | None = None
 
     @property
     def k_trend(self) -> int:
@@ -183,7 +185,7 @@ class Design:
         """The design of more lags, on the rows that have them."""
         if lags <= self.maxlags:
             return self
-        sample = replace(self.sample, instrument=None, repairs=None)
+        sample = replace(self.sample, instrument=None, repairs=None, regimes=None)
         known: dict[Hashable, Any] = {}
         if sample.zeros is not None:
             known["free"] = self.free.lengthened(lags)
@@ -290,6 +292,12 @@ class Design:
             return regression
         blocks = regression.terms, regression.lagged, regression.targets + repairs
         return self.memo("by date", lambda: Regression(1, *blocks))
+
+    @property
+    def regime_rows(self) -> Array:
+        """For each of two regimes, a mask of the one-step regression's rows."""
+        assert self.sample.regimes is not None
+        return self.sample.regimes[self.maxlags :] == np.arange(2)[:, None]
 
     @property
     def plain(self) -> Regression:

@@ -202,7 +202,7 @@ def accumulate(responses: Array, summed: Array | bool) -> Array:
     return np.where(np.reshape(summed, (-1, 1)), responses.cumsum(axis=-3), responses)
 
 
-def variance_shares(responses: Array) -> Array:
+def variance_shares(responses: Array, summed: Array | bool = False) -> Array:
     """Each shock's share of the forecast error variance, by horizon and variable."""
-    squares = np.cumsum(responses**2, axis=-3)
+    squares = np.cumsum(accumulate(responses, summed) ** 2, axis=-3)
     return squares / squares.sum(axis=-1, keepdims=True)

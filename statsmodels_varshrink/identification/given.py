@@ -19,7 +19,7 @@ class Given(Shocks):
     @property
     def description(self) -> str:
         """What a title calls these shocks."""
-        return "the given shocks"
+        return "the given shocks, whose impact is taken as known"
 
     def impact(self, sigma: Array) -> Array:
         """The matrix."""

@@ -10,11 +10,13 @@ import numpy as np
 
 from ..core import dynamics
 from ..core.design import Design
-from ..core.linalg import Array
+from ..core.linalg import Array, whitener
 from ..core.regression import Equation, Regression
 from ..estimators.mixture import Fit
+from ..inputs import arguments
+from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
-from .shocks import Shocks
+from .shocks import Shocks, cleaned
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +29,18 @@ class Moments:
         The residual covariance, the first MA matrices, and the sum of them all.
     gamma : ndarray
         The residuals' covariance with each external instrument.
+    regimes : ndarray
+        Their covariance in each of two regimes.
+    slopes : ndarray
+        The one-step equation's.
     """
 
     sigma: Array
     ma: Array
     long_run: Array
     gamma: Array
+    regimes: Array
+    slopes: Array
 
     def moved(self, changes: Mapping[str, Array], step: float) -> Moments:
         """A stack: these moments, plus ``step`` times each change of those named."""
@@ -88,6 +96,34 @@ class Rule(ABC):
     own: tuple[int, ...]
     is_point = False
     is_instrumented = False
+    # Whether the impact matrix gives the residuals a covariance other than the fit's.
+    sets_sigma = False
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the shocks are uncorrelated, and of one standard deviation."""
+        return True
+
+    @property
+    def lacks(self) -> str:
+        """Why there are no errors, if so."""
+        return ""
+
+    def for_file(self) -> Rule:
+        """What can be saved of it."""
+        return self
+
+    def settled(self, design: Design, fit: Fit) -> Rule:
+        """With anything that the fit decides for all draws, on the design from ``prepare``."""
+        return self
+
+    def regime_of(self, label: Hashable) -> int:
+        """The number of the regime that a user names."""
+        if label is not None:
+            raise ValueError(
+                f"regime is for Heteroskedastic, and this result uses {self.method}."
+            )
+        return 0
 
     @property
     def point(self) -> PointRule:
@@ -147,6 +183,9 @@ class PointRule(Rule):
     """A rule that gives one impact matrix. Its errors follow from ``impact`` alone."""
 
     is_point = True
+    reads_slopes = False
+    # Whether a Stein sub-model's responses take its own covariance, as recursive ones do.
+    follows_members = False
 
     @property
     def point(self) -> PointRule:
@@ -183,23 +222,84 @@ class PointRule(Rule):
     def impact(self, moments: Moments) -> Array:
         """The impact of shocks of one standard deviation, shape (..., K, shock)."""
 
-    def of_var(self, slopes: Array, sigma: Array, gamma: Array) -> Moments:
+    def deviations(self, moments: Moments, regime: Hashable) -> Array | float:
+        """The shocks' standard deviations in a regime, as a row."""
+        return 1.0
+
+    def reads_only_sigma(self, moments: Moments) -> bool:
+        """Whether, near these moments, the residual covariance alone decides the impact."""
+        return False
+
+    def derivative(self, moments: Moments, changes: Array) -> Array:
+        """The change in the impact matrix for each change in sigma."""
+        white = whitener(moments.sigma)
+        sizes = np.linalg.norm(
+            white @ changes @ white.T, axis=(1, 2), keepdims=True
+        ).clip(1e-100)
+        up, down = (
+            cleaned(
+                self.impact(moments.moved({"sigma": changes / sizes}, step)),
+                moments.sigma,
+            )
+            for step in (1e-5, -1e-5)
+        )
+        return (up - down) / 2e-5 * sizes
+
+    def of_var(
+        self, slopes: Array, sigma: Array, gamma: Array, regimes: Array
+    ) -> Moments:
         """What it reads of one VAR, or of a stack."""
         total = (
             dynamics.total_effects(slopes, sigma) if self.reads_long_run else NOT_READ
         )
-        return Moments(sigma, dynamics.ma_matrices(slopes, self.periods), total, gamma)
+        ma = dynamics.ma_matrices(slopes, self.periods)
+        return Moments(
+            sigma, ma, total, gamma, regimes, slopes if self.reads_slopes else NOT_READ
+        )
 
     def of_fit(self, design: Design, fit: Fit) -> Moments:
         """What it reads of a fit, or of a batch."""
         fit = fit.continued()
-        gamma = instrument_covariance(design, fit.identifying(design))
-        moments = Moments(fit.sigma, fit.ma(self.periods), NOT_READ, gamma)
+        equation = fit.identifying(design)
+        moments = Moments(
+            fit.sigma,
+            fit.ma(self.periods),
+            NOT_READ,
+            instrument_covariance(design, equation),
+            regime_covariances(design, equation, fit.sigma),
+            fit.one_step().slopes if self.reads_slopes else NOT_READ,
+        )
         if not self.reads_long_run:
             return moments
         if fit.horizon is not None:
             raise ValueError("The fit has no long run.")
         return replace(moments, long_run=fit.total_effects())
+
+
+def shock_names(given: Labels, count: int) -> tuple[Hashable, ...]:
+    """So many distinct names; numbered ones if none is given."""
+    if given is None:
+        return tuple(f"shock {j + 1}" for j in range(count))
+    names = tuple(arguments.listed(given, "names"))
+    if len(names) != count or len(set(names)) < count:
+        raise ValueError(f"The shocks need {count} different names, not {list(names)}.")
+    return names
+
+
+def regime_covariances(
+    design: Design, equation: Equation, sigma: Array, weights: Array | float = 1.0
+) -> Array:
+    """The plain residuals' covariance in each regime, with the divisor that gives ``sigma``."""
+    if design.sample.regimes is None:
+        return NOT_READ
+    residuals = design.plain.residuals(equation)[..., None, :, :]
+    shares = design.regime_rows * np.expand_dims(np.atleast_1d(weights), -2)
+    shares = shares / shares.sum(axis=-1, keepdims=True)
+    white = design.regression().residuals(equation) @ whitener(sigma).mT
+    factor = 1 / np.mean(white**2, axis=(-2, -1))
+    return (
+        (residuals * shares[..., None]).mT @ residuals * factor[..., None, None, None]
+    )
 
 
 def centred(instrument: Array, weights: Array | float = 1.0) -> Array:

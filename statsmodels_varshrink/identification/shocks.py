@@ -62,11 +62,7 @@ class VariableShocks(Shocks):
     def derivative(self, sigma: Array, changes: Array) -> Array:
         """Change in the impact matrix for each symmetric change in sigma."""
         moved = self._derivative(sigma, changes)
-        if self.size is None:
-            return moved
-        impact = self._impact(sigma)
-        own = np.diag(impact)
-        return (moved - impact * diagonal(moved)[:, None, :] / own) / own * self.size
+        return resized_changes(self._impact(sigma), moved, range(len(sigma)), self.size)
 
     def gaussian_root(self, sigma: Array, shock: int) -> Array:
         """R with RR' = rows * cov(impact[:, shock]), under Gaussian errors.
@@ -98,6 +94,21 @@ def shock_filter(impact: Array, sigma: Array) -> Array:
     white = whitener(sigma)
     columns = white @ impact
     return white.mT @ np.linalg.solve(columns.mT @ columns, columns.mT).mT
+
+
+def resized_changes(
+    impact: Array, changes: Array, own: Sequence[int], size: float | None
+) -> Array:
+    """The changes in ``resized``, for these changes in the impact matrix."""
+    if size is None:
+        return changes
+    cells = list(own), np.arange(len(own))
+    moves = impact[cells]
+    moved = (
+        (changes - impact * changes[:, None, cells[0], cells[1]] / moves) / moves * size
+    )
+    moved[:, cells[0], cells[1]] = 0
+    return moved
 
 
 def resized(impact: Array, own: Sequence[int], size: float | None) -> Array:

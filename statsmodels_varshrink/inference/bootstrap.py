@@ -92,6 +92,33 @@ class Generator:
             self.sample.instrument[-len(self.residuals) :]
         )
 
+    @property
+    def regimes(self) -> Array:
+        """Covariance of the errors drawn in each regime, if there are regimes."""
+        if self.sample.regimes is None:
+            return NOT_READ
+        design = self._design
+        return np.array(
+            [
+                np.cov(self.residuals[rows].T, ddof=0)
+                * np.mean(design.scale[rows] ** 2)
+                for rows in design.regime_rows
+            ]
+        ).reshape(2, *self.sigma.shape)
+
+    @property
+    def _design(self) -> Design:
+        return Design(self.sample, len(self.sample.y) - len(self.residuals))
+
+    def _within_regimes(self, rng: np.random.Generator, count: int) -> Array:
+        errors = np.empty((count, *self.residuals.shape))
+        regimes = self._design.regime_rows
+        for rows in (*regimes, ~regimes.any(axis=0)):
+            if rows.any():
+                own = self.residuals[rows]
+                errors[:, rows] = rng.choice(own - own.mean(axis=0), (count, len(own)))
+        return errors
+
     def _errors(self, rng: np.random.Generator, count: int) -> Array:
         """Errors, and in one more column any instrument from the same rows."""
         residuals = self.residuals
@@ -104,6 +131,8 @@ class Generator:
             golden = (1 + np.sqrt(5)) / 2
             low = rng.random((count, rows, 1)) < golden / np.sqrt(5)
             return residuals * np.where(low, 1 - golden, golden)
+        if self.sample.regimes is not None:
+            return self._within_regimes(rng, count)
         blocks = sliding_window_view(residuals, self.block_length, axis=0).mT
         picks = rng.integers(
             len(blocks), size=(count, math.ceil(rows / self.block_length))
@@ -121,7 +150,7 @@ class Generator:
         sample = self.sample
         lags = len(self.sample.y) - len(self.residuals)
         errors, drawn = np.split(self._errors(rng, count), [sample.y.shape[1]], axis=-1)
-        errors = errors * Design(sample, lags).scale
+        errors = errors * self._design.scale
         inputs = errors + sample.terms[lags:] @ self.equation.terms.T
         y = dynamics.simulate(self.equation.slopes, sample.y[:lags], inputs)
         instrument = None
@@ -156,7 +185,8 @@ def generator_of(
         else regression.rows - fit.degrees_of_freedom(design)
     )
     # An instrument is drawn beside the residual of its own date.
-    rows = regression if design.sample.instrument is None else design.by_date
+    is_dated = design.sample.instrument is not None or design.sample.regimes is not None
+    rows = design.by_date if is_dated else regression
     residuals = rows.residuals(equation)
     residuals = (residuals - residuals.mean(axis=0)) * np.sqrt(regression.rows / spare)
     length = 1
@@ -262,14 +292,17 @@ def replicate(
     ):
         draws[done : done + len(batch)] = batch
         done += len(batch)
-    return _without_failures(draws), generator
+    return without_failures(draws, "bootstrap samples"), generator
 
 
-def _without_failures(draws: Array) -> Array:
+def without_failures(draws: Array, what: str) -> Array:
+    """The draws that are finite, if nearly all are."""
     finite = np.isfinite(draws).reshape(len(draws), -1).all(axis=1)
     if finite.all():
         return draws
-    message = f"{(~finite).sum()} of {len(draws)} bootstrap samples could not be fitted"
+    message = (
+        f"{(~finite).sum()} of {len(draws)} {what} could not be fitted or identified"
+    )
     if finite.mean() < 0.9:
         raise ValueError(f"{message}. Use fewer lags, or method='delta'.")
     warn(f"{message}, and were left out.", SamplingWarning)

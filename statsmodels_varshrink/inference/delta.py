@@ -20,18 +20,19 @@ from ..estimators.candidate import Candidate
 from ..estimators.derived.zeroed import with_zeros
 from ..estimators.mixture import Fit
 from ..estimators.shrinkage import Shrinkage
-from ..identification.shocks import Shocks, VariableShocks
+from ..identification.given import Given
+from ..identification.shocks import Shocks
 from ..inputs import arguments
 from ..inputs.aliases import CovType
 from ..selection.long_var import require_long
 from .bands import NormalBands
 from .spread import (
     CURE,
-    GaussianImpact,
     Scores,
     Separable,
     Spread,
     convolution_pairs,
+    gaussian_impact,
     impact_scores,
 )
 
@@ -95,14 +96,18 @@ class Errors(ABC):
         return NormalBands(point, parts, ma @ impact, self.regression.df_resid)
 
     def _impact(self, ma: Array, shocks: Shocks) -> list[Spread]:
-        if not isinstance(shocks, VariableShocks):
+        if isinstance(shocks, Given):
             return []
         if self.covariance.cov_type != "robust":
-            spare = self.corrected or self.covariance.spare_rows
-            rows = self.regression.df_resid if spare else self.regression.rows
-            return [GaussianImpact(ma, self.fit.sigma, shocks, rows)]
+            return [gaussian_impact(ma, self.fit.sigma, shocks, self.sigma_rows)]
         check_size("Robust errors", self.regression.rows, ma.size, cure=CURE)
         return [impact_scores(ma, self.fit.sigma, shocks, self.sigma_scores())]
+
+    @property
+    def sigma_rows(self) -> float:
+        """The rows that the Gaussian error in sigma is that of."""
+        spare = self.corrected or self.covariance.spare_rows
+        return self.regression.df_resid if spare else self.regression.rows
 
     def sigma_scores(self) -> Array:
         """Each date's part of the error in sigma: Ballarin's Theorem 3."""
@@ -172,9 +177,7 @@ class IteratedErrors(Errors):
     def factors(self) -> tuple[Array, Array]:
         """The coefficients' error is sum_m left[m] E right[m], on raw regressors."""
         left, right = self._operator
-        sigma = (
-            self.regression.noise if self.covariance.needs_benchmark else self.fit.sigma
-        )
+        sigma = self.design.sigma if self.covariance.needs_benchmark else self.fit.sigma
         return left @ np.linalg.cholesky(sigma), right
 
     def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
@@ -230,6 +233,11 @@ class IteratedErrors(Errors):
         lagged = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
         return self._spread(ma[:-1], self._with_terms(lagged), 0), ma
 
+    def slopes(self) -> Spread:
+        """Of the slopes, as one matrix."""
+        lagged = self._with_terms(np.eye(self.design.width)[None])
+        return self._spread(np.eye(self.design.neqs)[None], lagged, 1)
+
     def summed(self, total: Array, impact: Array) -> Spread:
         """Of the long-run effects ``total`` times a known impact matrix."""
         lagged = np.tile(total @ impact, (1, self.design.maxlags, 1))
@@ -262,7 +270,9 @@ class DirectErrors(Errors):
                 ]
             gain = candidate.gain(design, horizon)
             factors = gain.left, gain.right
-            spare = float(regression.df_resid)
+            spare: Array | float = design.free.regression(
+                horizon
+            ).df_resid + design.zeros(design.maxlags).sum(axis=1)
             if not self.covariance.needs_benchmark:
                 spare = regression.rows - float(gain.degrees_of_freedom(regression))
             if self.covariance.cov_type == "posterior":

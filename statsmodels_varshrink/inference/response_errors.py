@@ -77,9 +77,9 @@ class ResponseErrors:
         """The point estimate of a function of the responses."""
         return transform(self.estimate.responses(self.periods, self.shocks))
 
-    def shares(self) -> Array:
-        """The point estimate of the variance shares."""
-        return self.responses(variance_shares)
+    def shares(self, summed: Array) -> Array:
+        """The point estimate of the variance shares, of running sums for the variables marked."""
+        return self.responses(partial(variance_shares, summed=summed))
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Delta-method bands around ``point``: the responses, or their running sums."""

@@ -249,6 +249,14 @@ class Scores:
         )
 
 
+def gaussian_impact(ma: Array, sigma: Array, shocks: Shocks, rows: float) -> Spread:
+    """Errors ma[h] dP, where P comes from a covariance of so many Gaussian errors."""
+    if isinstance(shocks, VariableShocks):
+        return GaussianImpact(ma, sigma, shocks, rows)
+    check_size("The standard errors", sigma.size // 2, ma.size, cure=CURE)
+    return impact_scores(ma, sigma, shocks, gaussian_changes(sigma) / np.sqrt(rows))
+
+
 def impact_scores(ma: Array, sigma: Array, shocks: Shocks, changes: Array) -> Scores:
     """Errors ma[h] dP, for changes in sigma whose outer products are its covariance."""
     scores = ma[:, None] @ shocks.derivative(sigma, changes)

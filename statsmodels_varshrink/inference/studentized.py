@@ -14,11 +14,12 @@ from ..core.design import Design
 from ..core.dynamics import accumulate
 from ..core.linalg import Array
 from ..estimators.mixture import Fit
-from ..identification.shocks import Shocks, VariableShocks
+from ..identification.given import Given
+from ..identification.shocks import Shocks
 from .bands import StudentizedBands
 from .bootstrap import Bootstrap
 from .estimate import Estimate
-from .spread import GaussianImpact
+from .spread import gaussian_impact
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +69,11 @@ class _WithErrors:
                     np.sum(sums**2, axis=-3),
                     where=np.reshape(self.cumulative, (-1, 1)),
                 )
-        if isinstance(self.shocks, VariableShocks):
+        if not isinstance(self.shocks, Given):
             ma = self.summed(ma)
             rows = design.regression().df_resid
             for draw in np.ndindex(design.batch):
-                error = GaussianImpact(ma[draw], fit.sigma[draw], self.shocks, rows)
+                error = gaussian_impact(ma[draw], fit.sigma[draw], self.shocks, rows)
                 variances[draw] += error.variances()
         return np.stack([responses, np.sqrt(variances)], axis=-4)
 

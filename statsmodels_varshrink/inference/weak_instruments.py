@@ -15,14 +15,12 @@ from .spread import bartlett
 STRONG = 10
 
 
-def warn_if_weak(f: float, kind: str, where: str = "") -> None:
-    """Say so when the first-stage F of this kind is under the usual threshold."""
-    if f < STRONG:
-        warn(
-            f"The instrument is weak{where}: its {kind} first-stage F is {f:.1f}, under "
-            f"{STRONG}. The usual bands may be far too narrow: use method='weak_iv'.",
-            WeakInstrumentWarning,
-        )
+def weak_instrument(f: float, kind: str, where: str = "") -> str:
+    """A sentence to say so, if the first-stage F of this kind is under the usual threshold."""
+    return bool(f < STRONG) * (
+        f"The instrument is weak{where}: its {kind} first-stage F is {f:.1f}, under "
+        f"{STRONG}. The usual bands may be far too narrow: use method='weak_iv'."
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -247,6 +247,11 @@ def require_bounded(
 ) -> None:
     """Refuse an infinite or huge value."""
     require_finite(np.where(np.isnan(values), 0, values), index, columns, name)
+
+
+def unused_name(name: Hashable, taken: Sequence[Hashable]) -> Hashable:
+    """This name, in as many brackets as it takes to be none of those."""
+    return unused_name(f"({name})", taken) if name in taken else name
 
 
 def flat_index(labels: Iterable[Hashable]) -> pd.Index:

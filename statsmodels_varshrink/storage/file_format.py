@@ -28,8 +28,8 @@ FORMAT = "statsmodels_varshrink"
 
 def _lost_function(*args: object) -> NoReturn:
     raise NotImplementedError(
-        "A file does not hold the function of a custom Focus. Use retune=False, or "
-        "call fit_focused again."
+        "A file does not hold the function of a custom Focus or scheme. Use retune=False, or "
+        "fit again."
     )
 
 

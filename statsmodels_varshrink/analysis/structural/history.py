@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,16 +18,11 @@ from ...inference.structural.structure import Structure
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, AxesLike, FigSize, Label, Labels
 from ...inputs.dataset import Dataset
-from ...inputs.tables import flat_index
+from ...inputs.tables import flat_index, unused_name
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from typing_extensions import Unpack
-
-
-def unused_name(name: Hashable, taken: Sequence[Hashable]) -> Hashable:
-    """This name, in as many brackets as it takes to be no shock's."""
-    return unused_name(f"({name})", taken) if name in taken else name
 
 
 class HistoricalDecomposition:

@@ -16,18 +16,21 @@ from ...inputs.aliases import Impact
 from ...inputs.dataset import Dataset
 from ..restrictions import warn_if_block_moves
 from ..shocks.shock_arguments import warn_if_flattened
+from .diagnostics import warn_of_ratios
 
 
 def identify(estimate: Estimate, data: Dataset, scheme: Scheme) -> Structure:
     """The shocks of a fit under a scheme."""
     if not isinstance(scheme, Scheme):
         raise ValueError(
-            "scheme must be made by Recursive(), Instrument(z, variable), LongRun(), "
-            f"MaxShare(variable, horizon) or Signs(restrictions), not {scheme!r}."
+            "scheme must be made by Recursive, ShortRun, LongRun, Instrument, MaxShare, Signs, "
+            f"Heteroskedastic or Custom, as in Recursive(), not {scheme!r}."
         )
     rule = scheme.bind(data)
     warn_if_flattened(estimate)
     structure = Structure.of(estimate, rule)
+    rule = structure.rule
+    warn_of_ratios(structure)
     if rule.is_instrumented:
         warn_of_instrument(structure.estimate, rule.point)
     if (sampling := scheme.sampling) is not None:
@@ -51,4 +54,6 @@ def benchmark_impact(rule: PointRule, design: Design) -> Array:
     """A rule's impact matrix in the least-squares VAR."""
     design.require_rows(ols="a scheme as impact")
     fit = LeastSquares().run(design)
-    return rule.impact(rule.of_fit(rule.prepare(design, fit), fit))
+    design = rule.prepare(design, fit)
+    rule = rule.settled(design, fit).point
+    return rule.impact(rule.of_fit(design, fit))

@@ -7,17 +7,20 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from ...display.tables import SafeSummary
 from ...exceptions import UsageWarning, warn
+from ...identification.scheme import Scheme
 from ...inference.structural.first_stage import first_stage
+from ...inference.structural.point_errors import Sharing
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
-from ...inputs.aliases import Data, File, Labels
+from ...inputs.aliases import Cumulative, Data, File, Labels
 from ...inputs.dataset import Dataset
 from ...inputs.forecasting.conditions import Conditions
-from ...inputs.tables import flat_index
+from ...inputs.tables import flat_index, unused_name
 from ...storage import file_format
 from ...storage.state import State
 from ..forecasts.forecast import Forecast
@@ -25,7 +28,8 @@ from ..forecasts.scenario import get_forecast
 from ..shocks.responses import ImpulseResponses
 from ..shocks.shock_arguments import warn_if_flattened
 from ..shocks.variance_shares import VarianceDecomposition
-from .history import HistoricalDecomposition, unused_name
+from . import diagnostics
+from .history import HistoricalDecomposition
 from .summary import summarize
 
 
@@ -67,21 +71,59 @@ class StructuralResults:
         return pd.DataFrame(self._structure.shocks, index, flat_index(self.shock_names))
 
     @property
-    def first_stage(self) -> pd.Series:
-        """An instrument's strength: ``f``, ``robust_f``, ``wald`` and ``nobs``.
+    def first_stage(self) -> pd.Series | pd.DataFrame:
+        """An instrument's strength: ``f``, ``robust_f``, ``wald``, ``nobs`` and ``rsquared``.
 
-        The first two are from the regression of the variable's residual on the
+        All but ``wald`` are from the regression of the variable's residual on the
         instrument, with classical and HC1 errors. ``wald`` also counts the error in
-        the VAR, and decides whether weak-instrument sets are bounded.
+        the VAR, and decides whether weak-instrument sets are bounded. Several shocks have a
+        row each, without ``wald``, for what the instruments say of it beyond the others
+        (Sanderson and Windmeijer, 2016).
         """
         rule = self._structure.rule
         if not rule.is_instrumented:
             raise ValueError(
                 f"first_stage is for an Instrument, and this result uses {rule.method}."
             )
-        return pd.Series(
-            first_stage(self._structure.estimate, rule.point), name="first stage"
-        )
+        stages = first_stage(self._structure.estimate, rule.point)
+        if len(stages) > 1:
+            return pd.DataFrame(stages, flat_index(self.shock_names))
+        return pd.Series(stages[0], name="first stage")
+
+    @property
+    def parameters(self) -> pd.DataFrame:
+        """Under ``ShortRun``, the ``estimate`` and ``stderr`` of each free entry of A and B."""
+        return diagnostics.parameters(self._structure)
+
+    def test_overidentification(self, signif: float = 0.05) -> HypothesisTestResults:
+        """Under ``ShortRun``, the likelihood-ratio test of the spare restrictions.
+
+        Returns
+        -------
+        HypothesisTestResults
+            With ``test_statistic``, ``df``, ``pvalue`` and ``summary``.
+        """
+        return diagnostics.overidentification(self._structure, signif)
+
+    @property
+    def variance_ratios(self) -> pd.Series:
+        """Under ``Heteroskedastic``, each shock's variance in the other regime."""
+        return diagnostics.variance_ratios(self._structure)
+
+    def test_variance_ratios(self) -> pd.DataFrame:
+        """Under ``Heteroskedastic``, test that each shock's ratio equals the next one's.
+
+        Returns
+        -------
+        DataFrame
+            ``test_statistic``, ``df`` and ``pvalue``, for each such pair. A shock is
+            identified if the p-values on both its sides are small.
+        """
+        return diagnostics.ratio_tests(self._structure)
+
+    def identify(self, scheme: Scheme) -> StructuralResults:
+        """The same fit, under another scheme."""
+        return self._results.identify(scheme)
 
     @property
     def share_kept(self) -> float:
@@ -91,12 +133,12 @@ class StructuralResults:
         return self._structure.draws.share_kept
 
     def _responses(
-        self, periods: int, size: float | None, remainder: bool
+        self, periods: int, size: float | None, sharing: Sharing | None
     ) -> ImpulseResponses:
         warn_if_flattened(self._structure.estimate)
         rule = self._structure.rule
         names: list[Hashable] = [*self.shock_names]
-        if remainder:
+        if sharing is not None and sharing.remainder:
             names.append(unused_name("remainder", names))
         shocks = (
             "one-standard-deviation shocks"
@@ -107,8 +149,10 @@ class StructuralResults:
             shocks = "a one-standard-deviation shock"
             if size is not None:
                 shocks = f"a shock of {size:g} in {self.names[rule.own[0]]}"
+        if size is None and not rule.is_standard:
+            shocks = "shocks of the size given"
         errors = self._structure.errors(
-            periods, size, remainder, f"{shocks}, by {rule.method}"
+            periods, size, sharing, f"{shocks}, by {rule.method}"
         )
         return ImpulseResponses(self._results, errors, names, True)
 
@@ -142,15 +186,25 @@ class StructuralResults:
                     )
             for doubt in structure.rule.doubts(size, self.names):
                 warn(doubt, UsageWarning)
-        return self._responses(last, size, False)
+        return self._responses(last, size, None)
 
-    def fevd(self, periods: int | None = None) -> VarianceDecomposition:
+    def fevd(
+        self,
+        periods: int | None = None,
+        *,
+        cumulative: Cumulative = False,
+        regime: Hashable = None,
+    ) -> VarianceDecomposition:
         """Each shock's share of the forecast error variance.
 
         Parameters
         ----------
         periods : int, optional
             Forecast steps. By default the fitted horizon, or else 10.
+        cumulative : bool or list of names
+            Split the variance of these variables' running sums: the levels of growth rates.
+        regime : optional
+            Under ``Heteroskedastic``, the regime whose variances count.
 
         Returns
         -------
@@ -161,8 +215,16 @@ class StructuralResults:
         """
         structure = self._structure
         steps = structure.estimate.periods(periods, "periods", less=1)
-        irf = self._responses(steps - 1, None, not structure.is_complete)
-        return VarianceDecomposition(irf, steps, not structure.is_complete)
+        structure.rule.regime_of(regime)
+        if not structure.rule.is_standard:
+            raise ValueError(
+                "Variance shares need uncorrelated shocks of one standard deviation: an impact "
+                "matrix P with P' inv(sigma) P = I. Scale the columns that func gives."
+            )
+        summed = arguments.cumulated(cumulative, self.names)
+        sharing = Sharing(not structure.is_complete, summed, regime)
+        irf = self._responses(steps - 1, None, sharing)
+        return VarianceDecomposition(irf, steps, sharing.remainder, summed)
 
     def historical_decomposition(
         self, *, exog: bool | None = None
@@ -196,6 +258,7 @@ class StructuralResults:
         conditions: Conditions | None = None,
         shocks: Labels = None,
         estimation_error: bool = True,
+        regime: Hashable = None,
     ) -> Forecast:
         """Forecasts, or a scenario that only some shocks bring about.
 
@@ -207,12 +270,15 @@ class StructuralResults:
             The shocks that may move to meet the conditions; the others keep their usual
             spread. By default any shock may, identified or not. The intervals take the
             impact matrix as known; under ``Signs`` it is the median.
+        regime : optional
+            Under ``Heteroskedastic``, the regime whose variances hold.
 
         Returns
         -------
         Forecast
         """
         structure = self._structure
+        estimate, impact = structure.in_regime(regime)
         named = None
         if shocks is not None:
             chosen = arguments.positions(shocks, self.shock_names, "shocks")
@@ -221,9 +287,9 @@ class StructuralResults:
                     "shocks= says what may bring conditions= about: give those too."
                 )
             warn_if_flattened(structure.estimate)
-            named = [self.shock_names[j] for j in chosen], structure.impact[:, chosen]
+            named = [self.shock_names[j] for j in chosen], impact[:, chosen]
         return get_forecast(
-            structure.estimate,
+            estimate,
             self._data,
             steps,
             exog,
@@ -241,7 +307,8 @@ class StructuralResults:
         structure = self._structure
         state = State.of(self._data, structure.estimate)
         file_format.write(
-            replace(state, rule=structure.rule, sign_draws=structure.draws), fname
+            replace(state, rule=structure.rule.for_file(), sign_draws=structure.draws),
+            fname,
         )
 
     def __str__(self) -> str:

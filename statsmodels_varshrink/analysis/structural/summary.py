@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+import pandas as pd
+
 from ...display.glossary import spelt_out
 from ...display.tables import SafeSummary, SafeTable
-from ...inference.structural.first_stage import first_stage, trusted_f
+from ...identification.short_run import ShortRunRule
+from ...inference.structural.first_stage import first_stage, weakness
 from ...inference.structural.structure import Structure
-from ...inference.weak_instruments import STRONG
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
+from ...inputs.tables import flat_index
 from ...inputs.zeros import describe
 from ..volatility_notes import volatility_notes
+from . import diagnostics
+
+_STAGE = {
+    "nobs": "rows",
+    "f": "F",
+    "robust_f": "robust F",
+    "wald": "Wald",
+    "rsquared": "R-squared",
+}
 
 
 def summarize(structure: Structure, data: Dataset) -> SafeSummary:
@@ -32,21 +44,25 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     if data.zeros is not None:
         rows += describe(data.zeros, data.names)
     notes = [rule.assumption(data.names), *volatility_notes(estimate, data)]
+    extra = []
     if rule.is_instrumented:
-        stage = first_stage(estimate, rule.point)
-        rows += [
-            ("First stage: rows", stage["nobs"]),
-            ("First stage: F", stage["f"]),
-            ("First stage: robust F", stage["robust_f"]),
-            ("First stage: Wald", stage["wald"]),
-        ]
-        f, kind = trusted_f(estimate, rule.point)
-        if f < STRONG:
-            notes.append(
-                f"The instrument is weak, with a {kind} F under {STRONG}: use method='weak_iv'."
-            )
+        extra += _instruments(structure, rows, notes)
+    if isinstance(rule, ShortRunRule):
+        extra.append(
+            _table(diagnostics.parameters(structure), "Free entries of A and B")
+        )
+        if rule.spare:
+            test = diagnostics.overidentification(structure, 0.05)
+            value = f"{test.test_statistic:.3f} on {test.df} df (p = {test.pvalue:.3f})"
+            rows.append(("Over-identification: likelihood ratio", value))
+    if estimate.design.sample.regimes is not None:
+        ratios = diagnostics.variance_ratios(structure).to_frame()
+        pvalues = diagnostics.ratio_tests(structure)["pvalue"]
+        ratios["p-value: equal to the next"] = [*map("{:.3f}".format, pvalues), ""]
+        extra.append(_table(ratios, "Variances in the other regime"))
+        notes.append(diagnostics.ratio_doubt(structure))
     notes += rule.notes(data)
-    title = "Impact of shocks of one standard deviation"
+    title = "Impact of shocks" + " of one standard deviation" * rule.is_standard
     if (draws := structure.draws) is not None:
         rows.append(("Draws kept", len(draws.rotation)))
         rows.append(("Share of draws kept", f"{100 * draws.share_kept:.3g}%"))
@@ -54,10 +70,12 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
             rows.append(("Effective draws, after weights", round(draws.effective)))
         cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
         title = f"Median {title.lower()}"
+    elif rule.lacks:
+        cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
     else:
         impact = structure.impact
         errors = (
-            structure.errors(0, None, False, "").delta(impact[None], False).stderr[0]
+            structure.errors(0, None, None, "").delta(impact[None], False).stderr[0]
         )
         cells = [
             [f"{value:.4g} ({error:.2g})" for value, error in zip(*row)]
@@ -76,4 +94,28 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
             title,
         ),
     ]
-    return SafeSummary(tables, [note for note in notes if note], 2)
+    return SafeSummary(tables + extra, [note for note in notes if note], 2 + len(extra))
+
+
+def _table(frame: pd.DataFrame, title: str) -> SafeTable:
+    stubs = frame.index.nlevels
+    rows = frame.reset_index(allow_duplicates=True).astype(object).to_numpy().tolist()
+    return SafeTable(rows, [*[""] * stubs, *frame.columns], title, stubs)
+
+
+def _instruments(
+    structure: Structure, rows: list[tuple[str, object]], notes: list[str]
+) -> list[SafeTable]:
+    """Add one instrument's first stage to the rows; several get a table."""
+    rule = structure.rule.point
+    stages = pd.DataFrame(
+        first_stage(structure.estimate, rule), flat_index(list(rule.names))
+    )
+    stages = stages.rename(columns=_STAGE)
+    notes.append(weakness(structure.estimate, rule))
+    if len(stages) > 1:
+        return [_table(stages, "First stage of each shock, given the others")]
+    rows += [
+        (f"First stage: {name}", stages[name].tolist()[0]) for name in _STAGE.values()
+    ]
+    return []

@@ -28,14 +28,18 @@ _STEP = 1e-4
 ImpactOf = Callable[[Moments], Array]
 
 
+def _direct_errors(estimate: Estimate) -> DirectErrors:
+    covariance = estimate.covariance
+    if covariance.cov_type == "posterior":
+        covariance = replace(covariance, cov_type="sandwich")
+    return DirectErrors(estimate.design, estimate.fit, covariance)
+
+
 def direct_scores(
     estimate: Estimate, periods: int, impact: Array
 ) -> tuple[Scores, Array]:
     """Scores by date of a direct fit's responses, and the MA matrices they expand about."""
-    covariance = estimate.covariance
-    if covariance.cov_type == "posterior":
-        covariance = replace(covariance, cov_type="sandwich")
-    errors = DirectErrors(estimate.design, estimate.fit, covariance)
+    errors = _direct_errors(estimate)
     scores, ma = errors.responses(max(periods, 1), impact, False)
     assert isinstance(scores, Scores)
     kept = slice(periods + 1)
@@ -132,6 +136,22 @@ class Directions:
         return (products - products.mean(axis=0)) * scale
 
     @cached_property
+    def _covariances(self) -> dict[str, Array]:
+        """Directions of sigma, and by the same dates those of each regime's covariance."""
+        design = self.design
+        if design.sample.regimes is None:
+            return {"sigma": self._sigma}
+        residuals = design.plain.residuals(self.estimate.fit.identifying(design))
+        products = residuals[:, :, None] * residuals[:, None, :]
+        regimes = self._dynamics[0].regimes
+        scores = np.zeros((len(products), *regimes.shape))
+        for regime, rows in enumerate(design.regime_rows):
+            total = products[rows].sum(axis=0)
+            scale = regimes[regime, 0, 0] / total[0, 0] * self.inflation
+            scores[rows, regime] = (products[rows] - total / rows.sum()) * scale
+        return {"sigma": self._sigma, "regimes": scores}
+
+    @cached_property
     def _gamma(self) -> Array:
         """Scores of Gamma. The slopes' error takes out what the regressors predict of z."""
         if self.design.sample.instrument is None:
@@ -193,12 +213,31 @@ class Directions:
             )
             spreads["long_run"] = self._iterated.summed(total, identity)
             moments = replace(moments, long_run=total)
+        if rule.reads_slopes and moments.slopes.size:
+            spreads["slopes"] = self._slopes()
+            if not self.direct:
+                moments = replace(moments, slopes=self._iterated.equation.slopes)
         return moments, spreads
+
+    def _slopes(self) -> Spread:
+        if not self.direct:
+            return self._iterated.slopes()
+        found = _direct_errors(self.estimate).coefficients()
+        assert isinstance(found, Scores)
+        scores = found.scores[..., -self.design.width :]
+        return Scores(
+            np.pad(scores, ((0, 0), (0, 1), (0, 0), (0, 0))), found.bandwidths
+        )
 
     def _slope(self, impact_of: ImpactOf, changes: dict[str, Array]) -> Array:
         """The change in the impact matrix along each direction of these moments."""
         moments = self._dynamics[0]
         up, down = (impact_of(moments.moved(changes, step)) for step in (_STEP, -_STEP))
+        if not np.isfinite(up - down).all():
+            raise ValueError(
+                f"The impact by {self.rule.method} does not exist near the bias-corrected or "
+                "least-squares estimates, so there is no delta method. Use method='bootstrap'."
+            )
         return (up - down) / (2 * _STEP)
 
     def _of_slopes(
@@ -223,7 +262,7 @@ class Directions:
         moments, spreads = self._dynamics
         impact = impact_of(moments)
         known, ma = self._known(periods, impact, cumulative)
-        changes = self._slope(impact_of, {"sigma": self._sigma})
+        changes = self._slope(impact_of, self._covariances)
         own = _through(ma, changes)
         parts: list[Spread] = []
         if self._gamma.size:

@@ -3,65 +3,105 @@
 import numpy as np
 
 from ...core.linalg import Array
+from ...exceptions import WeakInstrumentWarning, warn
 from ...identification.scheme import PointRule, centred
 from ..estimate import Estimate
 from ..leverage import few_events, warn_of_events
-from ..weak_instruments import warn_if_weak
+from ..weak_instruments import STRONG, weak_instrument
 from .directions import Directions
 
 
-def _regression(estimate: Estimate, rule: PointRule) -> tuple[Array, Array]:
-    """The instrument and the variable's residual, centred, on the rows that have both."""
+def _regressions(estimate: Estimate, rule: PointRule) -> list[tuple[Array, Array]]:
+    """For each shock, the instrument and the variable's residual, on the rows that have both.
+
+    Both are centred, and cleared of the other shocks' (Sanderson and Windmeijer, 2016).
+    """
     residuals = Directions(estimate, rule).residuals
     z = rule.instruments(estimate.design, residuals)
     observed = np.isfinite(z).all(axis=1)
-    y = residuals[observed, rule.own[0]]
-    return centred(z)[observed, 0], y - y.mean()
+    z = centred(z)[observed]
+    y = residuals[observed][:, list(rule.own)]
+    y = y - y.mean(axis=0)
+    if len(rule.own) == 1:
+        return [(z[:, 0], y[:, 0])]
+    basis = np.linalg.qr(z)[0]
+    fitted = basis @ (basis.T @ y)
+    sizes = np.linalg.norm(fitted, axis=0)
+    inverse = np.linalg.inv((fitted / sizes).T @ (fitted / sizes)) / sizes[:, None]
+    return list(zip((fitted @ inverse).T, (y @ inverse).T))
 
 
-def _strength(x: Array, y: Array) -> dict[str, float]:
+def _strength(x: Array, y: Array, count: int) -> dict[str, float]:
     rows = len(x)
     slope = x @ y / (x @ x)
     errors = y - slope * x
+    spare = rows - 1 - count
     with np.errstate(divide="ignore"):  # A variable may instrument itself.
         return {
-            "f": slope**2 * (x @ x) * (rows - 2) / (errors @ errors),
-            "robust_f": (x @ y) ** 2 * (rows - 2) / rows / np.sum((x * errors) ** 2),
+            "f": slope**2 * (x @ x) * spare / (errors @ errors),
+            "robust_f": (x @ y) ** 2 * spare / rows / np.sum((x * errors) ** 2),
         }
 
 
 def _events(x: Array, rule: PointRule) -> int | None:
-    return few_events(x, x if rule.outside is None else rule.outside)
+    given = x if rule.outside is None else rule.outside
+    return few_events(x, given if given.ndim == 1 else np.abs(given).sum(axis=1))
 
 
-def first_stage(estimate: Estimate, rule: PointRule) -> dict[str, float]:
-    """The regression of the variable's residual on the instrument, with an intercept.
+def first_stage(estimate: Estimate, rule: PointRule) -> list[dict[str, float]]:
+    """For each shock, the regression of its variable's residual on the instrument.
 
-    ``wald`` tests the same covariance, but counts the error in the VAR's slopes.
+    With one shock, ``wald`` tests the same covariance, but counts the error in the slopes.
     """
-    x, y = _regression(estimate, rule)
-    _, scores, gamma = Directions(estimate, rule).responses(rule.covariance, 0, False)
-    cell = 0, rule.own[0], 0
-    with np.errstate(divide="ignore"):
-        wald = gamma[cell] ** 2 / scores.variances()[cell]
-    return _strength(x, y) | {"wald": wald, "nobs": len(x)}
+    wald = {}
+    if len(rule.own) == 1:
+        _, scores, gamma = Directions(estimate, rule).responses(
+            rule.covariance, 0, False
+        )
+        cell = 0, rule.own[0], 0
+        with np.errstate(divide="ignore"):
+            wald["wald"] = gamma[cell] ** 2 / scores.variances()[cell]
+    return [
+        _strength(x, y, len(rule.own))
+        | wald
+        | {"nobs": len(x), "rsquared": (x @ y) ** 2 / (x @ x) / (y @ y)}
+        for x, y in _regressions(estimate, rule)
+    ]
 
 
-def trusted_f(estimate: Estimate, rule: PointRule) -> tuple[float, str]:
+def _trusted_f(x: Array, y: Array, rule: PointRule) -> tuple[float, str]:
     """The F that says whether the instrument is weak, and which one that is."""
-    x, y = _regression(estimate, rule)
-    stage = _strength(x, y)
+    stage = _strength(x, y, len(rule.own))
     doubted = _events(x, rule) is not None and stage["f"] < stage["robust_f"]
     if doubted or not rule.needs_white_errors:
         return stage["f"], "classical"
     return stage["robust_f"], "robust"
 
 
+def weakness(estimate: Estimate, rule: PointRule) -> str:
+    """A sentence on weak instruments, if they are."""
+    found = [_trusted_f(x, y, rule) for x, y in _regressions(estimate, rule)]
+    if len(found) == 1:
+        return weak_instrument(*found[0])
+    weak = [
+        f"{name} ({kind} F {f:.1f})"
+        for name, (f, kind) in zip(rule.names, found)
+        if f < STRONG
+    ]
+    return bool(weak) * (
+        f"The instruments are weak for {', '.join(weak)}, given the other shocks: the F is under "
+        f"{STRONG}. Estimates may be far off, and the usual bands too narrow. Prefer "
+        "method='bootstrap'."
+    )
+
+
 def warn_of_instrument(estimate: Estimate, rule: PointRule) -> None:
-    """Say so if the instrument is a few events, or weak."""
-    count = _events(_regression(estimate, rule)[0], rule)
+    """Say so if an instrument is a few events, or weak."""
+    counts = (_events(x, rule) for x, _ in _regressions(estimate, rule))
+    count = min(filter(None, counts), default=None)
     if count is not None and rule.needs_white_errors:
         warn_of_events(
             count, "the instrument", "Use Instrument(..., cov_type='homoskedastic')."
         )
-    warn_if_weak(*trusted_f(estimate, rule))
+    if sentence := weakness(estimate, rule):
+        warn(sentence, WeakInstrumentWarning)

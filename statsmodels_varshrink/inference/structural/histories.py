@@ -24,9 +24,9 @@ from ...identification.scheme import Moments, PointRule
 from ...identification.shocks import cleaned, shock_filter
 from ...inputs import arguments
 from ..bands import DrawnBands
-from ..bootstrap import Bootstrap
+from ..bootstrap import Bootstrap, without_failures
 from ..response_errors import DrawnMethod, DrawOptions, check_options
-from .point_errors import drawn_moments, generator_moments
+from .point_errors import drawn_moments, generator_moments, require_bootstrap
 from .sign_draws import NO_POINT, SignDraws
 from .structure import Structure
 
@@ -185,13 +185,15 @@ class History:
             self._estimate, statistic.rule, repl, options.get("rng")
         )
         impact = statistic.impact(moments)
+        without_failures(impact, "posterior draws")
+        kept = np.flatnonzero(np.isfinite(impact).all(axis=(1, 2)))
         parts = [
             self._splitter.of_var(
                 Equation(1, equation.slopes[chunk], equation.terms[chunk]),
                 impact[chunk],
                 moments.sigma[chunk],
             )
-            for chunk in self._chunks(len(impact))
+            for chunk in map(kept.take, self._chunks(len(kept)))
         ]
         return np.concatenate(parts)
 
@@ -219,7 +221,7 @@ class History:
             "interval, for a history,",
             ("symmetric", "percentile", "basic"),
         )
-        rule.require_resampling(settings.scheme)
+        require_bootstrap(rule, settings)
         found, generator = self._estimate.bootstrap(statistic, settings)
         impact = statistic.impact(generator_moments(generator, rule))
         truth = self._splitter.of_var(generator.equation, impact, generator.sigma)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,68 +14,94 @@ from ...core.limits import check_size
 from ...core.linalg import Array
 from ...core.regression import Equation
 from ...estimators.mixture import Fit
+from ...identification.of_sigma import OfSigma
 from ...identification.scheme import (
     Moments,
     PointRule,
     instrument_covariance,
+    regime_covariances,
 )
 from ...identification.shocks import cleaned, resized
 from ...inputs import arguments
 from ...inputs.aliases import Seed
 from ..bands import Bands, NormalBands, quantile_spread
-from ..bootstrap import Bootstrap, Generator
+from ..bootstrap import Bootstrap, Generator, without_failures
 from ..estimate import Estimate
 from ..response_errors import ResponseErrors, Transform
+from ..studentized import studentized_bands
 from ..weak_instruments import RatioSets
 from .directions import Directions
 
 
-def with_remainder(responses: Array, ma: Array, sigma: Array) -> Array:
-    """One more column, whose squares are the variance that the shocks leave."""
-    total = np.sum(ma @ sigma[..., None, :, :] * ma, axis=-1, keepdims=True)
-    left = total - np.sum(responses**2, axis=-1, keepdims=True)
-    return np.concatenate([responses, np.sqrt(left.clip(0))], axis=-1)
+@dataclass(frozen=True, eq=False)
+class Sharing:
+    """What responses need, to be turned into variance shares.
+
+    Attributes
+    ----------
+    remainder : bool
+        Whether a last column holds what the shocks leave.
+    summed : ndarray
+        Marks the variables whose responses will be summed over horizons.
+    regime
+        The user's name for the regime whose variances count.
+    """
+
+    remainder: bool
+    summed: Array
+    regime: Hashable = None
+
+    def completed(self, responses: Array, ma: Array, sigma: Array) -> Array:
+        """One more column. Once summed, its squares are the variance that the shocks leave."""
+        own, ma = (dynamics.accumulate(x, self.summed) for x in (responses, ma))
+        total = np.sum(ma @ sigma[..., None, :, :] * ma, axis=-1, keepdims=True)
+        left = np.sqrt((total - np.sum(own**2, axis=-1, keepdims=True)).clip(0))
+        left = np.where(self.summed[:, None], np.diff(left, axis=-3, prepend=0), left)
+        return np.concatenate([responses, left], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
 class RuleResponses:
-    """The statistic: responses to a rule's shocks, and perhaps their remainder."""
+    """The statistic: responses to a rule's shocks, perhaps as variance shares need them."""
 
     rule: PointRule
     periods: int
     size: float | None
-    remainder: bool
+    sharing: Sharing | None
 
     def impact(self, moments: Moments) -> Array:
         """The impact matrix; NaN in a draw whose instrument does not vary."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return resized(
-                cleaned(self.rule.impact(moments), moments.sigma),
-                self.rule.own,
-                self.size,
-            )
-
-    def _from(self, moments: Moments, ma: Array) -> Array:
-        responses = ma @ self.impact(moments)[..., None, :, :]
-        return (
-            with_remainder(responses, ma, moments.sigma)
-            if self.remainder
-            else responses
-        )
+            impact = cleaned(self.rule.impact(moments), moments.sigma)
+        if self.sharing is not None:
+            return impact * self.rule.deviations(moments, self.sharing.regime)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return resized(impact, self.rule.own, self.size)
 
     def of_var(self, slopes: Array, moments: Moments) -> Array:
         """Responses of one VAR, or of a stack."""
-        if self.remainder:
-            return self._from(moments, dynamics.ma_matrices(slopes, self.periods))
-        return dynamics.responses(slopes, self.impact(moments), self.periods)
+        impact = self.impact(moments)
+        if self.sharing is None or not self.sharing.remainder:
+            return dynamics.responses(slopes, impact, self.periods)
+        ma = dynamics.ma_matrices(slopes, self.periods)
+        return self.sharing.completed(ma @ impact[..., None, :, :], ma, moments.sigma)
 
     def __call__(self, design: Design, fit: Fit) -> Array:
         """Responses of one fit, or of a batch."""
         moments = self.rule.of_fit(design, fit)
-        if self.remainder:
-            return self._from(moments, fit.ma(self.periods))
         impact = self.impact(moments)
-        return fit.responses(self.periods, lambda sigma: impact)
+        if self.sharing is not None and self.sharing.remainder:
+            ma = fit.ma(self.periods)
+            return self.sharing.completed(
+                ma @ impact[..., None, :, :], ma, moments.sigma
+            )
+
+        def identify(sigma: Array) -> Array:
+            if sigma is fit.sigma or not self.rule.follows_members:
+                return impact
+            return self.impact(replace(moments, sigma=sigma))
+
+        return fit.responses(self.periods, identify)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +110,23 @@ class PointErrors(ResponseErrors):
 
     rule: PointRule
     size: float | None
-    remainder: bool
+    sharing: Sharing | None
+
+    @cached_property
+    def _of_sigma(self) -> OfSigma | None:
+        """The shocks as a function of sigma, if they are one."""
+        _require_errors(self.rule)
+        moments = self.rule.of_fit(self.estimate.design, self.estimate.fit)
+        return (
+            OfSigma(self.rule, moments, self.size)
+            if self.rule.reads_only_sigma(moments)
+            else None
+        )
 
     @property
     def statistic(self) -> RuleResponses:
         """What the bootstrap computes in each sample."""
-        return RuleResponses(self.rule, self.periods, self.size, self.remainder)
+        return RuleResponses(self.rule, self.periods, self.size, self.sharing)
 
     @cached_property
     def _directions(self) -> Directions:
@@ -108,6 +146,10 @@ class PointErrors(ResponseErrors):
 
     def own_delta(self, point: Array, cumulative: bool) -> NormalBands:
         """``delta``, were the fit's lags enough."""
+        if self._of_sigma is not None:
+            return self.estimate.errors.bands(
+                point, self.periods, self._of_sigma, cumulative
+            )
         parts, scores, benchmark = self._directions.responses(
             self.statistic.impact, self.periods, cumulative
         )
@@ -132,6 +174,11 @@ class PointErrors(ResponseErrors):
         rule = self.rule
         if not rule.is_instrumented:
             return super()._weak_iv(point, cumulative)
+        if len(rule.own) > 1:
+            raise ValueError(
+                "method='weak_iv' is for one instrument: with several, the sets are not "
+                "intervals. Use method='bootstrap', and read weak shocks with care."
+            )
         variable = rule.own[0]
         parts, scores, products = self._directions.responses(
             rule.covariance, self.periods, cumulative
@@ -152,6 +199,10 @@ class PointErrors(ResponseErrors):
         return RatioSets(point, moments[0], moments[1], moments[2], gap, dof)
 
     def _studentized(self, point: Array, summed: Array, settings: Bootstrap) -> Bands:
+        if self._of_sigma is not None:
+            return studentized_bands(
+                self.estimate, point, self._of_sigma, summed, settings
+            )
         raise ValueError(
             "interval='studentized' is for recursive shocks. Use interval='symmetric', or "
             "for one instrumented shock, local_projections."
@@ -161,32 +212,56 @@ class PointErrors(ResponseErrors):
         equation, moments = drawn_moments(self.estimate, self.rule, repl, rng)
         size = self.periods + 1, moments.sigma.size
         check_size("The drawn responses", *size, cure="Use fewer draws or horizons.")
-        return self.statistic.of_var(equation.slopes, moments)
+        return without_failures(
+            self.statistic.of_var(equation.slopes, moments), "posterior draws"
+        )
 
     def _bootstrap(self, settings: Bootstrap) -> tuple[Array, Array]:
-        self.rule.require_resampling(settings.scheme)
+        require_bootstrap(self.rule, settings)
         draws, generator = self.estimate.bootstrap(self.statistic, settings)
         moments = generator_moments(generator, self.rule)
         return draws, self.statistic.of_var(generator.equation.slopes, moments)
 
 
+def _require_errors(rule: PointRule) -> None:
+    if rule.lacks:
+        raise ValueError(rule.lacks)
+
+
+def require_bootstrap(rule: PointRule, settings: Bootstrap) -> None:
+    """Refuse a bootstrap that cannot identify its samples."""
+    _require_errors(rule)
+    rule.require_resampling(settings.scheme)
+
+
 def generator_moments(generator: Generator, rule: PointRule) -> Moments:
     """What a rule reads of the VAR that a bootstrap draws from."""
-    return rule.of_var(generator.equation.slopes, generator.sigma, generator.gamma)
+    return rule.of_var(
+        generator.equation.slopes, generator.sigma, generator.gamma, generator.regimes
+    )
 
 
 def drawn_moments(
     estimate: Estimate, rule: PointRule, repl: int, rng: Seed
 ) -> tuple[Equation, Moments]:
     """Posterior draws of the equation, and what a rule reads of each."""
+    _require_errors(rule)
     design = estimate.design
     generator = arguments.generator(rng)
     draws = estimate.posterior(repl, generator)
     size = rule.periods + 1, draws.sigma.size
     check_size("The drawn responses", *size, cure="Use fewer draws or horizons.")
-    # Rubin's (1981) weights on the rows give Gamma's own error, given the slopes.
+    # Rubin's (1981) weights on the rows give Gamma's own error, or the regimes', given the slopes.
     weights: Array | float = 1.0
-    if design.sample.instrument is not None:
+    if design.sample.regimes is not None:
+        check_size(
+            "The drawn regimes",
+            2,
+            design.length,
+            draws.sigma[..., 0].size,
+            cure="Use fewer draws.",
+        )
+    if design.sample.instrument is not None or design.sample.regimes is not None:
         check_size(
             "The drawn instrument",
             len(draws.sigma),
@@ -197,4 +272,7 @@ def drawn_moments(
             size=(len(draws.sigma), design.regression().rows)
         )
     gamma = instrument_covariance(design, draws.equation, weights)
-    return draws.equation, rule.of_var(draws.equation.slopes, draws.sigma, gamma)
+    regimes = regime_covariances(design, draws.equation, estimate.fit.sigma, weights)
+    return draws.equation, rule.of_var(
+        draws.equation.slopes, draws.sigma, gamma, regimes
+    )

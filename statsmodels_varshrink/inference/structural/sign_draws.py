@@ -23,7 +23,7 @@ from ..bands import Bands, NormalBands
 from ..bootstrap import Bootstrap
 from ..estimate import Estimate
 from ..response_errors import BandMethod, ResponseErrors, Transform
-from .point_errors import with_remainder
+from .point_errors import Sharing
 from .reduced_forms import Forms, Source
 
 # Drawing stops once fewer than one in RAREST have passed, out of at least PATIENCE.
@@ -84,11 +84,13 @@ class _Sampler:
     def __call__(self, count: int) -> tuple[Forms, Array, Array]:
         rule = self.rule
         roots, picks = self.source.roots(count, self.rng)
+        if rule.block is not None:
+            roots = np.linalg.cholesky(roots @ roots.mT)
         if self.last_zero:
             forms = self.source.complete(roots, picks, self.rng)
-            rotation = rotations.draw_rotations(rule, self._paths(forms), self.rng)
+            rotation = self._rotations(self._paths(forms))
         else:
-            rotation = rotations.draw_rotations(rule, roots[:, None], self.rng)
+            rotation = self._rotations(roots[:, None])
             alive = rotations.orientations(rule, (roots @ rotation)[:, None]).all(
                 axis=1
             )
@@ -114,8 +116,19 @@ class _Sampler:
             lags = self.estimate.design.maxlags
             logs += rotations.zero_log_weights(rule, self._paths(forms), rotation, lags)
         elif rule.uniform and rule.shocks_with_zeros > 1 and len(logs):
-            logs += rotations.uniform_log_weights(rule, self._paths(forms), rotation)
+            logs += rotations.uniform_log_weights(
+                rule, self._paths(forms)[..., rule.rotated], rotation[:, rule.rotated]
+            )
         return forms, rotation, logs
+
+    def _rotations(self, paths: Array) -> Array:
+        """Rotations that mix only the block's columns of the roots."""
+        rule = self.rule
+        rotation = np.zeros((len(paths), paths.shape[-1], len(rule.names)))
+        rotation[:, rule.rotated] = rotations.draw_rotations(
+            rule, paths[..., rule.rotated], self.rng
+        )
+        return rotation
 
     def _paths(self, forms: Forms) -> Array:
         return forms.responses(self.estimate, forms.roots, self.last_zero)
@@ -177,7 +190,11 @@ class SignErrors(ResponseErrors):
     rule: SignRule
     draws: SignDraws
     size: float | None
-    remainder: bool
+    sharing: Sharing | None
+
+    @property
+    def _has_remainder(self) -> bool:
+        return self.sharing is not None and self.sharing.remainder
 
     @property
     def default_method(self) -> BandMethod:
@@ -196,25 +213,25 @@ class SignErrors(ResponseErrors):
     def _responses(self) -> Array:
         forms = self.draws.forms
         impact = resized(self.draws.impact, self.rule.own, self.size)
-        columns = np.shape(forms.roots if self.remainder else impact)
+        columns = np.shape(forms.roots if self._has_remainder else impact)
         check_size("The drawn responses", self.periods + 1, *columns, cure=_CURE)
         responses = forms.responses(self.estimate, impact, self.periods)
         for shock, variable, horizon, sign in self.rule.cells:
             if not sign and horizon <= self.periods:
                 responses[:, horizon, variable, shock] = 0
-        if not self.remainder:
+        if self.sharing is None or not self.sharing.remainder:
             return responses
         paths = forms.responses(self.estimate, forms.roots, self.periods)
-        return with_remainder(responses, paths, np.eye(paths.shape[-1]))
+        return self.sharing.completed(responses, paths, np.eye(paths.shape[-1]))
 
     def responses(self, transform: Transform) -> Array:
         """The pointwise median of a function of the responses."""
         return np.median(transform(self._responses), axis=0)
 
-    def shares(self) -> Array:
+    def shares(self, summed: Array) -> Array:
         """Medians, with the remainder making up the sum; without one, scaled to one."""
-        shares = super().shares()
-        if self.remainder:
+        shares = super().shares(summed)
+        if self._has_remainder:
             shares[..., -1] = (1 - shares[..., :-1].sum(axis=-1)).clip(0)
         return shares / shares.sum(axis=-1, keepdims=True)
 

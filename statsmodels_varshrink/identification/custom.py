@@ -1,0 +1,186 @@
+"""A user's own scheme, as a function of the reduced form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..core import dynamics
+from ..core.design import Design
+from ..core.linalg import Array, diagonal, whitener
+from ..core.records import stored_as
+from ..estimators.mixture import Fit
+from ..inputs import arguments
+from ..inputs.aliases import Labels
+from ..inputs.dataset import Dataset
+from .scheme import Moments, PointRule, Scheme, shock_names
+
+_LOST = (
+    "A file does not hold the function of Custom. This result has its estimates, shocks, "
+    "shares, history and scenarios, but no standard errors or bands: for those, call "
+    "identify(Custom(func, names)) on it again."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Custom(Scheme):
+    """Shocks from your own function. Bands run it again, and so count its error.
+
+    Parameters
+    ----------
+    func : callable
+        ``func(sigma, coefs)`` gives the impact matrix, with a row per variable and a column
+        per shock. Its arguments are arrays like ``sigma_u`` and ``coefs``. It must be smooth
+        in them for the delta method, so fix each column's sign. For variance shares the
+        shocks must be uncorrelated, and of one standard deviation.
+    names : name or list of names
+        The shocks. One that is named after a variable has its ``size`` measured on that, and
+        others on the variable that they move most.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> scheme = Custom(lambda sigma, coefs: np.linalg.cholesky(sigma)[:, -1], "policy")
+    """
+
+    func: Callable[[Array, Array], ArrayLike]
+    names: Labels
+
+    def bind(self, data: Dataset) -> CustomRule:
+        """Look up the names in these data."""
+        if not callable(self.func):
+            raise ValueError(
+                f"func must be a function of (sigma, coefs), not a {type(self.func).__name__}. "
+                "A known impact matrix goes to irf(impact=...)."
+            )
+        count = len(arguments.listed(self.names, "names"))
+        if count > len(data.names):
+            raise ValueError(
+                f"names lists {count} shocks, for only {len(data.names)} variables."
+            )
+        names = shock_names(self.names, count)
+        own = tuple(
+            data.names.index(name) if name in data.names else -1 for name in names
+        )
+        return CustomRule(names, own, self.func, tuple(data.names))
+
+
+@stored_as("custom_rule")
+@dataclass(frozen=True, eq=False)
+class CustomRule(PointRule):
+    """``impacts`` are what ``func`` gave for the fit's ``sigmas``. A file holds those alone."""
+
+    func: Callable[[Array, Array], ArrayLike] | None
+    variables: tuple[Hashable, ...]
+    sigmas: Array | None = None
+    impacts: Array | None = None
+    reads_slopes = True
+    follows_members = True
+
+    @property
+    def method(self) -> str:
+        """What a title says the shocks are identified by."""
+        return "a custom function"
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the shocks are uncorrelated, and of one standard deviation."""
+        if self.sigmas is None or self.impacts is None:
+            return True
+        white = whitener(self.sigmas[0]) @ self.impacts[0]
+        return np.allclose(white.T @ white, np.eye(len(self.names)), atol=1e-4)
+
+    @property
+    def lacks(self) -> str:
+        """Why there are no errors, if so."""
+        return _LOST * (self.func is None)
+
+    def assumption(self, variables: list[Hashable]) -> str:
+        """What is assumed, for the summary."""
+        return "The impact matrix is the given function of the residual covariance and slopes."
+
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """What it cannot do."""
+        yield self.lacks
+
+    def matches(self, rows: int, neqs: int) -> bool:
+        """Whether it could belong to data of this shape."""
+        shapes = tuple(np.asarray(x).shape[1:] for x in (self.sigmas, self.impacts))
+        return shapes == ((neqs, neqs), (neqs, len(self.names)))
+
+    def for_file(self) -> CustomRule:
+        """Without the function."""
+        return replace(self, func=None)
+
+    def settled(self, design: Design, fit: Fit) -> CustomRule:
+        """With what the function gives for this fit, which must be an impact matrix."""
+        if self.func is None:
+            return self
+        sigmas = np.array(
+            [fit.sigma, *(m.sigma for m in fit.members if m.sigma is not None)]
+        )
+        impacts = np.array(
+            [self._call(sigma, fit.one_step().slopes) for sigma in sigmas]
+        )
+        if not np.isfinite(impacts).all():
+            raise ValueError("func gave an impact matrix with NaN or infinite entries.")
+        white = whitener(fit.sigma) @ impacts[0]
+        if np.linalg.matrix_rank(
+            white / np.linalg.norm(white, axis=0).clip(1e-300), 1e-8
+        ) < len(self.names):
+            raise ValueError(
+                "func gave a column of zeros, or one that the others add up to."
+            )
+        largest = (np.abs(impacts[0]) / np.sqrt(diagonal(fit.sigma))[:, None]).argmax(
+            axis=0
+        )
+        own = np.where(np.less(self.own, 0), largest, self.own)
+        return replace(self, own=tuple(own.tolist()), sigmas=sigmas, impacts=impacts)
+
+    def _call(self, sigma: Array, slopes: Array) -> Array:
+        assert self.func is not None
+        given = self.func(sigma.copy(), dynamics.as_coefs(slopes).copy())
+        if isinstance(given, pd.DataFrame | pd.Series):
+            given = arguments.variable_rows(given, self.variables, "What func gives")
+        shape = len(sigma), len(self.names)
+        matrix = np.asarray(given)
+        if (*matrix.shape, 1)[: max(matrix.ndim, 2)] != shape or np.iscomplexobj(
+            matrix
+        ):
+            raise ValueError(
+                f"func must give a real matrix of shape {shape}, with a row per variable and a "
+                f"column for each of names, not {np.shape(given)}."
+            )
+        return np.array(given, dtype=float).reshape(shape)
+
+    def reads_only_sigma(self, moments: Moments) -> bool:
+        """Whether small changes in the slopes leave the impact just as it is."""
+        scale = np.sqrt(diagonal(moments.sigma))
+        units = scale[:, None] / np.resize(scale, moments.slopes.shape[1])
+        changes = np.random.default_rng(0).standard_normal((2, *units.shape)) * units
+        return bool(
+            (
+                self.impact(moments.moved({"slopes": changes}, 1e-4))
+                == self.impact(moments)
+            ).all()
+        )
+
+    def impact(self, moments: Moments) -> Array:
+        """The function's value; NaN in a draw for which it raises a ``ValueError``."""
+        sigma = moments.sigma
+        if self.func is None:
+            assert self.sigmas is not None and self.impacts is not None
+            for known, impact in zip(self.sigmas, self.impacts):
+                if np.array_equal(known, sigma):
+                    return impact
+            raise ValueError(_LOST)
+        impact = np.full((*sigma.shape[:-1], len(self.names)), np.nan)
+        for draw in np.ndindex(sigma.shape[:-2]):
+            with suppress(ValueError):
+                impact[draw] = self._call(sigma[draw], moments.slopes[draw])
+        return impact
