@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -14,52 +14,99 @@ from ..core.linalg import Array, diagonal
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
 from ..inputs import arguments
-from ..inputs.aliases import Data, Label, ShockErrors
+from ..inputs.aliases import Data, Labels, ShockErrors
 from ..inputs.dataset import Dataset
 from ..selection.volatility.varying import scale_given
-from .scheme import Moments, PointRule, Scheme
+from .scheme import Moments, PointRule, Scheme, shock_names
 
 _FEWEST_ROWS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Instrument(Scheme):
-    """The one shock that an instrument is correlated with.
+    """The shock that an instrument is correlated with, or several from as many instruments.
 
     Parameters
     ----------
-    z : Series or name
+    z : Series, DataFrame, name or list of names
         A Series is an external instrument. It is aligned by date, and may be missing
         on part of the sample. The name of a column is an internal one, which is
-        ordered first (Plagborg-Møller and Wolf, 2021).
-    variable : name
-        The variable that the shock raises on impact, and that measures its size.
-    name : optional
-        The shock's name; the variable's by default.
+        ordered first (Plagborg-Møller and Wolf, 2021). For several, a frame or a list.
+    variable : name or list of names
+        The variable that the shock raises on impact, and that measures its size. Several
+        instruments may each be correlated with all their shocks. Those are told apart by
+        Mertens and Ravn's (2013) ordering: a later shock moves an earlier variable only
+        through the rest of the economy.
+    name : name or list of names, optional
+        The shocks' names; the variables' by default.
     cov_type : {"robust", "homoskedastic"}
         Robust errors are far too small if an external instrument is a few events. The
         others hold then, provided that other shocks are no larger on those dates.
     """
 
-    z: Data | Label
-    variable: Label
-    name: Hashable = field(default=None, kw_only=True)
+    z: Data | Labels
+    variable: Labels
+    name: Labels = field(default=None, kw_only=True)
     cov_type: ShockErrors = field(default="robust", kw_only=True)
 
     def bind(self, data: Dataset) -> InstrumentRule:
         """Look up the names and dates in these data."""
-        variable = arguments.position(self.variable, data.names, "variable")
-        names = (data.names[variable] if self.name is None else self.name,)
+        variables = [None] if self.variable is None else self.variable
+        own = tuple(arguments.positions(variables, data.names, "variable"))
+        names = tuple(data.names[i] for i in own)
+        if self.name is not None:
+            is_one = len(own) == 1 and isinstance(self.name, Hashable)
+            given: Any = self.name
+            names = shock_names([given] if is_one else given, len(own))
         plain = (
             arguments.option(self.cov_type, "cov_type", get_args(ShockErrors))
             != "robust"
         )
-        if not isinstance(self.z, Hashable):
-            values = data.timeline.one(self.z, "The instrument")
-            later = data.timeline.after(self.z, "The instrument")
-            return InstrumentRule(names, (variable,), values, None, later, plain)
-        column = arguments.position(self.z, data.names, "z, if not a Series")
-        return InstrumentRule(names, (variable,), None, column, None, plain)
+        z = self.z
+        if isinstance(z, Hashable) or isinstance(z, list) and len(z) <= len(data.names):
+            keys = z if isinstance(z, list) else [z]
+            columns = tuple(arguments.positions(keys, data.names, "z, if not a Series"))
+            _require_one_each(len(columns), own)
+            return InstrumentRule(
+                names, own, None, columns if own[1:] else columns[0], None, plain
+            )
+        values = data.timeline.series(z, "The instrument")[0]
+        _require_one_each(values.shape[1], own)
+        later = data.timeline.after(z, "The instrument")
+        if len(own) == 1:
+            return InstrumentRule(names, own, values[:, 0], None, later[:, 0], plain)
+        return InstrumentRule(names, own, values, None, later, plain)
+
+
+def _require_one_each(count: int, own: tuple[int, ...]) -> None:
+    if count != len(own):
+        raise ValueError(
+            f"The instrument must be one series for each variable: it has {count} columns, for "
+            f"{len(own)}. Name as many variables, or combine the columns into fewer."
+        )
+
+
+def _ordered(gamma: Array, sigma: Array, own: list[int]) -> Array:
+    """Mertens and Ravn's impact matrix, with 1 for the named variables and 2 for the rest.
+
+    ::
+
+        b = Gamma Gamma1^-1      Q = (b' Sigma^-1 b)^-1      D = I - eta b2
+        eta = (Sigma21 - b2 Q)' (Sigma22 - b2 Q b2')^-1      impact = b D^-1 chol(D Q D')
+    """
+    scale = np.sqrt(diagonal(sigma))[..., None]
+    sigma = sigma / scale / scale.mT
+    gamma = gamma / scale
+    gamma = gamma / np.linalg.norm(gamma, axis=-2, keepdims=True)
+    rest = np.delete(np.arange(sigma.shape[-1]), own)
+    b = np.linalg.solve(gamma[..., own, :].mT, gamma.mT).mT
+    q = np.linalg.inv(b.mT @ np.linalg.solve(sigma, b))
+    left = (sigma - b @ q @ b.mT)[..., rest, :]
+    d = (
+        np.eye(len(own))
+        - np.linalg.solve(left[..., rest], left[..., own]).mT @ b[..., rest, :]
+    )
+    return scale * b @ np.linalg.solve(d, np.linalg.cholesky(d @ q @ d.mT))
 
 
 def _repairs(design: Design, fit: Fit) -> Array | None:
@@ -78,14 +125,19 @@ def _repairs(design: Design, fit: Fit) -> Array | None:
 class InstrumentRule(PointRule):
     """An instrument: its ``values`` by row if external, its ``column`` if internal.
 
-    ``later`` holds its values after the sample, for a refit on more rows.
+    Several have a column of values, or an entry in ``column``, each. ``later`` holds the
+    values after the sample, for a refit on more rows.
     """
 
     values: Array | None
-    column: int | None = None
+    column: int | tuple[int, ...] | None = None
     later: Array | None = None
     homoskedastic: bool = False
     is_instrumented = True
+
+    @property
+    def _columns(self) -> list[int]:
+        return np.atleast_1d(self.column).tolist()  # type: ignore[arg-type]
 
     @property
     def needs_white_errors(self) -> bool:
@@ -100,8 +152,10 @@ class InstrumentRule(PointRule):
     def matches(self, rows: int, neqs: int) -> bool:
         """Whether it could belong to data of this shape."""
         if self.values is None:
-            return self.column in range(neqs)
-        return self.values.shape == (rows,)
+            return len(self._columns) == len(self.own) and set(self._columns) <= set(
+                range(neqs)
+            )
+        return len(self.values) == rows and self.values.size == rows * len(self.own)
 
     def require_resampling(self, scheme: str) -> None:
         """Refuse a bootstrap that does not draw residuals and instrument together."""
@@ -112,26 +166,34 @@ class InstrumentRule(PointRule):
             )
 
     def instruments(self, design: Design, residuals: Array) -> Array:
-        """The instrument as a column, on the rows of the residuals."""
+        """The instrument as columns, on the rows of the residuals."""
         given = design.sample.instrument
         if given is None:
-            return residuals[:, self.column, None]
+            return residuals[:, self._columns]
         return given[design.maxlags :]
 
     @property
     def method(self) -> str:
         """What a title says the shock is identified by."""
-        return f"an {'internal' if self.values is None else 'external'} instrument"
+        kind = "internal" if self.values is None else "external"
+        return f"{kind} instruments" if self.own[1:] else f"an {kind} instrument"
 
     def assumption(self, variables: list[Hashable]) -> str:
         """What is assumed, for the summary."""
+        if self.own[1:]:
+            order = ", ".join(str(variables[i]) for i in self.own)
+            return (
+                "The instruments are correlated with these shocks and with no others, and the "
+                f"shocks can be recovered from the residuals. In the order {order}, a later "
+                "shock moves an earlier variable only through the other series."
+            )
         if self.column is None:
             return (
                 "The instrument is correlated with this shock and with no other, and the "
                 "shock can be recovered from the residuals."
             )
         return (
-            f"The news in {variables[self.column]} is this shock, plus noise that is "
+            f"The news in {variables[self._columns[0]]} is this shock, plus noise that is "
             "unrelated to other shocks. Noise shrinks the responses to one standard "
             "deviation and the variance shares, but not the responses with size=."
         )
@@ -141,7 +203,7 @@ class InstrumentRule(PointRule):
         if self.values is not None:
             values = self._on_rows(design)
             used = values[design.maxlags :]
-            used = used[np.isfinite(used)]
+            used = used[np.isfinite(used).all(axis=1)]
             fewest = max(_FEWEST_ROWS, design.neqs + 2)
             if len(used) < fewest:
                 raise ValueError(
@@ -149,14 +211,20 @@ class InstrumentRule(PointRule):
                     f"it needs {fewest}. Check its dates, and write 0, not NaN, where "
                     "nothing happened."
                 )
-            if np.ptp(used) <= 1e-13 * np.abs(used).max():
+            if (np.ptp(used, axis=0) <= 1e-13 * np.abs(used).max(axis=0)).any():
                 raise ValueError(
                     f"The instrument is constant on the {len(used)} rows that it shares "
                     "with the residuals, so it identifies nothing. Check its dates."
                 )
             design = self.attach(design, fit)
-            gamma = self.of_fit(design, fit).gamma[:, 0]
-            if (np.abs(gamma) < 1e-8 * used.std() * np.sqrt(diagonal(fit.sigma))).all():
+            gamma = self.of_fit(design, fit).gamma / used.std(axis=0)
+            gamma /= np.sqrt(diagonal(fit.sigma))[:, None]
+            if self.own[1:] and np.linalg.svd(gamma[list(self.own)])[1][-1] < 1e-8:
+                raise ValueError(
+                    "The instruments do not move the named variables in different ways: one "
+                    "repeats the others, or is uncorrelated with them all. Use fewer shocks."
+                )
+            if (np.abs(gamma) < 1e-8).all():
                 raise ValueError(
                     "The instrument is uncorrelated with every residual, as a lag or an "
                     "exog of the VAR is. It must hold news that the VAR does not have."
@@ -176,35 +244,45 @@ class InstrumentRule(PointRule):
     def _on_rows(self, design: Design) -> Array:
         """The values, but for rows with a gap, whose residuals lack some of the news."""
         assert self.values is not None
-        later = () if self.later is None else self.later
-        values = np.concatenate([self.values, later, np.full(design.length, np.nan)])
+        later = self.values[:0] if self.later is None else self.later
+        values = np.concatenate([self.values, later]).reshape(-1, len(self.own))
+        values = np.pad(values, ((0, design.length), (0, 0)), constant_values=np.nan)
         if (gaps := design.sample.gaps) is not None:
             values[gaps.rows[0, gaps.rows[0] < design.length]] = np.nan
         return values[: design.length]
 
     @staticmethod
-    def _weighted(design: Design, values: Array) -> Array:
+    def _weighted(design: Design, columns: Array) -> Array:
         """The instrument about its weighted mean, ready to meet the weighted residuals.
 
         Its own weights allow for it: the fit's take a large response for an outlier.
         """
-        columns = values[:, None]
         if design.sample.volatility is None:
             return columns
         scale = scale_given(design.sample, with_lags(np.nan_to_num(columns), 1))
-        used = np.isfinite(values) & (np.arange(len(values)) >= design.maxlags)
-        mean = np.average(values[used], weights=scale[used] ** -2)
+        used = np.isfinite(columns).all(axis=1) & (
+            np.arange(len(columns)) >= design.maxlags
+        )
+        mean = np.average(columns[used], axis=0, weights=scale[used] ** -2)
         return (columns - mean) * (design.sample.volatility.scale / scale**2)[:, None]
 
     def covariance(self, moments: Moments) -> Array:
-        """Gamma, as a column."""
+        """Gamma, with a column per instrument."""
         if self.column is None:
             return moments.gamma
-        return moments.sigma[..., [self.column]]
+        return moments.sigma[..., self._columns]
 
     def impact(self, moments: Moments) -> Array:
         """Gamma / sqrt(Gamma' Sigma^-1 Gamma), with the sign that raises the variable."""
         gamma = self.covariance(moments)
+        if self.own[1:]:
+            impact = _ordered(gamma, moments.sigma, list(self.own))
+            return (
+                impact
+                * np.where(diagonal(impact[..., list(self.own), :]) < 0, -1, 1)[
+                    ..., None, :
+                ]
+            )
         white = np.linalg.solve(np.linalg.cholesky(moments.sigma), gamma)
         sign = np.where(gamma[..., list(self.own), :] < 0, -1, 1)
         return sign * gamma / np.sqrt(white.mT @ white)

@@ -28,7 +28,17 @@ def draw_rotations(rule: SignRule, paths: Array, rng: np.random.Generator) -> Ar
         conditions = _conditions(rule, paths, rotation, place)
         if conditions.size:
             has_zeros = conditions.shape[-1] > place
-            basis = np.linalg.qr(conditions)[0] if has_zeros else conditions
+            basis = conditions
+            if has_zeros:
+                basis, triangle = np.linalg.qr(conditions)
+                left = np.abs(diagonal(triangle)) <= 1e-11 * np.linalg.norm(
+                    conditions, axis=-2
+                )
+                if left.any(axis=-1).all():
+                    raise ValueError(
+                        f"A zero of the shock {rule.names[shock]!r} follows from the other "
+                        "restrictions, or from the model's zeros on lags. Drop it."
+                    )
             column -= basis @ (basis.mT @ column)
         rotation[..., [shock]] = column / np.sqrt(column.mT @ column)
     return rotation

@@ -7,15 +7,17 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.records import stored_as
 from ..inputs import arguments
-from ..inputs.aliases import Integers, Seed
+from ..inputs.aliases import Integers, Labels, Seed
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
-from .scheme import Rule, Sampling, Scheme
+from ..inputs.tables import flat_index
+from .scheme import Rule, Sampling, Scheme, shock_names
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}
 _WORDS = {1: "rises", -1: "falls", 0: "is unchanged"}
@@ -30,10 +32,14 @@ class Signs(Scheme):
 
     Parameters
     ----------
-    restrictions : mapping
+    restrictions : mapping or DataFrame
         For each shock's name, a mapping from variables to ``"+"``, ``"-"`` or 0. A
         restriction may carry its own horizons, as in ``("+", 5)``, or be a list of
         such pairs. ``size=`` refers to the first variable with a sign on impact.
+        A table has a row per variable and a column per shock. NaN and None mean free.
+    block : list of names, optional
+        Rotate only the Cholesky shocks of these variables, which must be adjacent columns.
+        The shocks then leave earlier variables alone on impact.
     horizons : int or sequence of int
         Where the others hold: from impact up to this horizon, or at those listed.
     narrative : mapping, optional
@@ -59,8 +65,9 @@ class Signs(Scheme):
     >>> scheme = Signs({"monetary": tightening}, horizons=5, rng=0)
     """
 
-    restrictions: Mapping[Any, Mapping[Any, Any]]
+    restrictions: Mapping[Any, Mapping[Any, Any]] | pd.DataFrame | Array
     _: KW_ONLY
+    block: Labels = None
     horizons: Integers = 0
     narrative: Mapping[Any, Mapping[Any, Any]] | None = None
     weights: bool | None = None
@@ -79,11 +86,14 @@ class Signs(Scheme):
 
     def bind(self, data: Dataset) -> SignRule:
         """Look up the names and dates in these data."""
-        restrictions = _nested(self.restrictions, "restrictions", "{'rate': '+'}")
+        restrictions = _nested(
+            _from_table(self.restrictions, data.names), "restrictions", "{'rate': '+'}"
+        )
         names = tuple(restrictions)
-        if len(names) > len(data.names):
+        block = _block(self.block, data.names)
+        if len(names) > len(block):
             raise ValueError(
-                f"restrictions names {len(names)} shocks, but {len(data.names)} "
+                f"restrictions names {len(names)} shocks, but {len(block)} "
                 "variables have room for only as many."
             )
         usual = _horizons(self.horizons)
@@ -92,6 +102,7 @@ class Signs(Scheme):
             for shock, name in enumerate(names)
             for cell in _cells(name, restrictions[name], usual, data.names)
         ]
+        cells = _not_implied(cells, names, block, data)
         events = []
         if self.narrative is not None:
             events = _events(self.narrative, names, data)
@@ -102,9 +113,74 @@ class Signs(Scheme):
             np.array(events, dtype=int).reshape(-1, 4),
             self.weights is not None and arguments.flag(self.weights, "weights"),
             self.weights is None,
+            None if self.block is None else (block.start, block.stop),
         )
-        _require_room(rule, len(data.names))
+        if rule.block and rule.weighted and rule.shocks_with_zeros:
+            raise ValueError(
+                "weights=True is derived for rotations of all shocks: leave it out with block."
+            )
+        _require_room(rule, len(block))
         return rule
+
+
+def _from_table(given: Any, variables: list[Hashable]) -> object:
+    """A table of signs as a mapping, without the shocks that it leaves wholly free."""
+    if isinstance(given, np.ndarray | list) and np.ndim(np.array(given, object)) == 2:
+        given = pd.DataFrame(np.array(given, object))
+        given.columns = list(shock_names(None, given.shape[1]))
+        if len(given) != len(variables):
+            raise ValueError(f"restrictions must have a row for each of {variables}.")
+        given.index = flat_index(variables)
+    if not isinstance(given, pd.DataFrame):
+        return given
+    if not given.index.isin(variables).any() and given.columns.isin(variables).all():
+        given = given.T
+    if given.index.has_duplicates or given.columns.has_duplicates:
+        raise ValueError("restrictions names a variable or a shock twice.")
+    return {
+        name: signs.to_dict() for name, signs in given.items() if signs.notna().any()
+    }
+
+
+def _block(given: Labels, variables: list[Hashable]) -> range:
+    places = sorted(arguments.positions(given, variables, "block"))
+    block = range(places[0], places[-1] + 1)
+    if len(block) > len(places):
+        between = [variables[i] for i in block if i not in places]
+        raise ValueError(
+            f"block must name adjacent columns, and {between} lie between. Reorder the data."
+        )
+    return block
+
+
+def _not_implied(
+    cells: list[tuple[int, int, int, int]],
+    names: tuple[Hashable, ...],
+    block: range,
+    data: Dataset,
+) -> list[tuple[int, int, int, int]]:
+    """The restrictions, less the zeros that the rotated and exogenous blocks give anyway."""
+    foreign = (
+        set() if data.zeros is None else set(np.flatnonzero(data.zeros.block).tolist())
+    )
+    kept = []
+    for cell in cells:
+        shock, variable, horizon, sign = cell
+        still = {i for j, i, h, s in cells if j == shock and not (h or s)} | set(
+            range(block.start)
+        )
+        if not (
+            variable in foreign and foreign <= still
+            if horizon
+            else variable < block.start
+        ):
+            kept.append(cell)
+        elif sign:
+            raise ValueError(
+                f"The shock {names[shock]!r} cannot move {data.names[variable]!r} at horizon "
+                f"{horizon}, given block or exogenous_block, so it can have no sign there."
+            )
+    return kept
 
 
 def _nested(value: object, name: str, example: str) -> Mapping[Hashable, Mapping]:
@@ -153,6 +229,8 @@ def _cells(
     for key, value in given.items():
         variable = arguments.position(key, variables, f"restrictions of {shock!r}")
         where = f"{key!r} under {shock!r}"
+        if np.ndim(np.array(value, object)) == 0 and pd.isna(value):
+            continue
         many = isinstance(value, list) and not _is_pair(value)
         for item in value if many else [value]:
             word, horizons = item if _is_pair(item) else (item, usual)
@@ -237,15 +315,25 @@ class SignRule(Rule):
         Rows of (shock, data row, sign, variable that the shock dominates or -1).
     weighted, uniform : bool
         Whether zeros take the paper's weights, or those that make rotations uniform.
+    block : tuple or None
+        The start and stop of the columns that are rotated, if not all are.
     """
 
     cells: Array
     events: Array
     weighted: bool
     uniform: bool = False
+    block: tuple[int, ...] | None = None
+
+    @property
+    def rotated(self) -> slice:
+        """The Cholesky shocks that are rotated."""
+        return slice(*self.block or [None])
 
     def notes(self, data: Dataset) -> Iterator[str]:
         """The narrative signs, and what the bands mean."""
+        if self.block is not None:
+            yield f"Only the Cholesky shocks of {data.names[self.rotated]} are rotated."
         for shock, row, sign, variable in self.events.tolist():
             main = f", and was the main mover of {data.names[variable]}" * (
                 variable >= 0

@@ -197,7 +197,7 @@ class Timeline:
         return values[:, 0]
 
     def after(self, given: Data, name: str) -> Array:
-        """A series' values in the rows after the sample, or NaN."""
+        """Each column's values in the rows after the sample, or NaN."""
         table = self.read(given, name)
         end = len(self.calendar.index)
         count = min(len(table.values), MAX_HORIZON)
@@ -207,12 +207,12 @@ class Timeline:
             last = ticks(self.calendar.index[-1:], "day")[0]
             count = min(count, int(np.sum(ticks(table.index, "day") >= last)))
         if not count:
-            return np.empty(0)
+            return table.values[:0]
         with diverted(DataWarning):  # Placing it on the sample has said the same.
             placed = self.place(
                 table, name, range(end - 1, end + count), is_exog=True, in_order=False
             )
-        return np.empty(0) if placed is None else placed.values[1:, 0]
+        return table.values[:0] if placed is None else placed.values[1:]
 
     # Single dates
 

@@ -14,10 +14,12 @@ import pytest
 from scipy.signal import lfilter
 
 from statsmodels_varshrink import (
+    Custom,
     Instrument,
     LongRun,
     MaxShare,
     Recursive,
+    ShortRun,
     ShrinkageVAR,
     Signs,
 )
@@ -106,6 +108,11 @@ def lagged_exog(case):
     case.model["exog_lags"] = 1
 
 
+def regimes(case):
+    """Not among ``OPTIONS``: it is what one scheme needs, and changes the others' truth."""
+    case.shocks[case.index.year % 2 == 1] *= [3, 1.5, 0.6]
+
+
 def block(case):
     case.model["exogenous_block"] = ["gdp"]
 
@@ -128,7 +135,7 @@ def case_of(pair, rows):
     rng = np.random.default_rng(0)
     case = Case(rng.standard_normal((rows, 3)), rng)
     for name in pair:
-        OPTIONS[name](case)
+        (OPTIONS | {"regimes": regimes})[name](case)
     return case
 
 
@@ -137,13 +144,23 @@ def cholesky_as_signs(draws=2000, order=NAMES):
     return Signs({name: zeros[name] for name in order}, draws=draws, rng=0)
 
 
-# Each identifies the first shock, or all three, of a case.
+def _long_run(sigma, coefs):
+    gap = np.eye(3) - coefs.sum(axis=0)
+    return gap @ np.linalg.cholesky(np.linalg.solve(gap, np.linalg.solve(gap, sigma).T))
+
+
+# Each identifies the first shocks of a case.
 SCHEMES = {
     "recursive": lambda case: Recursive(),
     "external": lambda case: Instrument(case.shock, "gdp"),
     "internal": lambda case: Instrument("gdp", "gdp"),
     "long_run": lambda case: LongRun(),
     "max_share": lambda case: MaxShare("gdp", 4),
+    "short_run": lambda case: ShortRun(np.where(np.tri(3), np.nan, 0)),
+    "custom": lambda case: Custom(_long_run, NAMES),
+    "instruments": lambda case: Instrument(
+        case.shock.to_frame().assign(other=case.shocks[:, 1]), NAMES[:2]
+    ),
     "signs": lambda case: cholesky_as_signs(200),
 }
 

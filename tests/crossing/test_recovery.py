@@ -1,8 +1,10 @@
 """In a long sample, each fit and scheme returns the truth under each pair of options."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from statsmodels_varshrink import Heteroskedastic
 from tests.crossing.options import (
     EFFECT,
     IMPACT,
@@ -53,6 +55,7 @@ def test_every_fit(name, pair):
 
 @every_pair
 @pytest.mark.parametrize("name", ["ols", "lp", "hierarchical", "auto_irf"])
+@pytest.mark.filterwarnings("ignore:The domestic shocks")
 def test_every_scheme(name, pair):
     case = case_of(pair, ROWS)
     results = FITS[name](case.on(case.y), **case.fit)
@@ -62,6 +65,17 @@ def test_every_scheme(name, pair):
             assert_recovered(
                 irf.orth_irfs, irf.stderr(), truth(2)[..., : irf.P.shape[1]]
             )
+
+
+@every_pair
+@pytest.mark.parametrize("name", ["ols", "auto_irf"])
+@pytest.mark.filterwarnings("ignore:The domestic shocks")
+def test_a_change_in_variances(name, pair):
+    case = case_of((*pair, "regimes"), 4 * ROWS)
+    results = FITS[name](case.on(case.y), **case.fit)
+    scheme = Heteroskedastic(pd.Series(case.index.year % 2, case.index))
+    irf = results.identify(scheme).irf(2, size=1)
+    assert_recovered(irf.orth_irfs, irf.stderr(), truth(2))
 
 
 @every_pair

@@ -16,12 +16,12 @@ from ...display import response_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary
 from ...estimators.one_shock import STATES, OneShock, is_among, rows_kept
-from ...exceptions import DataWarning, UsageWarning, warn
+from ...exceptions import DataWarning, UsageWarning, WeakInstrumentWarning, warn
 from ...inference.bands import Bands
 from ...inference.leverage import warn_of_events
 from ...inference.projections.errors import Projections
 from ...inference.response_errors import BandMethod, DrawOptions
-from ...inference.weak_instruments import STRONG, warn_if_weak
+from ...inference.weak_instruments import STRONG, weak_instrument
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, AxesLike, FigSize, File, Integers, Labels
 from ...inputs.dataset import Dataset
@@ -357,7 +357,7 @@ class ProjectionResults:
                 where = (
                     f" at {len(weak)} of {len(f)} horizons, the first being {weak[0]}"
                 )
-                warn_if_weak(f.min(), kind, where)
+                warn(weak_instrument(f.min(), kind, where), WeakInstrumentWarning)
 
     def __str__(self) -> str:
         return self.summary().as_text()

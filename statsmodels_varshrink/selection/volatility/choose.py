@@ -74,6 +74,6 @@ def _known(given: Data, data: Dataset, lags: int) -> Volatility:
     if len(path) <= lags:
         return Volatility("known", path, path, path[:0])
     path[:lags] = np.where(path[:lags] > 0, path[:lags], path[lags])
-    later = data.timeline.after(given, "volatility")
+    later = data.timeline.after(given, "volatility")[:, 0]
     later = later[: np.argmin(np.append((later > 0) & (later < 1e50), False))]
     return Volatility("known", path, path, later).normalized(lags)
