@@ -60,6 +60,7 @@ from ..inputs.aliases import (
     AxesLike,
     ByVariable,
     CovType,
+    Cumulative,
     Data,
     FigSize,
     File,
@@ -295,6 +296,7 @@ class FitResults(VARResults):
         *,
         var_order: Labels = None,
         generalized: bool = False,
+        cumulative: Cumulative = False,
     ) -> VarianceDecomposition:
         """Forecast error variance decomposition.
 
@@ -305,6 +307,8 @@ class FitResults(VARResults):
         var_decomp, var_order, generalized
             As in ``irf``. ``var_decomp`` must be a root of ``sigma_u``, up to scale.
             Generalised shares are normalised to sum to one.
+        cumulative : bool or list of names
+            Split the variance of these variables' running sums: the levels of growth rates.
 
         Returns
         -------
@@ -314,16 +318,21 @@ class FitResults(VARResults):
         last = min(steps, self.horizon or steps)
         irf = self.irf(last, var_decomp, var_order, generalized=generalized)
         if var_decomp is not None:
-            require_root(irf.P, self._fit.sigma)
-        return VarianceDecomposition(irf, steps)
+            require_root(
+                irf.P, self._fit.sigma, self.sigma_u_mle if self._data.zeros else None
+            )
+        return VarianceDecomposition(
+            irf, steps, summed=arguments.cumulated(cumulative, self.names)
+        )
 
     def identify(self, scheme: Scheme) -> StructuralResults:
         """Identify shocks.
 
         Parameters
         ----------
-        scheme : Recursive, Instrument, LongRun, MaxShare or Signs
-            What is assumed.
+        scheme : Scheme
+            What is assumed: ``Recursive``, ``ShortRun``, ``LongRun``, ``Instrument``,
+            ``MaxShare``, ``Signs``, ``Heteroskedastic`` or ``Custom``.
 
         Returns
         -------

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, NoReturn, get_args
 
+import numpy as np
 import pandas as pd
 from statsmodels.tsa.vector_ar.output import pprint_matrix
 from statsmodels.tsa.vector_ar.var_model import FEVD
@@ -15,12 +16,14 @@ from ...core.dynamics import variance_shares
 from ...core.linalg import Array
 from ...display import stacked_plots
 from ...display.canvas import Canvas
+from ...display.connectedness import spillovers
 from ...display.tables import SafeSummary
+from ...identification.given import Estimated, Given
 from ...inference.bands import Bands
 from ...inference.response_errors import BandMethod, DrawnMethod, DrawOptions
 from ...inputs import arguments
 from ...inputs.aliases import AxesLike, FigSize, Integers, Labels
-from ...inputs.tables import flat_index
+from ...inputs.tables import flat_index, unused_name
 from .paths import Level
 from .responses import ImpulseResponses
 from .tables import Layout
@@ -55,7 +58,13 @@ class VarianceDecomposition(FEVD):
         plots count horizons from 1, the error of the forecast one step ahead.
     """
 
-    def __init__(self, irf: ImpulseResponses, periods: int, remainder: bool = False):
+    def __init__(
+        self,
+        irf: ImpulseResponses,
+        periods: int,
+        remainder: bool = False,
+        summed: Array | None = None,
+    ):
         self.model = irf.model
         self.periods = periods
         self.irfobj = irf
@@ -63,9 +72,15 @@ class VarianceDecomposition(FEVD):
         self.neqs = irf.neqs
         self.names = irf.model.names
         self.orth_irfs = irf.orth_irfs
+        self._summed = np.zeros(self.neqs, dtype=bool) if summed is None else summed
         paths = irf.paths(orth=True)
         errors = self._errors = replace(irf.errors(True), periods=periods - 1)
-        self._shares = replace(paths, values=errors.shares(), errors=errors)
+        self._shares = replace(
+            paths,
+            values=errors.shares(self._summed),
+            errors=errors,
+            summed=self._summed,
+        )
         self.decomp = self._shares.values.swapaxes(0, 1).copy()
 
     def _method(self, method: DrawnMethod | None, usual: BandMethod) -> DrawnMethod:
@@ -76,7 +91,8 @@ class VarianceDecomposition(FEVD):
     def _bands(self, method: DrawnMethod | None, options: DrawOptions) -> Bands:
         method = self._method(method, self._errors.default_method)
         values = self._shares.values
-        return _Clipped(self._errors.drawn(values, variance_shares, method, options))
+        shares = partial(variance_shares, summed=self._summed)
+        return _Clipped(self._errors.drawn(values, shares, method, options))
 
     def conf_int(
         self,
@@ -154,6 +170,12 @@ class VarianceDecomposition(FEVD):
             impulse = self._shares.impulses[:1]
         panels = self._shares.panels(impulse, response)
         note = "Shares of the variance of the forecast error h periods ahead."
+        if self._summed.all():
+            note = "Shares of the variance of the running sum's forecast error h periods ahead."
+        if isinstance(self._errors.shocks, Given) and not isinstance(
+            self._errors.shocks, Estimated
+        ):
+            note += " The impact matrix is taken as known."
         under = {}
         if alpha is not None:
             method = self._method(method, self._errors.shown_method)
@@ -171,6 +193,63 @@ class VarianceDecomposition(FEVD):
             for i, name in panels.responses
         ]
         return layout.tables(["Shock"], blocks, note)
+
+    def _between_series(self, horizon: int | None) -> Array:
+        if self._shares.impulses != list(self.names):
+            raise ValueError(
+                "Connectedness needs one shock for each variable: use fevd(generalized=True)."
+            )
+        steps = (
+            self.periods if horizon is None else arguments.integer(horizon, "horizon")
+        )
+        if steps > self.periods:
+            raise ValueError(
+                f"horizon must be at most {self.periods}, the periods of fevd."
+            )
+        return 100 * self.decomp[:, steps - 1]
+
+    def connectedness(self, horizon: int | None = None) -> pd.DataFrame:
+        """Diebold and Yilmaz's (2012) table, in percent. They use ``generalized=True``.
+
+        Parameters
+        ----------
+        horizon : int, optional
+            Forecast steps; the last by default.
+
+        Returns
+        -------
+        DataFrame
+            The share of each row's variance that is due to each column's shock. The column
+            ``from`` sums what a row takes from the others, the row ``to`` what a column
+            gives them, and ``net`` is the difference. ``total``, under ``from``, is the
+            mean share that is taken from others.
+        """
+        shares = self._between_series(horizon)
+        given, taken = (shares.sum(axis=axis) - shares.diagonal() for axis in (0, 1))
+        table = np.full((self.neqs + 3, self.neqs + 1), np.nan)
+        table[:-1, :-1] = [*shares, given, given - taken]
+        table[: self.neqs, -1] = taken
+        table[-1, -1] = taken.mean()
+        rows, columns = (
+            flat_index(
+                [*self.names, *(unused_name(word, self.names) for word in words)]
+            )
+            for words in (("to", "net", "total"), ("from",))
+        )
+        return pd.DataFrame(table, rows, columns)
+
+    def plot_connectedness(
+        self,
+        horizon: int | None = None,
+        figsize: FigSize = None,
+        *,
+        ax: AxesLike = None,
+    ) -> Figure:
+        """Plot ``connectedness`` in two panels, and return the figure."""
+        shares = self._between_series(horizon)
+        total = 100 - shares.diagonal().mean()
+        title = f"Connectedness {horizon or self.periods} periods ahead: {total:.0f}% in total"
+        return spillovers(Canvas(figsize, ax), shares, self.names, title)
 
     def summary(self) -> None:
         """Print a table for each variable, with a row per horizon and a column per shock."""
@@ -225,6 +304,8 @@ class VarianceDecomposition(FEVD):
             self._has_remainder,
         )
         title = "Forecast error variance decomposition"
+        if summed := [str(self.names[i]) for i in shown if self._summed[i]]:
+            title += f" (running sums of {', '.join(summed)})"
         return stacked_plots.shares(
             Canvas(figsize, ax), parts.readable(impulse), title, **plot_kwds
         )
