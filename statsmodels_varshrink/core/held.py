@@ -13,12 +13,17 @@ from .linalg import Array
 
 @dataclass(frozen=True, eq=False)
 class Condition:
-    """The sum of one variable at these steps, with these weights, has this value."""
+    """The sum of one variable at these steps, with these weights, has this value.
+
+    With an ``upper`` limit it lies between the two. ``said`` is how the user put it.
+    """
 
     variable: int
     steps: Array
     weights: Array
     value: float
+    upper: float | None = None
+    said: str = ""
 
 
 class Held:
@@ -55,6 +60,20 @@ class Held:
     def __add__(self, other: Held) -> Held:
         return Held(self.conditions + other.conditions)
 
+    @property
+    def uppers(self) -> Array:
+        """The upper limits of ranges."""
+        return np.array([c.upper for c in self.conditions], dtype=float)
+
+    def split(self) -> tuple[Held, Held]:
+        """The exact conditions, and the ranges."""
+        exact = [c for c in self.conditions if c.upper is None]
+        return Held(exact), Held(c for c in self.conditions if c.upper is not None)
+
+    def of(self, paths: Array) -> Array:
+        """Each path's value of each condition's sum."""
+        return self.summed(paths[..., self.steps, self.variables], -1)
+
     def summed(self, cells: Array, axis: int = 0) -> Array:
         """The conditions' weighted sums of anything that has an entry per cell."""
         moved = np.moveaxis(cells, axis, -1) * self._weights
@@ -66,7 +85,7 @@ class Held:
 
     def gaps(self, paths: Array) -> Array:
         """How far each path falls short of each condition."""
-        return self.values - self.summed(paths[..., self.steps, self.variables], -1)
+        return self.values - self.of(paths)
 
     @cached_property
     def fixed(self) -> tuple[Array, Array, Array]:

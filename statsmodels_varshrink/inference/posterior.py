@@ -68,19 +68,22 @@ class Draws:
             @ shocks.impact(self.sigma)[..., None, :, :]
         )
 
+    def noise(self, steps: int, dof: float) -> tuple[Array, Array]:
+        """The paths' standard normal shocks (draw, step, K), and each one's Student factor."""
+        count, neqs, _ = self.sigma.shape
+        check_size("The drawn forecasts", count, steps, neqs, cure="Use fewer steps.")
+        rng = np.random.default_rng(self.seed)
+        normals = rng.standard_normal((steps, count, neqs))
+        return normals.swapaxes(0, 1), student_factors(dof, count, rng)
+
     def forecasts(self, state: Array, terms: Array, scale: Array, dof: float) -> Array:
         """One path from the predictive distribution per draw: (draw, step, K).
 
         The errors have this relative ``scale`` by step, and Student's law with ``dof``.
         """
-        count, neqs, _ = self.sigma.shape
-        check_size(
-            "The drawn forecasts", count, len(terms), neqs, cure="Use fewer steps."
-        )
-        rng = np.random.default_rng(self.seed)
-        normals = rng.standard_normal((len(terms), count, neqs))
-        errors = normals.swapaxes(0, 1) @ np.linalg.cholesky(self.sigma).mT
-        errors *= scale * student_factors(dof, count, rng)[:, None, None]
+        normals, factors = self.noise(len(terms), dof)
+        errors = normals @ np.linalg.cholesky(self.sigma).mT
+        errors *= scale * factors[:, None, None]
         inputs = (errors + terms @ self.equation.terms.mT)[..., None]
         return dynamics.run(self.equation.slopes, state[:, None], len(terms), inputs)[
             ..., 0

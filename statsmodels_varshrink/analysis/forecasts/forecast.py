@@ -15,8 +15,15 @@ from ...display import forecast_plots
 from ...display.canvas import Canvas
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, AxesLike, ByVariable, FigSize, Labels, Seed
-from ...inputs.dates.labels import show
-from .transforms import Future, Transform, cumulated, differenced, transformed
+from .transforms import (
+    Event,
+    Future,
+    Transform,
+    chance,
+    cumulated,
+    differenced,
+    transformed,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -168,6 +175,29 @@ class Forecast:
         seed = int(arguments.generator(rng).integers(2**63))
         return self._derived(partial(transformed, func=func, count=count, seed=seed))
 
+    def probability(
+        self, func: Event, *, repl: int = 4000, rng: Seed = 0
+    ) -> float | pd.Series | pd.DataFrame:
+        """The chance of an event, from joint paths.
+
+        Parameters
+        ----------
+        func : callable
+            From a frame of the history and one future path to True or False, as in
+            ``lambda y: (y["gdp"].diff()["2027"] < 0).any()``; or to a Series or frame of those.
+        repl, rng
+            As in ``transform``. With 4,000 paths the chance is good to about 0.01.
+
+        Returns
+        -------
+        float, Series or DataFrame
+            As ``func`` gives. One with a row per date keeps the dates forecast.
+        """
+        if not callable(func):
+            raise ValueError(f"func must be a function of a frame, not {func!r}.")
+        seed = int(arguments.generator(rng).integers(2**63))
+        return chance(self.future, func, arguments.integer(repl, "repl", 2), seed)
+
     def plot(
         self,
         alpha: Alphas | None = 0.05,
@@ -230,15 +260,7 @@ class Forecast:
     def _conditions(self) -> str:
         """A line for each of the first conditions."""
         conditions = self.future.held.conditions if self.future.held else []
-        lines = []
-        for each in conditions[:8]:
-            dates = " to ".join(
-                dict.fromkeys(map(show, self.future.dates[each.steps[[0, -1]]]))
-            )
-            how = "on average over" if len(each.steps) > 1 else "in"
-            name = self.future.past.columns[each.variable]
-            value = each.value / each.weights.sum()
-            lines.append(f"Held: {name} at {value:.6g} {how} {dates}.\n")
+        lines = [f"Held: {each.said}.\n" for each in conditions[:8]]
         return "".join(lines) + f"And {len(conditions) - 8} more.\n" * (
             len(conditions) > 8
         )

@@ -17,7 +17,7 @@ from ...inference.forecasts import scenarios
 from ...inference.forecasts.laws import Law
 from ...inference.forecasts.predictive import Predictive
 from ...inputs import arguments
-from ...inputs.aliases import Data
+from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.forecasting.conditions import Conditions, known_values, read_conditions
@@ -27,7 +27,7 @@ from .forecast import Forecast
 from .origin import Origin, place_origin
 from .transforms import Future
 
-_USUAL_STEPS = 8
+USUAL_STEPS = 8
 # In standard deviations. Outside 2020, no US quarter has needed a third of this.
 _ABSURD = 25
 
@@ -46,7 +46,7 @@ def _baseline(
     return Forecast(_future(past, dates, scenarios.baseline(predictive, known)))
 
 
-def _over_edge(
+def over_edge(
     estimate: Estimate, data: Dataset, origin: Origin, exog: Data | None
 ) -> tuple[Estimate, Origin]:
     """The fit and origin that reach every value that is out, however few the steps."""
@@ -78,13 +78,15 @@ def get_forecast(
     exog: Data | None,
     conditions: Conditions | None,
     estimation_error: bool,
+    rng: Seed,
     named: tuple[list[Hashable], Array] | None = None,
 ) -> Forecast:
     """Forecasts after the last complete row. ``named`` holds the shocks that may move."""
     if steps is None:
-        steps = estimate.fit.horizon or _USUAL_STEPS
+        steps = estimate.fit.horizon or USUAL_STEPS
+    generator = arguments.generator(rng)
     origin = place_origin(estimate, data, None, steps, exog, "exog")
-    estimate, origin = _over_edge(estimate, data, origin, exog)
+    estimate, origin = over_edge(estimate, data, origin, exog)
     predictive = origin.predictive(
         estimate, arguments.flag(estimation_error, "estimation_error")
     )
@@ -97,7 +99,7 @@ def get_forecast(
         return baseline()
     names, impact = named or (data.names, None)
     try:
-        found = scenarios.scenario(predictive, known, held, impact)
+        found = scenarios.scenario(predictive, known, held, impact, generator)
     except scenarios.Unreachable as failure:
         date = data.calendar.following(failure.step + 1)[-1]
         raise ValueError(
@@ -108,7 +110,7 @@ def get_forecast(
         ) from None
     largest = np.abs(found.shocks).max()
     if largest > _ABSURD:
-        _warn_of_units(data, dates, predictive, held, largest)
+        _warn_of_units(data, predictive, held, largest)
     report = {
         "statistic": found.statistic,
         "df": found.count,
@@ -124,16 +126,20 @@ def get_forecast(
 
 
 def _warn_of_units(
-    data: Dataset, dates: pd.Index, predictive: Predictive, held: Held, largest: float
+    data: Dataset, predictive: Predictive, held: Held, largest: float
 ) -> None:
     deviations = np.sqrt(predictive.variances())[held.steps, held.variables]
+    means = held.of(predictive.mean)
+    gaps = np.clip(means, held.values, np.fmax(held.values, held.uppers)) - means
     worst = held.conditions[
-        np.argmax(np.abs(held.gaps(predictive.mean)) / held.summed(deviations))
+        np.argmax(
+            np.abs(gaps)
+            / deviations[np.cumsum([len(c.steps) for c in held.conditions]) - 1]
+        )
     ]
     warn(
         f"This scenario needs a shock of {largest:,.0f} standard deviations. It holds "
-        f"{data.names[worst.variable]!r} at {worst.value / worst.weights.sum():g} in "
-        f"{show(dates[worst.steps[-1]])}, where its last value is "
-        f"{data.y[-1, worst.variable]:g}. Conditions are in the units of the data.",
+        f"{worst.said}, where its last value is {data.y[-1, worst.variable]:g}. Conditions "
+        "are in the units of the data: give a growth rate of a level as a Change.",
         UsageWarning,
     )

@@ -11,9 +11,11 @@ import pandas as pd
 from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array
+from ...core.progress import counted
 from ...inference.forecasts.laws import Law, Sampled
 
 Transform = Callable[[pd.DataFrame], "pd.DataFrame | pd.Series | Array"]
+Event = Callable[[pd.DataFrame], "bool | np.bool_ | pd.DataFrame | pd.Series | Array"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,14 +68,54 @@ def _paths(law: Law, count: int, seed: int) -> Array:
     return np.concatenate([half, 2 * law.mean - half])
 
 
-def transformed(future: Future, func: Transform, count: int, seed: int) -> Future:
-    """Any function of the history and the path."""
+def _joined(future: Future) -> Callable[[Array], pd.DataFrame]:
+    """What puts a path after the history, in a new frame."""
     past = future.past
     history = past.to_numpy()
     index = past.index.append(future.dates)
+    return lambda path: pd.DataFrame(np.vstack([history, path]), index, past.columns)
+
+
+def chance(
+    future: Future, func: Event, count: int, seed: int
+) -> float | pd.Series | pd.DataFrame:
+    """The share of paths in which an event happens."""
+    whole = _joined(future)
+    first = func(whole(future.law.mean))
+
+    def happens(path: Array) -> Array:
+        result = np.asarray(func(whole(path)))
+        if result.dtype != bool or result.shape != np.shape(first):
+            raise ValueError(
+                "func must give True or False, or the same Series or frame of those for every "
+                f"path, not {result.dtype} values of shape {result.shape}. For the forecast of "
+                "a number, use transform."
+            )
+        return result
+
+    paths = _paths(future.law, count, seed)
+    check_size("The events", len(paths), np.size(first), cure="Lower repl.")
+    shares = np.mean(counted(map(happens, paths), len(paths), "Paths"), axis=0)
+    if not shares.ndim:
+        return float(shares)
+    kind = pd.Series if shares.ndim == 1 else pd.DataFrame
+    found = (
+        first * 0.0 + shares
+        if isinstance(first, pd.Series | pd.DataFrame)
+        else kind(shares)
+    )
+    steps = len(future.dates)
+    return found.iloc[-steps:] if found.index[-steps:].equals(future.dates) else found
+
+
+def transformed(future: Future, func: Transform, count: int, seed: int) -> Future:
+    """Any function of the history and the path."""
+    past = future.past
+    index = past.index.append(future.dates)
+    whole = _joined(future)
 
     def apply(path: Array) -> pd.DataFrame:
-        result = func(pd.DataFrame(np.vstack([history, path]), index, past.columns))
+        result = func(whole(path))
         if isinstance(result, np.ndarray) and result.shape[:1] == (len(index),):
             same = result.shape[1:] == (len(past.columns),)
             return pd.DataFrame(result, index, past.columns if same else None)
@@ -102,7 +144,7 @@ def transformed(future: Future, func: Transform, count: int, seed: int) -> Futur
             )
         return values
 
-    values = np.array([later(path) for path in paths])
+    values = np.array(counted(map(later, paths), len(paths), "Paths"))
     mean = values.mean(axis=0)
     if isinstance(future.law, Sampled):  # Its point forecast is not its paths' mean.
         mean += later(future.law.mean) - later(paths.mean(axis=0))

@@ -17,7 +17,7 @@ from ...inference.structural.first_stage import first_stage
 from ...inference.structural.point_errors import Sharing
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
-from ...inputs.aliases import Cumulative, Data, File, Labels
+from ...inputs.aliases import Cumulative, Data, File, Labels, Seed
 from ...inputs.dataset import Dataset
 from ...inputs.forecasting.conditions import Conditions
 from ...inputs.tables import flat_index, unused_name
@@ -259,12 +259,13 @@ class StructuralResults:
         shocks: Labels = None,
         estimation_error: bool = True,
         regime: Hashable = None,
+        rng: Seed = 0,
     ) -> Forecast:
         """Forecasts, or a scenario that only some shocks bring about.
 
         Parameters
         ----------
-        steps, exog, conditions, estimation_error
+        steps, exog, conditions, estimation_error, rng
             As in the fit's ``get_forecast``.
         shocks : name or list of names, optional
             The shocks that may move to meet the conditions; the others keep their usual
@@ -295,6 +296,7 @@ class StructuralResults:
             exog,
             conditions,
             estimation_error,
+            rng,
             named,
         )
 

@@ -149,20 +149,56 @@ class Linear(Law):
         combined = matrix if self.matrix is None else matrix @ self.matrix
         return replace(self, mean=mean, matrix=combined)
 
-    def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        """Independent paths."""
+    def noise(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """White noise for so many paths, times each one's Student factor; and those."""
         width = self.loadings(0).shape[1]
         check_size(
             "The simulated paths", count, width, cure="Lower repl, or use fewer steps."
         )
         noise = rng.standard_normal((count, width))
-        noise *= student_factors(self.predictive.dof, count, rng)[:, None]
+        factors = student_factors(self.predictive.dof, count, rng)
+        return noise * factors[:, None], factors
+
+    def at(self, noise: Array) -> Array:
+        """The path that each row of noise gives."""
         errors = [noise @ self.loadings(i).T for i in range(self.mean.shape[1])]
         return self.mean + np.stack(errors, axis=-1)
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        """Independent paths."""
+        return self.at(self.noise(count, rng)[0])
 
     def _root(self) -> Array:
         rows = np.stack([self.loadings(i) for i in range(self.mean.shape[1])], axis=1)
         return rows.reshape(self.mean.size, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded(Law):
+    """A normal or Student law with these loadings on white noise: (step, variable, noise)."""
+
+    loadings: Array
+    dof: float
+
+    @cached_property
+    def marginal(self) -> Student:
+        """Each cell's law."""
+        return Student(self.mean, np.linalg.norm(self.loadings, axis=-1), self.dof)
+
+    def mapped(self, matrix: Array, mean: Array) -> Law:
+        """The law of ``matrix @ path``, moved to this mean."""
+        return Loaded(mean, np.tensordot(matrix, self.loadings, 1), self.dof)
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        """Independent paths."""
+        check_size("The simulated paths", count, self.mean.size, cure="Lower repl.")
+        root = np.linalg.qr(self._root().T, mode="r")
+        errors = rng.standard_normal((count, len(root))) @ root
+        errors *= student_factors(self.dof, count, rng)[:, None]
+        return self.mean + errors.reshape(count, *self.mean.shape)
+
+    def _root(self) -> Array:
+        return self.loadings.reshape(self.mean.size, -1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,8 +17,10 @@ from ...core import dynamics
 from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
+from ...core.progress import progress_bar
 from .laws import Law, Linear, Sampled, Steering, law_of
 from .predictive import Predictive, convolve, rows_of
+from .ranges import PATHS, redrawn
 
 _CHUNK_ELEMENTS = 2_000_000
 
@@ -51,26 +53,37 @@ class Scenario:
     pvalue: float
 
 
-def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
-    """The law once shocks with these ``impacts`` by step hold the conditions; and their sizes."""
-    predictive = law.predictive
-    steps = held.steps
-    variables = held.variables
-    length, neqs, shocks = impacts.shape
+def _loadings(
+    predictive: Predictive, held: Held, impacts: Array
+) -> tuple[Array, Array]:
+    """The conditions' loadings on shocks with these ``impacts`` by step, over their sizes."""
+    length, neqs, _ = impacts.shape
     check_size(
         "The conditions",
-        len(steps),
+        len(held.steps),
         length,
         2 * neqs,
         cure="Use fewer, or fewer steps.",
     )
-    rows = held.summed(rows_of(predictive.ma, steps, variables))[:, :, None]
+    rows = held.summed(rows_of(predictive.ma, held.steps, held.variables))[:, :, None]
     sizes = np.linalg.norm((rows @ predictive.roots).reshape(len(held), -1), axis=1)
     matrix = (rows @ impacts).reshape(len(held), -1) / sizes[:, None]
     for row in np.flatnonzero(np.abs(np.diag(triangular_factor(matrix.T))) < 1e-9):
         raise Unreachable(
             int(held.conditions[row].steps[-1]), held.conditions[row].variable
         )
+    return matrix, sizes
+
+
+def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
+    """The law once shocks with these ``impacts`` by step hold the conditions; and their sizes."""
+    predictive = law.predictive
+    steps = held.steps
+    variables = held.variables
+    length, _, shocks = impacts.shape
+    if not held:
+        return law, np.zeros((length, shocks))
+    matrix, sizes = _loadings(predictive, held, impacts)
     smallest = (np.linalg.pinv(matrix, 1e-300) / sizes).reshape(length, shocks, -1)
     gain = convolve(predictive.ma, impacts @ smallest)
     loadings = held.summed(predictive.loadings(steps, variables))
@@ -82,77 +95,131 @@ def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
     return replace(law, mean=mean, steering=steering), smallest @ gaps
 
 
-def _steered_paths(predictive: Predictive, paths: Array, held: Held) -> Array:
+def _within(
+    law: Linear, held: Held, ranges: Held, movers: Array, rng: np.random.Generator
+) -> tuple[Sampled, Array]:
+    """The law, which ``held`` has steered, within the ranges; and the mean shocks that takes.
+
+    ``movers`` holds, by step, the combinations of the Cholesky shocks that may move.
+    """
+    predictive = law.predictive
+    length, neqs, _ = movers.shape
+    impacts = predictive.roots @ movers
+    _loadings(predictive, held + ranges, impacts)
+    parts = [_loadings(predictive, each, impacts) for each in (held, ranges) if each]
+    rows = np.vstack([matrix * sizes[:, None] for matrix, sizes in parts])
+    noise, factors = law.noise(PATHS // 2, rng)
+    noise = np.vstack([noise, -noise])
+    paths = law.at(noise)
+    shocks = noise[:, : length * neqs].reshape(PATHS, length, 1, neqs) @ movers
+    change = redrawn(
+        rows, ranges, paths, shocks.reshape(PATHS, -1), np.tile(factors, 2), rng
+    )
+    change = change.reshape(PATHS, length, -1)
+    paths += convolve(predictive.ma, impacts @ change.transpose(1, 2, 0)).transpose(
+        2, 0, 1
+    )
+    return Sampled(paths.mean(axis=0), paths), change.mean(axis=0)
+
+
+def _steered_paths(
+    predictive: Predictive,
+    paths: Array,
+    held: Held,
+    ranges: Held,
+    rng: np.random.Generator | None,
+) -> Array:
     """Each posterior draw's path, corrected by that draw's own coefficients."""
     draws = predictive.estimate.draws
     assert draws is not None
-    steps = held.steps
-    variables = held.variables
     count, length, neqs = paths.shape
-    reach = int(steps.max()) + 1
+    cells = np.append(held.steps, ranges.steps)
+    reach = int(cells.max()) + 1
     size = max(
-        1, _CHUNK_ELEMENTS // (neqs * (reach * len(steps) + (reach + 20) * neqs))
+        1, _CHUNK_ELEMENTS // (neqs * (reach * len(cells) + (reach + 20) * neqs))
     )
+    normals, factors = draws.noise(length, predictive.dof)
     result = paths.copy()
-    for start in range(0, count, size):
-        part = slice(start, start + size)
+
+    def correct(part: slice) -> None:
         slopes = draws.equation.slopes[part]
         roots = (
             predictive.scale[:reach, :, None]
             * np.linalg.cholesky(draws.sigma[part])[:, None]
         )
-        rows = rows_of(dynamics.ma_matrices(slopes, reach - 1), steps, variables)
-        matrix = (
-            (held.summed(rows, 1).swapaxes(1, 2) @ roots)
-            .swapaxes(1, 2)
-            .reshape(len(slopes), len(held), -1)
+        ma = dynamics.ma_matrices(slopes, reach - 1)
+
+        def loadings(each: Held) -> Array:
+            rows = each.summed(rows_of(ma, each.steps, each.variables), 1)
+            return (
+                (rows.swapaxes(1, 2) @ roots)
+                .swapaxes(1, 2)
+                .reshape(len(slopes), len(each), reach * neqs)
+            )
+
+        def move(shocks: Array) -> None:
+            inputs = np.zeros((len(slopes), length, neqs, 1))
+            inputs[:, :reach] = roots @ shocks.reshape(len(slopes), reach, neqs, 1)
+            result[part] += dynamics.run(
+                slopes, np.zeros((slopes.shape[-1], 1)), length, inputs
+            )[..., 0]
+
+        matrix = loadings(held)
+        move(
+            matrix.mT
+            @ np.linalg.solve(matrix @ matrix.mT, held.gaps(paths[part])[..., None])
         )
-        gaps = held.gaps(paths[part])[..., None]
-        shocks = matrix.mT @ np.linalg.solve(matrix @ matrix.mT, gaps)
-        inputs = np.zeros((len(slopes), length, neqs, 1))
-        inputs[:, :reach] = roots @ shocks.reshape(len(slopes), reach, neqs, 1)
-        result[part] += dynamics.run(
-            slopes, np.zeros((slopes.shape[-1], 1)), length, inputs
-        )[..., 0]
+        if ranges:
+            assert rng is not None
+            shocks = (
+                normals[part, :reach].reshape(len(slopes), -1) * factors[part, None]
+            )
+            rows = np.concatenate([matrix, loadings(ranges)], axis=1)
+            move(redrawn(rows, ranges, result[part], shocks, factors[part], rng))
+
+    with progress_bar(count, "Scenario") as advance:
+        for start in range(0, count, size):
+            correct(slice(start, start + size))
+            advance(min(size, count - start))
     return held.exactly(result)
 
 
-def _holding(predictive: Predictive, held: Held) -> tuple[Linear, Array]:
+def holding(predictive: Predictive, held: Held) -> tuple[Linear, Array]:
     """The closed-form law with all shocks free to hold these values, and the shocks."""
-    law = Linear(predictive.mean, predictive)
-    if not held:
-        return law, np.zeros_like(predictive.mean)
-    return _steered(law, held, predictive.roots)
-
-
-def _with_draws(law: Linear, held: Held) -> Law:
-    """The posterior's own paths in place of the closed form, if the fit has draws."""
-    plain = law_of(law.predictive)
-    if not isinstance(plain, Sampled):
-        return law
-    if not held:
-        return plain
-    return Sampled(law.mean, _steered_paths(law.predictive, plain.paths, held))
+    return _steered(Linear(predictive.mean, predictive), held, predictive.roots)
 
 
 def baseline(predictive: Predictive, known: Held) -> Law:
-    """The law given the values that are already out."""
-    return _with_draws(_holding(predictive, known)[0], known)
+    """The law given the values that are already out: the posterior's, if the fit has draws."""
+    law = holding(predictive, known)[0]
+    plain = law_of(predictive)
+    if not isinstance(plain, Sampled):
+        return law
+    if not known:
+        return plain
+    return Sampled(
+        law.mean, _steered_paths(predictive, plain.paths, known, Held([]), None)
+    )
 
 
 def scenario(
-    predictive: Predictive, known: Held, held: Held, impact: Array | None
+    predictive: Predictive,
+    known: Held,
+    given: Held,
+    impact: Array | None,
+    rng: np.random.Generator,
 ) -> Scenario:
     """The law given the conditions too. With an ``impact``, only those shocks may move.
 
     The named shocks start after the last date that has a known value.
     """
-    before, earlier = _holding(predictive, known)
-    law: Law
+    held, ranges = given.split()
+    before, earlier = holding(predictive, known)
+    length, neqs = predictive.mean.shape
     if impact is None:
-        both = known + held
-        linear, shocks = _holding(predictive, both)
-        law = _with_draws(linear, both)
+        held = known + held
+        movers = np.tile(np.eye(neqs), (length, 1, 1))
+        linear, shocks = holding(predictive, held)
         shocks = shocks - earlier
     else:
         # Volatility rescales each series, and so the named shocks' impact on it.
@@ -160,11 +227,22 @@ def scenario(
             np.linalg.cholesky(predictive.estimate.fit.sigma), impact
         )
         basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
-        impacts = predictive.roots @ basis
-        impacts[: known.steps.max(initial=-1) + 1] = 0
-        law, shocks = _steered(before, held, impacts)
+        movers = np.tile(basis, (length, 1, 1))
+        movers[: known.steps.max(initial=-1) + 1] = 0
+        linear, shocks = _steered(before, held, predictive.roots @ movers)
+    law: Law = linear
+    if ranges:
+        drawn, more = _within(linear, held, ranges, movers, rng)
+        exact = known + held if impact is not None else held
+        law = Sampled(exact.exactly(drawn.mean), exact.exactly(drawn.paths))
+        shocks = shocks + more
+    if impact is None and isinstance(plain := law_of(predictive), Sampled):
+        paths = _steered_paths(predictive, plain.paths, held, ranges, rng)
+        law = Sampled(
+            held.exactly(paths.mean(axis=0)) if ranges else linear.mean, paths
+        )
     statistic = float(np.sum(shocks**2))
-    count = len(held)
+    count = len(given)
     dof = predictive.dof
     pvalue = (
         stats.chi2.sf(statistic, count)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,7 +18,8 @@ from ..dataset import Dataset
 from ..dates.frequencies import as_periods, own_days
 from ..dates.labels import counts_rows, is_dated, show
 from ..dates.text import names_a_month
-from ..tables import Table, require_finite
+from ..tables import LARGEST, Table, require_finite
+from .condition_kinds import Between, Change
 
 Conditions: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
 
@@ -42,11 +44,13 @@ def read_conditions(conditions: Conditions, data: Dataset, dates: pd.Index) -> H
     first = None
     if isinstance(conditions, pd.DataFrame) and len(conditions):
         conditions, first = reader.frame(conditions)
+        reader.is_frame = first is None
     found = [
         condition
         for key, given in conditions.items()
         for condition in reader.series(given, key, first)
     ]
+    reader.report_skipped(bool(found))
     return reader.independent(found)
 
 
@@ -58,6 +62,9 @@ class _Reader:
         self.dates = dates
         self.known = known_values(data, len(dates))
         self.timeline = data.timeline
+        # A frame may run past the forecast either way. Those cells are noted, by kind.
+        self.is_frame = False
+        self.skipped: dict[str, list[str]] = {"same": [], "other": [], "later": []}
         if (
             data.calendar.unit == "business day"
         ):  # Future exog may have marked holidays.
@@ -96,35 +103,120 @@ class _Reader:
             )
         return given, max(starts, default=0)
 
-    def series(self, given: Any, key: Hashable, first: int | None) -> list[Condition]:
-        """One series' conditions: a number, a list from ``first``, or values by date."""
+    def series(
+        self, given: Any, key: Hashable, first: int | None, periods: int = 0
+    ) -> list[Condition]:
+        """One series' conditions, on its level or on its change over so many ``periods``."""
+        if isinstance(given, Change) and not periods:
+            return self.series(given.values, key, first, int(given.periods))
+        if isinstance(given, list | tuple) and any(map(_is_whole, given)):
+            return [c for part in given for c in self.series(part, key, first, periods)]
         variable = arguments.position(key, self.data.names, "conditions")
         first = self._out(variable) if first is None else first
-        if arguments.is_number(given):
+        if isinstance(given, Between) and not given.is_plain:
+            limits = self._limits(given, key, first)
+        else:
+            limits = self._placed(given, key, first)
+        found = [
+            self._condition(variable, steps, sides[0], sides[1], periods)
+            for steps, sides in limits
+        ]
+        return [c for c in found if c is not None]
+
+    def _limits(
+        self, given: Between, key: Hashable, first: int
+    ) -> list[tuple[Array, Array]]:
+        """Two sides that are spelt apart. A number goes with each date of the other side."""
+        by_steps: dict[tuple[int, ...], Array] = {}
+        usual = np.array([-np.inf, np.inf])
+        sides = list(enumerate([given.lower, given.upper]))
+        for side, values in sorted(
+            sides, key=lambda pair: not arguments.is_number(pair[1])
+        ):
+            if arguments.is_number(values):
+                usual[side] = values
+            elif values is not None:
+                for steps, limits in self._placed(values, key, first):
+                    by_steps.setdefault(tuple(steps), usual.copy())[side] = limits[side]
+        return [(np.array(steps), limits) for steps, limits in by_steps.items()]
+
+    def _placed(
+        self, given: Any, key: Hashable, first: int
+    ) -> list[tuple[Array, Array]]:
+        """The steps and two limits of each entry: a number, a list from ``first``, or by date."""
+        if arguments.is_number(given) or isinstance(given, Between):
             given = [given] * max(len(self.dates) - first, 1)
         values = _numbers(given, key)
-        kept = np.flatnonzero(~np.isnan(values))
+        kept = np.flatnonzero(~np.isnan(values[:, 0]))
         is_series = isinstance(given, pd.Series) and not counts_rows(given.index)
         if is_series or isinstance(given, Mapping):
             labels = (
-                self._labels(given.index, values, key) if is_series else list(given)
+                self._labels(given.index, values[:, 0], key)
+                if is_series
+                else list(given)
             )
-            spans = [self._steps(labels[i], key) for i in kept]
-        elif kept.size and first + kept[-1] >= len(self.dates):
+            return [
+                (steps, values[i])
+                for i in kept
+                if (steps := self._steps(labels[i], key, values[i])) is not None
+            ]
+        if kept.size and first + kept[-1] >= len(self.dates):
             raise ValueError(
                 f"The {len(values)} conditions on {key!r} fall outside {self.span}. Use "
                 f"steps={first + kept[-1] + 1}, and a fit that reaches that horizon."
             )
-        else:
-            spans = list(first + kept[:, None])
-        dates = self.dates[[steps[-1] for steps in spans]]
-        require_finite(
-            values[kept, None], dates, self.data.columns[[variable]], "conditions"
+        return list(zip(first + kept[:, None], values[kept]))
+
+    def _condition(
+        self, variable: int, steps: Array, lower: float, upper: float, periods: int
+    ) -> Condition | None:
+        """The mean over these steps, or its change, between two limits; None if both are open."""
+        name = self.data.names[variable]
+        span = " to ".join(
+            dict.fromkeys(show(self._date(step)) for step in steps[[0, -1]])
         )
-        return [
-            Condition(variable, steps, np.full(len(steps), 1 / len(steps)), value)
-            for steps, value in zip(spans, values[kept])
-        ]
+        where = f"{'on average over' if len(steps) > 1 else 'in'} {span}"
+        if lower == upper and not abs(lower) <= LARGEST:
+            require_finite(
+                np.array([[lower]]),
+                self.dates[steps[-1:]],
+                self.data.columns[[variable]],
+                "conditions",
+            )
+        if lower > upper:
+            raise ValueError(
+                f"The range for {name!r} {where} is empty: {lower:g} is above {upper:g}."
+            )
+        if np.isinf([lower, upper]).all():
+            return None
+        weights = np.full(len(steps), 1 / len(steps))
+        if periods:
+            if steps[0] - periods < -len(self.data.y):
+                raise ValueError(
+                    f"The change in {name!r} over {periods} periods starts before the data."
+                )
+            name = f"the change in {name} over {periods} period{'s' * (periods > 1)}"
+            steps, places = np.unique([steps, steps - periods], return_inverse=True)
+            weights = np.bincount(places.ravel(), np.append(weights, -weights))
+            steps = steps[weights != 0]
+            weights = weights[weights != 0]
+        if lower == upper:
+            return Condition(
+                variable, steps, weights, lower, None, f"{name} at {lower:.6g} {where}"
+            )
+        limits = f"between {lower:.6g} and {upper:.6g}"
+        if np.isinf([lower, upper]).any():
+            limits = f"above {lower:.6g}" if np.isinf(upper) else f"below {upper:.6g}"
+        return Condition(
+            variable, steps, weights, lower, upper, f"{name} {limits} {where}"
+        )
+
+    def _date(self, step: int) -> object:
+        return self._shown[len(self.data.y) + step]
+
+    @cached_property
+    def _shown(self) -> list[object]:
+        return [*self.data.calendar.index, *self.dates]
 
     def _labels(self, index: pd.Index, values: Array, key: Hashable) -> pd.Index:
         """A Series' labels: as periods if they are longer than the rows."""
@@ -159,24 +251,57 @@ class _Reader:
             )
         return dates
 
-    def _steps(self, label: object, key: Hashable) -> Array:
+    def _steps(self, label: object, key: Hashable, limits: Array) -> Array | None:
         rows = self.timeline.rows_at(label)
         steps = np.array(rows or [-1]) - len(self.data.y)
-        if rows is None or rows[0] < 0 or not 0 <= steps[-1] < len(self.dates):
-            cure = f" Use steps={steps[-1] + 1}." if steps[-1] > 0 else ""
+        if rows is not None and rows[0] >= 0 and 0 <= steps[-1] < len(self.dates):
+            return steps
+        if rows is not None and self.is_frame:
+            kind = "later" if steps[-1] >= 0 else "same"
+            if rows[0] >= 0 > steps[-1]:
+                past = self.data.observed[
+                    rows, arguments.position(key, self.data.names, "conditions")
+                ]
+                kind = (
+                    "other"
+                    if abs(past.mean() - limits[0]) > 1e-9 * abs(limits[0])
+                    else kind
+                )
+            self.skipped[kind].append(f"{key!r} at {show(label)}")
+            return None
+        cure = f" Use steps={steps[-1] + 1}." if steps[-1] > 0 else ""
+        raise ValueError(
+            f"The condition on {key!r} at {show(label)} falls outside {self.span}.{cure}"
+        )
+
+    def report_skipped(self, has_others: bool) -> None:
+        """Say what a frame holds that cannot count, unless it is the data."""
+        other = self.skipped["other"]
+        if not has_others and (
+            every := self.skipped["later"] + other + self.skipped["same"]
+        ):
             raise ValueError(
-                f"The condition on {key!r} at {show(label)} falls outside {self.span}.{cure}"
+                f"The condition on {every[0]} falls outside {self.span}, and so do all others."
             )
-        return steps
+        if other:
+            warn(
+                f"The frame of conditions differs from the data in {len(other)} past cells, "
+                f"such as {other[-1]}. They are left out: use apply for revised data.",
+                DataWarning,
+            )
 
     def independent(self, conditions: list[Condition]) -> Held:
         """The conditions on the cells that are free, each of which says something new."""
         end = len(self.data.y)
         table = np.vstack([self.data.y, self.known])
         is_data = ~np.isnan(table)
-        found: list[Condition] = []
-        for condition in sorted(conditions, key=lambda c: len(c.steps)):
-            cells = end + condition.steps, condition.variable
+        found: dict[int, list[Condition]] = {}
+        tied: set[int] = set()
+        for condition in sorted(
+            conditions, key=lambda c: (c.upper is not None, len(c.steps), c.steps[-1])
+        ):
+            variable = condition.variable
+            cells = end + condition.steps, variable
             free = np.isnan(table[cells])
             settled = condition.weights[~free] @ table[cells][~free]
             rest = replace(
@@ -184,38 +309,42 @@ class _Reader:
                 steps=condition.steps[free],
                 weights=condition.weights[free],
                 value=condition.value - settled,
+                upper=None if condition.upper is None else condition.upper - settled,
             )
-            implied = _implied(rest, found) if len(rest.steps) > 1 else None
-            if not free.any():
-                implied = 0.0
+            earlier = found.setdefault(variable, [])
+            implied = None if free.any() else 0.0
+            if free.any() and variable in tied:
+                implied = _implied(rest, earlier)
             if implied is None:
-                found.append(rest)
-                if free.sum() == 1:
-                    table[end + rest.steps, rest.variable] = rest.value / rest.weights
-            elif not np.isclose(
-                settled + implied,
-                condition.value,
-                1e-9,
-                1e-12 * np.abs(self.data.y[:, rest.variable]).max(),
+                earlier.append(rest)
+                if free.sum() == 1 and rest.upper is None:
+                    table[end + rest.steps, variable] = rest.value / rest.weights
+                else:
+                    tied.add(variable)
+                continue
+            slack = (
+                1e-9 * abs(settled + implied)
+                + 1e-12 * np.abs(self.data.y[:, variable]).max()
+            )
+            if (
+                not rest.value - slack
+                <= implied
+                <= (rest.value if rest.upper is None else rest.upper) + slack
             ):
                 source = (
                     "the data have" if is_data[cells].all() else "another condition has"
                 )
                 raise ValueError(
-                    "The conditions contradict each other or the data: "
-                    f"{self.data.names[rest.variable]!r} is set to {condition.value:g} at "
-                    f"{show(self.dates[condition.steps[-1]])}, where {source} "
-                    f"{settled + implied:g}."
+                    "The conditions contradict each other or the data: they hold "
+                    f"{condition.said}, "
+                    f"where {source} {settled + implied:g}."
                 )
-        return Held(found)
+        return Held(c for each in found.values() for c in each)
 
 
-def _implied(condition: Condition, earlier: list[Condition]) -> float | None:
-    """The value that earlier sums of several cells give this one, if they fix it."""
-    others = [
-        c for c in earlier if c.variable == condition.variable and len(c.steps) > 1
-    ]
-    if not any(np.isin(c.steps, condition.steps).any() for c in others):
+def _implied(condition: Condition, others: list[Condition]) -> float | None:
+    """The value that earlier conditions on the same series give this one, if they fix it."""
+    if not np.isin(condition.steps, np.concatenate([c.steps for c in others])).all():
         return None
     every = [*others, condition]
     matrix = np.zeros((max(c.steps[-1] for c in every) + 1, len(every)))
@@ -224,7 +353,23 @@ def _implied(condition: Condition, earlier: list[Condition]) -> float | None:
     shares = np.linalg.lstsq(matrix[:, :-1], matrix[:, -1], rcond=None)[0]
     if not np.allclose(matrix[:, :-1] @ shares, matrix[:, -1], 0, 1e-10):
         return None
-    return float(shares @ [c.value for c in others])
+    used = [(share, c) for share, c in zip(shares, others) if abs(share) > 1e-9]
+    for _, other in used:
+        if other.upper is not None:
+            raise ValueError(
+                f"The conditions overlap: they hold {other.said}, and also {condition.said}. "
+                "Give one range for each quantity, and none for a sum of ranged ones."
+            )
+    return float(sum(share * c.value for share, c in used))
+
+
+def _is_whole(item: object) -> bool:
+    """Whether an item of a list is all of one series' conditions, and not one date's."""
+    return (
+        isinstance(item, Change | Mapping | pd.Series)
+        or isinstance(item, Between)
+        and not item.is_plain
+    )
 
 
 def _names_a_period(label: object) -> bool:
@@ -232,11 +377,14 @@ def _names_a_period(label: object) -> bool:
 
 
 def _numbers(given: Any, key: Hashable) -> Array:
+    """Each entry's lower and upper limit. They are equal for a value, and NaN if it is free."""
     try:
         raw = pd.Series(list(given.values()) if isinstance(given, Mapping) else given)
-        return raw.astype(object).where(raw.notna(), np.nan).to_numpy(dtype=float)
+        entries = raw.astype(object).where(raw.notna(), np.nan)
+        pairs = [x.limits if isinstance(x, Between) else (x, x) for x in entries]
+        return np.array(pairs, dtype=float).reshape(len(pairs), 2)
     except (TypeError, ValueError):
         raise ValueError(
             f"The conditions on {key!r} must be a number, a list of numbers, or a Series "
-            "by date."
+            "by date; a Between of those; or a Change of any of these."
         ) from None

@@ -1,0 +1,91 @@
+"""Standard normal vectors, given that some linear functions of them lie in ranges.
+
+Rejection fails for an unlikely range. This is Gibbs sampling, with a chain for each draw.
+Updating one normal at a time moves well along correlated functions in wide ranges, and one
+function at a time moves well in narrow ones, so each sweep does both.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import special
+
+from ...core.linalg import Array
+from ...core.progress import counted
+
+_SWEEPS = 30
+
+
+def between(lower: Array, upper: Array, rng: np.random.Generator) -> Array:
+    """Standard normals within limits, by inversion in logs, which holds far in the tails.
+
+    Each is from its own slice of the probabilities, which steadies their mean.
+
+    Examples
+    --------
+    >>> draws = between(np.full(1000, 40.0), np.full(1000, np.inf), np.random.default_rng(0))
+    >>> round(draws.mean().item(), 3)
+    40.025
+    """
+    sign = np.where(lower > -upper, -1, 1)
+    low = special.log_ndtr(np.where(sign > 0, lower, -upper))
+    high = special.log_ndtr(np.where(sign > 0, upper, -lower))
+    shares = (rng.permutation(len(lower)) + rng.uniform(1e-9, 1, len(lower))) / len(
+        lower
+    )
+    logs = high + np.log(shares + (1 - shares) * np.exp(np.minimum(low - high, 0)))
+    return np.clip(sign * special.ndtri_exp(logs), lower, upper)
+
+
+def truncated_normals(
+    root: Array, lower: Array, upper: Array, rng: np.random.Generator
+) -> Array:
+    """For each row of the limits, a draw of e given lower <= root e <= upper.
+
+    ``root`` is lower triangular with a positive diagonal: one for all rows, or one each.
+    """
+    count, size = lower.shape
+    root = root.reshape(-1, size, size)
+    inverse = np.linalg.inv(root)
+    normals = np.zeros((count, size))
+    values = np.zeros((count, size))
+    for j in range(size):
+        limits = (
+            (side[:, j] - values[:, j]) / root[:, j, j] for side in (lower, upper)
+        )
+        normals[:, j] = between(next(limits), next(limits), rng)
+        values += root[..., j] * normals[:, [j]]
+
+    def sweep() -> Array:
+        for j in range(size):
+            column = root[:, j:, j]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ends = [
+                    (side[:, j:] - values[:, j:]) / column for side in (lower, upper)
+                ]
+            down = (
+                np.where(column == 0, -np.inf, np.minimum(*ends))
+                .max(axis=1)
+                .clip(max=0)
+            )
+            up = (
+                np.where(column == 0, np.inf, np.maximum(*ends)).min(axis=1).clip(min=0)
+            )
+            step = (
+                between(normals[:, j] + down, normals[:, j] + up, rng) - normals[:, j]
+            )
+            normals[:, j] += step
+            values[:, j:] += column * step[:, None]
+        for j in range(size):
+            column = inverse[:, j:, j]
+            length = np.linalg.norm(column, axis=1)
+            now = np.sum(column * normals[:, j:], axis=1) / length
+            down, up = ((side[:, j] - values[:, j]) * length for side in (lower, upper))
+            step = (between(now + down, now + up, rng) - now) / length
+            values[:, j] += step
+            normals[:, j:] += column * step[:, None]
+        return normals
+
+    sweeps = _SWEEPS * (size > 1)
+    counted((sweep() for _ in range(sweeps)), sweeps, "Ranges")
+    return normals
