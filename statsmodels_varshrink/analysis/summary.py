@@ -63,7 +63,7 @@ def summarize(
 def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
     fit = estimate.fit
     design = estimate.design
-    index = data.calendar.index[design.maxlags : design.length]
+    index = (estimate.fitted_on or data).calendar.index[design.maxlags : design.length]
     names = ", ".join(map(str, data.names))
     rows: list[tuple[str, object]] = [("Method", fit.report.method)]
     if fit.report.chosen_by:
@@ -112,7 +112,15 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
 
 def _data_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
     index = data.calendar.index
-    if estimate.extended is not None:
+    old = estimate.fitted_on
+    if old is not None and not np.array_equal(
+        old.observed, data.observed, equal_nan=True
+    ):
+        yield (
+            f"The estimates were applied to another vintage of the data, complete to "
+            f"{show(index[-1])}, without refitting. Forecasts start there."
+        )
+    elif old is None and estimate.extended is not None:
         yield (
             f"The rows from {show(index[estimate.design.length])} to {show(index[-1])} were "
             "appended without refitting. Forecasts start after them."

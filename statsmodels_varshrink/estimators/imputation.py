@@ -15,25 +15,34 @@ from .procedure import Procedure
 _MOST_ROUNDS = 200
 
 
-def smoother(design: Design, fit: Fit, gaps: Array, edge: Array) -> Smoother:
-    """The law of the gaps under a fit. The ``edge`` counts too, unless it needs exog."""
+def smoothing_rows(design: Design, edge: int) -> tuple[Array, Array]:
+    """The terms and the errors' scales after the first lags, and in so many more rows.
+
+    Those count only if they need no exog.
+    """
     sample = design.sample
-    edge = edge[:0] if sample.exog.size else edge
-    later = sample.terms_from(
-        design.length, np.zeros((len(edge), sample.exog.shape[1]))
-    )
+    edge *= not sample.exog.size
+    later = sample.terms_from(design.length, np.zeros((edge, sample.exog.shape[1])))
     scale = np.vstack(
         [
             np.broadcast_to(design.deviations, sample.y[design.maxlags :].shape),
-            np.broadcast_to(design.ahead(design.length, len(edge)), edge.shape),
+            np.broadcast_to(design.ahead(design.length, edge), (edge, design.neqs)),
         ]
     )
+    return np.vstack([sample.terms[design.maxlags :], later]), scale
+
+
+def smoother(design: Design, fit: Fit, gaps: Array, edge: Array) -> Smoother:
+    """The law of the gaps under a fit, given the ``edge`` too."""
+    sample = design.sample
+    terms, scale = smoothing_rows(design, len(edge))
+    edge = edge[: design.maxlags + len(terms) - design.length]
     return Smoother(
         fit.one_step(),
         fit.sigma,
         np.vstack([sample.y, np.where(np.isnan(edge), sample.y[-1], edge)]),
         np.vstack([gaps, np.isnan(edge)]),
-        np.vstack([sample.terms[design.maxlags :], later]),
+        terms,
         scale,
     )
 

@@ -18,6 +18,7 @@ from ..identification.given import Innovations
 from ..identification.shocks import Shocks
 from ..inputs import arguments
 from ..inputs.aliases import Seed
+from ..inputs.dataset import Dataset
 from .bootstrap import Bootstrap, Generator, Statistic, replicate
 from .delta import Covariance, Errors, IteratedErrors, errors_of
 from .posterior import Draws, conjugate_of, draws_at, normal_draws
@@ -32,6 +33,7 @@ class Estimate:
 
     ``design`` holds the rows that were fitted, and gives all errors. ``extended`` holds
     those and any that were appended without refitting. Older files hold no ``request``.
+    If those rows were revised since, ``fitted_on`` has the data as they were.
     """
 
     design: Design
@@ -41,6 +43,7 @@ class Estimate:
     draws: Draws | None = None
     extended: Design | None = None
     request: Request | None = None
+    fitted_on: Dataset | None = None
 
     @property
     def whole(self) -> Design:

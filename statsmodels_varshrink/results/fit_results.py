@@ -22,8 +22,10 @@ from statsmodels.tsa.vector_ar.var_model import VARResults, test_normality
 
 from ..analysis import hypotheses, restrictions, risk
 from ..analysis.forecasts.forecast import Forecast
+from ..analysis.forecasts.news import News
 from ..analysis.forecasts.origin import place_origin
-from ..analysis.forecasts.scenario import get_forecast
+from ..analysis.forecasts.scenario import USUAL_STEPS, get_forecast
+from ..analysis.forecasts.vintages import news_of
 from ..analysis.lag_test import LagTestResults
 from ..analysis.shocks.multipliers import DynamicMultipliers
 from ..analysis.shocks.responses import ImpulseResponses
@@ -71,9 +73,10 @@ from ..inputs.aliases import (
     Seed,
 )
 from ..inputs.checked_var import CheckedVAR
-from ..inputs.dataset import MISSING
+from ..inputs.dataset import MISSING, Dataset
 from ..inputs.forecasting.appending import appended
 from ..inputs.forecasting.conditions import Conditions
+from ..inputs.forecasting.revising import revised
 from ..selection.focus import Focus, bind_focus
 from ..selection.lag_averaging import as_reported, information_criteria
 from ..selection.long_var import usual_horizon
@@ -101,7 +104,7 @@ class FitResults(VARResults):
     Responses            ``irf``, ``fevd``, ``identify``, ``dynamic_multipliers``,
                          ``ma_rep``, ``orth_ma_rep``
     Forecasts            ``get_forecast``, ``forecast``, ``forecast_interval``,
-                         ``forecast_cov``, ``mse``, ``append``
+                         ``forecast_cov``, ``mse``, ``append``, ``apply``, ``news``
     Risk                 ``pc``, ``irfc``, ``fic``, ``mmma_weights``
     Likelihood and tests ``llf``, ``info_criteria``, ``pvalues``, ``test_causality``,
                          ``test_inst_causality``, ``test_whiteness``, ``test_lags``,
@@ -425,6 +428,7 @@ class FitResults(VARResults):
         *,
         conditions: Conditions | None = None,
         estimation_error: bool = True,
+        rng: Seed = 0,
     ) -> Forecast:
         """Dated forecasts, from the last complete row.
 
@@ -439,10 +443,13 @@ class FitResults(VARResults):
         conditions : mapping or DataFrame, optional
             A scenario: by name, values to hold, with NaN where a series is free. A list
             starts at the series' first date that is not out, a Series or mapping goes by
-            its dates, and a number holds throughout. Any shock may bring them about;
-            ``identify`` gives scenarios with named shocks.
+            its dates, and a number holds throughout. ``Between`` gives a range, and ``Change``
+            a growth rate. A frame's dates outside the forecast are left out. Any shock may
+            bring the conditions about; ``identify`` gives scenarios with named shocks.
         estimation_error : bool
             Count the error in the coefficients. False takes them as known.
+        rng : int or Generator
+            The source of the paths under a ``Between``. The default gives the same each time.
 
         Returns
         -------
@@ -451,7 +458,7 @@ class FitResults(VARResults):
             posterior draws, the intervals come from them.
         """
         return get_forecast(
-            self._estimate, self._data, steps, exog, conditions, estimation_error
+            self._estimate, self._data, steps, exog, conditions, estimation_error, rng
         )
 
     def forecast(self, y: Data, steps: int, exog_future: Data | None = None) -> Array:
@@ -916,6 +923,55 @@ class FitResults(VARResults):
         else:
             data, estimate = updating.carried(self._estimate, data)
         return ResultsWrapper(type(self)(self.model.from_dataset(data), estimate))
+
+    def _applied(self, data: Data, exog: Data | None) -> tuple[Dataset, Estimate]:
+        return updating.applied(
+            self._estimate, self._data, revised(self._data, data, exog)
+        )
+
+    @few_threads
+    def apply(self, data: Data, exog: Data | None = None) -> Self:
+        """The same estimates on a new vintage of the data. This result is left as it is.
+
+        Forecasts, residuals, shocks and volatility follow the new vintage. Coefficients and
+        their errors stay.
+
+        Parameters
+        ----------
+        data : DataFrame or array_like
+            Revised, and of any length. It may have gaps and a ragged edge, as under
+            ``missing="impute"``. It is read from the sample's first date on; if it starts
+            later, the old rows stand before it.
+        exog : array_like, optional
+            Needed for new rows, and else as it was.
+        """
+        dataset, estimate = self._applied(data, exog)
+        return ResultsWrapper(type(self)(self.model.from_dataset(dataset), estimate))
+
+    @few_threads
+    def news(
+        self, data: Data, exog: Data | None = None, *, steps: int | None = None
+    ) -> News:
+        """Why the forecast moves from this result to ``apply(data)``.
+
+        Parameters
+        ----------
+        data : DataFrame or array_like
+            The new vintage, as in ``apply``.
+        exog : DataFrame, optional
+            Exog at the new dates and those forecast. Both forecasts take it as known.
+        steps : int, optional
+            As in ``get_forecast``. The news is of the dates that both forecasts have.
+
+        Returns
+        -------
+        News
+            With ``total``, ``details``, ``summary`` and ``plot``.
+        """
+        steps = self._estimate.periods(steps or self.horizon or USUAL_STEPS, "steps")
+        return news_of(
+            (self._data, self._estimate), self._applied(data, exog), steps, exog
+        )
 
     def save(self, fname: File, remove_data: bool = False) -> None:
         """Write the result to a file that ``statsmodels_varshrink.load`` reads.

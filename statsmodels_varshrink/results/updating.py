@@ -85,6 +85,23 @@ def carried(estimate: Estimate, data: Dataset) -> tuple[Dataset, Estimate]:
     data = replace(data, y=np.vstack([before, data.y[len(before) :]]))
     if len(data.y) == estimate.design.length:
         return data, estimate
+    return _moved(estimate, data, 0 if estimate.fitted_on else estimate.design.length)
+
+
+def applied(
+    estimate: Estimate, old: Dataset, data: Dataset
+) -> tuple[Dataset, Estimate]:
+    """Those, on another vintage of the data ``old``."""
+    if len(data.y) <= estimate.fit.lags + 1:
+        raise ValueError(
+            f"data has {len(data.y)} complete rows from the sample's start, and this fit reads "
+            f"{estimate.fit.lags}. Give it more."
+        )
+    return _moved(replace(estimate, fitted_on=estimate.fitted_on or old), data, 0)
+
+
+def _moved(estimate: Estimate, data: Dataset, first: int) -> tuple[Dataset, Estimate]:
+    """The estimate on these rows, with the gaps from row ``first`` on filled again."""
     design = Design(data.sample(estimate.design.sample.trend), estimate.design.maxlags)
     old = estimate.whole.sample.volatility
     volatility: Volatility | None = None
@@ -95,9 +112,7 @@ def carried(estimate: Estimate, data: Dataset) -> tuple[Dataset, Estimate]:
     elif old is not None:
         volatility = _continued(old, design.length)
     if data.filled is not None:
-        gaps = (
-            data.filled & (np.arange(design.length) >= estimate.design.length)[:, None]
-        )
+        gaps = data.filled & (np.arange(design.length) >= first)[:, None]
         law = smoother(design.weighted(volatility), estimate.fit, gaps, data.ragged)
         data = replace(data, y=law.mean[: design.length])
         design = Design(replace(design.sample, y=data.y), design.maxlags)
@@ -107,6 +122,15 @@ def carried(estimate: Estimate, data: Dataset) -> tuple[Dataset, Estimate]:
 def _continued(volatility: Volatility, rows: int) -> Volatility:
     """A volatility whose later values become those of the new rows."""
     count = rows - len(volatility.scale)
+    if count < 0:
+        later = np.append(volatility.scale[rows:], volatility.later)
+        return replace(
+            volatility,
+            path=volatility.path[:rows],
+            scale=volatility.scale[:rows],
+            later=later,
+            calm=None,
+        )
     if volatility.kind == "known" and count > len(volatility.later):
         raise ValueError(
             "The Series given as volatility does not reach the new rows. Fit again with "

@@ -62,6 +62,18 @@ def scenario_and_response(results, case):
     close(np.sum(moved.shocks.to_numpy() ** 2), moved.plausibility["statistic"])
 
 
+def news_and_the_change(results, case):
+    exog = case.model.get("exog")
+    new = case.y[:-3] + 0.01
+    new.iloc[-1, 1] = np.nan
+    news = results.news(new, exog, steps=3)
+    before, after = (
+        forecast(r, case, 3).predicted_mean for r in (results, results.apply(new, exog))
+    )
+    close(news.total, (after - before).dropna())
+    close(news.details["impact"].sum(), news.total.to_numpy().sum())
+
+
 def short_and_long_forecast(fit, case, y):
     ragged = y.copy()
     ragged.iloc[-2:, 0] = np.nan
@@ -82,6 +94,7 @@ def test_every_fit(name, pair):
     cholesky_four_ways(results)
     scenario_and_response(results, case)
     short_and_long_forecast(fit, case, y)
+    news_and_the_change(results, case)
     if name not in ("stein", "focused", "auto_first"):  # They score Cholesky responses.
         backwards = fit(case.on(y[NAMES[::-1]]), **case.fit)
         close(

@@ -29,7 +29,9 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     """The fit and the scheme, what is assumed, and the impact matrix."""
     estimate = structure.estimate
     rule = structure.rule
-    index = data.calendar.index[estimate.design.maxlags : estimate.design.length]
+    index = (estimate.fitted_on or data).calendar.index[
+        estimate.design.maxlags : estimate.design.length
+    ]
     rows: list[tuple[str, object]] = [
         ("Method", estimate.fit.report.method),
         ("Sample", f"{show(index[0])} to {show(index[-1])} ({len(index)} rows)"),

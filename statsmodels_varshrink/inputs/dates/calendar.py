@@ -153,6 +153,16 @@ class Calendar:
         index = self.index.append(skipped).sort_values()
         return replace(self, index=index), self.index.get_indexer(index)
 
+    def brief(self, index: pd.Index) -> list[str]:
+        """Some of its labels as a briefing shows them: months and quarters as such."""
+        if (
+            isinstance(index, pd.DatetimeIndex)
+            and self.unit == "month"
+            and self.step in (1, 3)
+        ):
+            index = wall_clock(index).to_period("M" if self.step == 1 else "Q")
+        return list(map(show, index))
+
     def following(self, steps: int) -> pd.Index:
         """The next labels."""
         return self._beyond(steps, forward=True)

@@ -14,7 +14,7 @@ from ..dates.labels import show
 from ..tables import Table
 from .origins import read_rows
 
-_REVISED = "Give the new rows only. For revised data, fit a new model."
+_REVISED = "Give the new rows only. For revised data, use apply."
 
 
 def appended(

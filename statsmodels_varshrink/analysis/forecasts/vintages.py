@@ -1,0 +1,91 @@
+"""The news between two vintages of one model's data."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.held import Held
+from ...estimators.imputation import smoothing_rows
+from ...inference.estimate import Estimate
+from ...inference.forecasts import scenarios
+from ...inference.forecasts.news import Filler, Vintage, decomposed
+from ...inputs.aliases import Data
+from ...inputs.dataset import Dataset
+from ...inputs.dates.labels import show
+from ...inputs.forecasting.conditions import known_values
+from ...inputs.tables import flat_index
+from .news import Cells, News
+from .origin import place_origin
+from .scenario import over_edge
+
+
+def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> Filler:
+    """The fit's forecasts so many steps on, as a function of the data."""
+    origin = place_origin(estimate, data, None, steps, exog, "exog")
+    estimate, origin = over_edge(estimate, data, origin, exog)
+    predictive = origin.predictive(estimate, False)
+    known = Held.of_cells(known_values(data, len(origin.terms)))
+    lags = estimate.design.maxlags
+    first = len(data.y) - estimate.fit.lags
+    gaps = np.isnan(data.observed.sum(axis=1))
+    # Given a run of complete rows, the earlier ones say nothing more of the later gaps.
+    while first > 0 and gaps[first:].any() and gaps[first : first + lags].any():
+        first -= 1
+    terms, scale = smoothing_rows(estimate.whole, len(data.ragged))
+    return Filler(
+        predictive,
+        scenarios.holding(predictive, known)[0].steering,
+        estimate.fit.one_step(),
+        first,
+        len(data.y),
+        data.y,
+        terms[first:],
+        scale[first:],
+    )
+
+
+def vintage(data: Dataset, fill: Filler, rows: int) -> Vintage:
+    """The data on so many rows, as a list of cells."""
+    table = np.full((rows, len(data.names)), np.nan)
+    given = np.vstack([data.observed, data.ragged])
+    table[: len(given)] = given
+    read = np.arange(rows).repeat(table.shape[1]) >= fill.first
+    return Vintage(
+        table.ravel(), read, lambda cells: fill(cells.reshape(table.shape)).ravel()
+    )
+
+
+def news_of(
+    old: tuple[Dataset, Estimate],
+    new: tuple[Dataset, Estimate],
+    steps: int,
+    exog: Data | None,
+) -> News:
+    """Of the dates among the old forecast's ``steps`` that the new one forecasts too."""
+    data = old[0]
+    neqs = len(data.names)
+    first = max(len(each.y) for each, _ in (old, new))
+    stop = min(len(each.y) for each, _ in (old, new)) + steps
+    if first >= stop:
+        raise ValueError(
+            f"The two vintages' forecasts share no date: one has data to "
+            f"{show(data.calendar.span(first - 1, 1)[0])}. Use "
+            f"steps={first - stop + steps + 1} or more."
+        )
+    rows = max(stop, *(len(each.y) + len(each.ragged) for each, _ in (old, new)))
+    vintages = []
+    for each, estimate in (old, new):
+        further = replace(estimate, fit=estimate.fit.continued())
+        vintages.append(
+            vintage(each, filler(further, each, rows - len(each.y), exog), rows)
+        )
+    dates = data.calendar.span(0, rows)
+    scale = np.tile(np.sqrt(np.diag(old[1].fit.sigma)), rows)
+    found = decomposed(
+        vintages[0], vintages[1], np.arange(first * neqs, stop * neqs), scale
+    )
+    shown = np.repeat(data.calendar.brief(dates), neqs)
+    cells = Cells(flat_index(data.names * rows), dates.repeat(neqs), shown)
+    return News(found, cells, data, range(first, stop), scale[:neqs])

@@ -1,0 +1,160 @@
+"""Why a forecast moved between two vintages of the data (Bańbura and Modugno, 2014).
+
+Given the estimates, and which cells are observed, a forecast is linear in their values. So
+its change is each revision times its old weight, plus each release's surprise times its new
+weight. A surprise is from what the revised old data led one to expect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ...core.progress import counted
+from ...core.regression import Equation
+from ...core.smoother import Smoother
+from .laws import Steering
+from .predictive import Predictive
+
+
+@dataclass(frozen=True, eq=False)
+class Vintage:
+    """The ``values`` of a common list of cells, NaN where they are not out.
+
+    ``fill`` takes such values to the same with forecasts in place of NaN. It looks at no
+    cell but those that ``read`` marks.
+    """
+
+    values: Array
+    read: Array
+    fill: Callable[[Array], Array]
+
+    def weights(self, cells: Array, targets: Array, scale: Array) -> Array:
+        """How the targets move with each of these cells: (cell, target)."""
+        base = self.fill(self.values)[targets]
+
+        def moved(cell: int) -> Array:
+            values = self.values.copy()
+            values[cell] += scale[cell]
+            return (self.fill(values)[targets] - base) / scale[cell]
+
+        weights = np.zeros((len(cells), len(targets)))
+        if read := cells[self.read[cells]].tolist():
+            weights[self.read[cells]] = counted(map(moved, read), len(read), "News")
+        return weights
+
+
+@dataclass(frozen=True, eq=False)
+class Decomposition:
+    """The forecasts ``before`` and ``after``, and the ``cells`` that were released or revised.
+
+    Attributes
+    ----------
+    previous : ndarray
+        Each cell's old value, or what was expected of it.
+    weights : ndarray
+        By cell and forecast.
+    """
+
+    before: Array
+    after: Array
+    cells: Array
+    is_release: Array
+    previous: Array
+    values: Array
+    weights: Array
+
+    @property
+    def impacts(self) -> Array:
+        """By cell and forecast."""
+        return (self.values - self.previous)[:, None] * self.weights
+
+    @property
+    def rest(self) -> Array:
+        """What is left where a fit is no one VAR, or weighs the new vintage differently."""
+        return self.after - self.before - self.impacts.sum(axis=0)
+
+
+def decomposed(
+    old: Vintage, new: Vintage, targets: Array, scale: Array
+) -> Decomposition:
+    """The change in the forecasts of the ``targets``. ``scale`` is each cell's usual move."""
+    had, has = (np.isfinite(each.values) for each in (old, new))
+    revised = np.flatnonzero(had & has & (old.values != new.values))
+    released = np.flatnonzero(has & ~had)
+    cells = np.append(released, revised)
+    check_size("The news", 10, len(cells), len(targets), cure="Use fewer steps.")
+    expected = old.fill(np.where(had & has, new.values, old.values))
+    return Decomposition(
+        old.fill(old.values)[targets],
+        new.fill(new.values)[targets],
+        cells,
+        ~had[cells],
+        np.append(expected[released], old.values[revised]),
+        new.values[cells],
+        np.vstack(
+            [
+                new.weights(released, targets, scale),
+                old.weights(revised, targets, scale),
+            ]
+        ),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Filler:
+    """A fit's gaps and forecasts, as a function of a table of the rows and of those to come.
+
+    Attributes
+    ----------
+    first, end : int
+        The first row that matters, and the end of the complete ones.
+    filled : ndarray
+        The rows up to there, as the fit filled them.
+    terms, scale : ndarray
+        Those of the rows from ``first`` and its lags on, through the ragged edge.
+    """
+
+    predictive: Predictive
+    steering: tuple[Steering, ...]
+    equation: Equation
+    first: int
+    end: int
+    filled: Array
+    terms: Array
+    scale: Array
+
+    def __call__(self, table: Array) -> Array:
+        """The table, without NaN up to the last forecast."""
+        predictive = self.predictive
+        fit = predictive.estimate.fit
+        result = table.copy()
+        result[: self.end] = np.where(
+            np.isnan(table[: self.end]), self.filled, table[: self.end]
+        )
+        if np.isnan(table[self.first : self.end]).any():
+            rows = slice(
+                self.first,
+                self.first + predictive.estimate.design.maxlags + len(self.terms),
+            )
+            guess = np.where(np.isnan(result[rows]), self.filled[-1], result[rows])
+            law = Smoother(
+                self.equation,
+                fit.sigma,
+                guess,
+                np.isnan(table[rows]),
+                self.terms,
+                self.scale,
+            )
+            result[self.first : self.end] = law.mean[: self.end - self.first]
+        state = result[self.end - fit.lags : self.end][::-1].ravel()
+        path = predictive.estimate.forecast(state, predictive.terms)
+        for stage in self.steering:
+            cells = stage.held.steps, stage.held.variables
+            path = path + stage.gain @ (table[self.end :][cells] - path[cells])
+        result[self.end : self.end + len(path)] = path[: len(result) - self.end]
+        return np.where(np.isnan(table), result, table)
