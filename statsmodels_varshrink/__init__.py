@@ -3,6 +3,7 @@
 from .analysis.comparison import Comparison, compare
 from .analysis.focus_region import FocusRegion
 from .analysis.forecasts.forecast import Forecast
+from .analysis.forecasts.news import News
 from .analysis.lag_test import LagTestResults
 from .analysis.projections.results import ProjectionResults
 from .analysis.shocks.multipliers import DynamicMultipliers
@@ -12,6 +13,7 @@ from .analysis.structural.history import HistoricalDecomposition
 from .analysis.structural.results import StructuralResults
 from .estimators.priors import Prior
 from .evaluation import BacktestResults, backtest
+from .evaluation.nowcasts import NowcastBacktest, backtest_nowcasts
 from .exceptions import (
     DataWarning,
     ExplosiveWarning,
@@ -31,9 +33,12 @@ from .identification.max_share import MaxShare
 from .identification.recursive import Recursive
 from .identification.short_run import ShortRun
 from .identification.signs import Signs
+from .inputs.forecasting.condition_kinds import Between, Change
 from .inputs.fred import read_fred
 from .loading import load
 from .model import ShrinkageVAR
+from .nowcasting.model import MixedFrequencyVAR
+from .nowcasting.results import NowcastResults
 from .results.direct_and_combined import CombinedResults, DirectResults
 from .results.iterated import ShrinkageVARResults
 from .selection.cross_validation import CrossValidation
@@ -43,6 +48,8 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BacktestResults",
+    "Between",
+    "Change",
     "CombinedResults",
     "Comparison",
     "CrossValidation",
@@ -62,6 +69,10 @@ __all__ = [
     "LagTestResults",
     "LongRun",
     "MaxShare",
+    "MixedFrequencyVAR",
+    "News",
+    "NowcastBacktest",
+    "NowcastResults",
     "OverfitWarning",
     "PersistenceWarning",
     "Prior",
@@ -78,6 +89,7 @@ __all__ = [
     "WeakIdentificationWarning",
     "WeakInstrumentWarning",
     "backtest",
+    "backtest_nowcasts",
     "compare",
     "load",
     "read_fred",

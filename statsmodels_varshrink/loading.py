@@ -8,13 +8,16 @@ from .exceptions import PersistenceWarning, diverted
 from .inference.structural.structure import Structure
 from .inputs.aliases import File
 from .model import ShrinkageVAR
+from .nowcasting.results import NowcastResults
 from .results.fit_results import FitResults
 from .results.fitting import bare_results, results_of
 from .storage import file_format
-from .storage.state import ProjectionState
+from .storage.state import NowcastState, ProjectionState
 
 
-def load(fname: File) -> FitResults | StructuralResults | ProjectionResults:
+def load(
+    fname: File,
+) -> FitResults | StructuralResults | ProjectionResults | NowcastResults:
     """Read a result that ``save`` wrote, with this or any earlier release.
 
     Parameters
@@ -31,6 +34,14 @@ def load(fname: File) -> FitResults | StructuralResults | ProjectionResults:
     state = file_format.read(fname)
     if isinstance(state, ProjectionState):
         return ProjectionResults(state.data, state.trend, state.spec)
+    if isinstance(state, NowcastState):
+        return NowcastResults(
+            state.data,
+            state.monthly.data,
+            state.monthly.estimate(),
+            state.bridges,
+            state.horizon,
+        )
     estimate = state.estimate()
     model = ShrinkageVAR.from_dataset(state.data)
     if state.rule is None:

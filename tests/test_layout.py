@@ -26,6 +26,7 @@ LAYERS = [
     "analysis",
     "results",
     "model",
+    "nowcasting",
     "loading",
     "evaluation",
     "__init__",

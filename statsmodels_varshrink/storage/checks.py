@@ -11,8 +11,9 @@ import numpy as np
 from ..core.records import CLASSES, NAMES
 from ..core.volatility import Volatility
 from ..identification.scheme import Rule
+from ..inputs.dataset import Dataset
 from ..inputs.dates.numbers import FORMS
-from .state import ProjectionState, State
+from .state import NowcastState, ProjectionState, Saved, State
 
 
 @cache
@@ -66,9 +67,37 @@ def _weighs(volatility: Volatility | None, rows: int, neqs: int) -> bool:
     )
 
 
-def require_consistent(state: State | ProjectionState) -> None:
+def require_consistent(state: Saved) -> None:
     """Refuse a state whose parts do not have each other's shapes."""
-    data = state.data
+    if isinstance(state, NowcastState):
+        _require_nowcast(state)
+        return
+    _require_data(state.data)
+    if isinstance(state, ProjectionState):
+        _require_projection(state)
+    else:
+        _require_data(state.fitted_on or state.data)
+        _require_fit(state)
+
+
+def _require_nowcast(state: NowcastState) -> None:
+    require_consistent(state.monthly)
+    months = state.data.monthly
+    quarters = state.data.quarterly
+    sizes = [
+        len(each.calendar.index) == len(each.y) and len(each.columns) == each.y.shape[1]
+        for each in (months, quarters)
+    ]
+    sizes += [
+        months.names == state.monthly.data.names,
+        state.bridges.matches(len(months.names), len(quarters.names)),
+        _is_count(state.horizon),
+    ]
+    if not all(sizes):
+        raise ValueError("The data and the nowcast do not match.")
+
+
+def _require_data(data: Dataset) -> None:
     rows, neqs = data.y.shape
     sizes = [
         len(data.calendar.index) == rows,
@@ -89,10 +118,6 @@ def require_consistent(state: State | ProjectionState) -> None:
     ]
     if not all(sizes):
         raise ValueError("The data and their labels do not match.")
-    if isinstance(state, ProjectionState):
-        _require_projection(state)
-    else:
-        _require_fit(state)
 
 
 def _require_projection(state: ProjectionState) -> None:
@@ -118,7 +143,9 @@ def _require_fit(state: State) -> None:
     fitted = rows if state.fitted_rows is None else state.fitted_rows
     horizons, variables, count = fit.weights.shape
     sizes = [
-        _is_count(fitted) and rows >= fitted > state.maxlags >= 0,
+        _is_count(fitted)
+        and len((state.fitted_on or data).y) >= fitted > state.maxlags >= 0,
+        (state.fitted_on or data).names == data.names,
         _weighs(state.volatility, fitted, neqs),
         _weighs(state.extended_volatility, rows, neqs),
         state.covariance.hac_lags is None or _is_count(state.covariance.hac_lags),

@@ -21,7 +21,7 @@ from . import archive
 from .checks import require_consistent, require_typed
 from .migrations import FORMAT_VERSION, upgrade
 from .offsets import describe_offset, rebuild_offset
-from .state import ProjectionState, State
+from .state import Saved
 
 FORMAT = "statsmodels_varshrink"
 
@@ -171,14 +171,14 @@ def depends_on_order(procedure: Procedure) -> bool:
     return bool(encoder.arrays or encoder.functions)
 
 
-def write(state: State | ProjectionState, target: File) -> None:
+def write(state: Saved, target: File) -> None:
     """Write to a path or a binary file."""
     encoder = _Encoder()
     document = {"format": FORMAT, "version": FORMAT_VERSION, "state": encoder(state)}
     archive.write(target, document, encoder.arrays)
 
 
-def read(source: File) -> State | ProjectionState:
+def read(source: File) -> Saved:
     """Read from a path or a binary file."""
     with archive.opened(source) as members:
         document = members.document()

@@ -8,6 +8,7 @@ from ..core.design import Design, Trend
 from ..core.gaps import Gaps
 from ..core.records import stored_as
 from ..core.volatility import Volatility
+from ..estimators.bridge import Bridges
 from ..estimators.mixture import Fit
 from ..estimators.one_shock import OneShock
 from ..estimators.procedure import Procedure
@@ -18,6 +19,7 @@ from ..inference.posterior import Draws
 from ..inference.request import Request
 from ..inference.structural.sign_draws import SignDraws
 from ..inputs.dataset import Dataset
+from ..inputs.forecasting.mixed import MixedData
 
 
 @stored_as("state")
@@ -39,6 +41,7 @@ class State:
     extended_volatility: Volatility | None = None
     request: Request | None = None
     gaps: Gaps | None = None
+    fitted_on: Dataset | None = None
 
     @classmethod
     def of(cls, data: Dataset, estimate: Estimate) -> State:
@@ -59,6 +62,7 @@ class State:
             else extended.sample.volatility,
             request=estimate.request,
             gaps=estimate.design.sample.gaps,
+            fitted_on=estimate.fitted_on,
         )
 
     def estimate(self) -> Estimate:
@@ -67,7 +71,11 @@ class State:
         extended = None
         if self.fitted_rows is not None:
             extended = Design(sample, self.maxlags).weighted(self.extended_volatility)
-            sample = sample.before(self.fitted_rows)
+            sample = (
+                (self.fitted_on or self.data)
+                .sample(self.trend)
+                .before(self.fitted_rows)
+            )
         design = Design(replace(sample, gaps=self.gaps), self.maxlags)
         design = design.weighted(self.volatility)
         return Estimate(
@@ -78,6 +86,7 @@ class State:
             self.draws,
             extended,
             self.request,
+            self.fitted_on,
         )
 
 
@@ -89,3 +98,17 @@ class ProjectionState:
     data: Dataset
     trend: Trend
     spec: OneShock
+
+
+@stored_as("nowcast_state")
+@dataclass(frozen=True, eq=False)
+class NowcastState:
+    """Both frames, the monthly fit, and the quarterly series' equations."""
+
+    data: MixedData
+    monthly: State
+    bridges: Bridges
+    horizon: int
+
+
+Saved = State | ProjectionState | NowcastState

@@ -111,6 +111,17 @@ def test_files_of_every_format_open(path):
     assert (upper > lower)[1].any()
 
 
+@pytest.mark.parametrize("name", ["short_run", "variances", "custom", "nowcast"])
+def test_schemes_and_nowcasts_of_format_3_open(name):
+    """Nor are these."""
+    expected = json.loads((FIXTURES / "others3" / "expected.json").read_text())[name]
+    results = load(FIXTURES / "others3" / f"{name}.zip")
+    close(results.get_forecast(2).conf_int(), expected["band"])
+    assert "Method" in str(results)
+    if name != "nowcast":
+        close(results.impact, expected["impact"])
+
+
 def test_a_migrated_file_keeps_its_search_and_saves_again():
     old = load(FIXTURES / "format1" / "gls_ridge.zip")
     again = load(saved(old))

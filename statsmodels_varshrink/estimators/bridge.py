@@ -1,0 +1,303 @@
+"""Bridge equations: each quarterly series on its months' indicators, and on its own lags.
+
+Persistent series are differenced, and then monthly moves are summed over each quarter with
+weights that say how it relates to its months. A ridge regression on those sums, tuned by
+leaving out one row at a time, is mixed with a regression on their first principal component.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..core.design import lag_matrix
+from ..core.linalg import Array
+from ..core.records import stored_as
+from .priors import PERSISTENT
+
+Relation = Literal["growth", "mean", "sum", "last", "change"]
+MONTHS = 9
+OWN_LAGS = 3
+FEWEST_ROWS = 20
+DISCOUNT = 0.985
+# Newest month first. The first are Mariano and Murasawa's (2003), for the growth of a mean.
+WEIGHTS = {
+    "1, 2, 3, 2, 1": [1, 2, 3, 2, 1],
+    "1, 1, 1": [1, 1, 1],
+    "the last month": [1],
+}
+_CHOICES: dict[Relation | None, Sequence[int]] = {
+    None: (0, 1, 2),
+    "growth": (0,),
+    "mean": (0, 1),
+    "sum": (0, 1),
+    "last": (1, 2),
+    "change": (1,),
+}
+_PENALTIES = np.append([1e-9, 1e-6, 1e-4], np.geomspace(0.003, 300, 19))
+_FACTOR_SHARE = 0.35
+# Effective regressors per effective row, beyond which a fit is loose.
+_LOOSE = 0.15
+_RECENT = 0.95
+# The errors are Student's. Their deviation is estimated from clipped ones, and so raised.
+DOF = 6
+_UNCLIPPED = 1.1
+# A relation that is not the usual one must cut the error to this share.
+_CLEAR_GAIN = 0.85
+
+
+@stored_as("bridges")
+@dataclass(frozen=True, eq=False)
+class Bridges:
+    """y(q) = constants + months x(last month of q, and before) + own y(q-1, ...) + root e.
+
+    Attributes
+    ----------
+    months : ndarray
+        Shape (quarterly series, month back, monthly series).
+    own : ndarray
+        Shape (quarterly series, lag).
+    weights : tuple of str
+        Each equation's key in ``WEIGHTS``.
+    fit : ndarray
+        Each one's rows, effective regressors, and R-squared on rows left out.
+    """
+
+    constants: Array
+    months: Array
+    own: Array
+    root: Array
+    weights: tuple[str, ...]
+    fit: Array
+
+    def matches(self, monthly: int, quarterly: int) -> bool:
+        """Whether they could belong to so many series, as a damaged file's may not."""
+        shapes = [
+            x.shape
+            for x in (self.constants, self.months, self.own, self.root, self.fit)
+        ]
+        own = [(), (MONTHS, monthly), (OWN_LAGS,), (quarterly,), (3,)]
+        return (
+            shapes == [(quarterly, *shape) for shape in own]
+            and len(self.weights) == quarterly
+        )
+
+    def run(self, months: Array, past: Array, errors: Array) -> Array:
+        """The next quarters' values less the constants' part, for each last-axis column.
+
+        ``months`` start ``MONTHS - 3`` before the first of those quarters, and ``past`` holds
+        the ``OWN_LAGS`` quarters before it. ``errors`` are (quarter, series, column).
+        """
+        path = [*past]
+        for quarter, error in enumerate(errors):
+            window = months[3 * quarter : 3 * quarter + MONTHS][::-1]
+            lags = np.einsum("il,lic->ic", self.own, path[: -OWN_LAGS - 1 : -1])
+            path.append(np.tensordot(self.months, window, 2) + lags + error)
+        return np.array(path[OWN_LAGS:])
+
+
+def _spread(values: Array) -> Array:
+    """Each column's standard deviation, as if it had no outliers or NaN."""
+    sizes = np.abs(values - np.nanmedian(values, axis=0))
+    return (
+        1.4826 * np.maximum(np.nanmedian(sizes, axis=0), np.nanmean(sizes, axis=0) / 4)
+        + 1e-100
+    )
+
+
+def is_persistent(values: Array) -> Array:
+    """Marks the columns whose changes are as small as those of a persistent AR(1)."""
+    centred = values - np.nanmedian(values, axis=0)
+    changes = np.diff(values, axis=0)
+    sizes = [
+        np.minimum(np.abs(x), 4 * _spread(x))
+        for x in (changes - np.nanmedian(changes, axis=0), centred)
+    ]
+    first, second = (np.nanmean(size**2, axis=0) for size in sizes)
+    return 1 - first / second / 2 > PERSISTENT
+
+
+def _filters(monthly: Array, weights: Sequence[int]) -> tuple[Array, Array, Array]:
+    """Each regressor's weights by month back, its series, and its prior standard deviation.
+
+    There are each series' moves in this quarter and the last, and the levels of those that
+    are persistent but do not trend.
+    """
+    count = monthly.shape[1]
+    persistent = is_persistent(monthly)
+    sides = np.sign(monthly - np.nanmedian(monthly, axis=0))
+    returns = np.sum(sides[12::12] * sides[:-12:12] < 0, axis=0) >= 3
+    levels = np.flatnonzero(persistent & returns)
+    plain = np.pad(np.array(weights, float), (0, MONTHS - len(weights)))
+    moves = np.where(persistent[:, None], np.diff(plain, prepend=0), plain)
+    filters = np.vstack(
+        [moves, np.roll(moves, 3, axis=1), np.tile(plain, (len(levels), 1))]
+    )
+    series = np.concatenate([np.arange(count), np.arange(count), levels])
+    return filters, series, np.repeat([1, 0.3, 0.5], [count, count, len(levels)])
+
+
+def _ridge(
+    x: Array, y: Array, weights: Array, prior: Array
+) -> tuple[Array, Array, float]:
+    """Slopes on centred columns, leave-one-out errors, and the effective regressors."""
+    root = np.sqrt(weights / weights.sum())
+    weighted = x * root[:, None]
+    scale = np.linalg.norm(weighted, axis=0).clip(1e-300)
+    # Columns that follow y are shrunk less, and those with heavy tails more.
+    relevance = np.abs(weighted.T @ (y * root)) / scale + 1e-300
+    tails = np.clip(1.25 * root**2 @ np.abs(x) / scale, 0.1, 1)
+    scale /= prior * np.sqrt(relevance / relevance.max() + 0.02) * tails**3
+    left, singular, right = np.linalg.svd(weighted / scale, full_matrices=False)
+    shares = singular**2 / (singular**2 + _PENALTIES[:, None])
+    rotated = left.T @ (y * root)
+    spare = (1 - shares @ (left**2).T - root**2).clip(1e-12)
+    errors = (y * root - shares * rotated @ left.T) / spare
+    losses = np.where(spare.min(axis=1) > 1e-3, np.sum(errors**2, axis=1), np.inf)
+    # Leaving out single rows flatters a loose fit, which must therefore be far better.
+    losses *= np.where(shares.sum(axis=1) > _LOOSE / np.sum(root**4), 2, 1)
+    best = len(losses) - 1 - int(losses[::-1].argmin())
+    slopes = singular * rotated / (singular**2 + _PENALTIES[best]) @ right / scale
+    return slopes, errors[best] / root, float(shares[best].sum()) + 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitted:
+    constant: float
+    slopes: Array
+    errors: Array
+    regressors: float
+    weights: Array
+
+    @property
+    def loss(self) -> float:
+        return float(np.average(self.errors**2, weights=self.weights))
+
+
+def _weighted_fit(
+    x: Array, y: Array, weights: Array, prior: Array, count: int
+) -> _Fitted:
+    """The mix, where the first ``count`` columns are this quarter's moves. NaN is the mean."""
+    known = weights[:, None] * np.isfinite(x)
+    means = np.sum(known * np.nan_to_num(x), axis=0) / known.sum(axis=0).clip(1e-300)
+    x = np.nan_to_num(x - means)
+    mean = np.average(y, weights=weights)
+    slopes, errors, regressors = _ridge(x, y - mean, weights, prior)
+    moves = x[:, :count] * np.sqrt(weights)[:, None]
+    scale = np.linalg.norm(moves, axis=0).clip(1e-300)
+    component = np.linalg.svd(moves / scale, full_matrices=False)[2][0] / scale
+    slope, others, used = _ridge(
+        x[:, :count] @ component[:, None], y - mean, weights, np.ones(1)
+    )
+    # The factor steadies a noisy fit, and must not spoil a close one.
+    share = (
+        _FACTOR_SHARE
+        * min(weights @ errors**2 / (weights @ others**2 + 1e-300), 1) ** 2
+    )
+    slopes = (1 - share) * slopes
+    slopes[:count] += share * slope * component
+    return _Fitted(
+        float(mean - means @ slopes),
+        slopes,
+        errors + share * (others - errors),
+        regressors + share * (used - regressors),
+        weights,
+    )
+
+
+def _robust_fit(x: Array, y: Array, ages: Array, prior: Array, count: int) -> _Fitted:
+    """Old rows, extreme ones such as 2020's, and those with large errors count for less."""
+    both = np.column_stack([x[:, :count], y])
+    sizes = np.nan_to_num((both - np.nanmedian(both, axis=0)) / _spread(both)) ** 2
+    weights = DISCOUNT**ages / np.maximum(
+        sizes[:, :-1].mean(axis=1) / 9, sizes[:, -1] / 25
+    ).clip(1)
+    errors = _weighted_fit(x, y, weights, prior, count).errors
+    return _weighted_fit(
+        x, y, weights / (1 + (errors / _spread(errors)) ** 2 / 5), prior, count
+    )
+
+
+def _bridge(
+    monthly: Array, ends: Array, y: Array, relation: Relation | None
+) -> tuple[_Fitted, Array, Array, int, Array]:
+    """One series' fit, its coefficients on months and own lags, its weights' number, its rows."""
+    count = monthly.shape[1]
+    walks = bool(is_persistent(y[:, None])[0])
+    on_lags = np.eye(2, OWN_LAGS) - walks * np.eye(2, OWN_LAGS, 1)
+    lags = lag_matrix(
+        np.pad(y, (OWN_LAGS, 0), constant_values=np.nan)[:, None], OWN_LAGS
+    )[:-1]
+    target = y - lags[:, 0] if walks else y
+    inside = (ends >= MONTHS - 1) & (ends < len(monthly))
+    windows = monthly[np.where(inside, ends, MONTHS - 1)[:, None] - np.arange(MONTHS)]
+    rows = np.flatnonzero(
+        inside
+        & np.isfinite(target)
+        & (np.isfinite(windows).all(axis=1).mean(axis=1) >= 0.5)
+    )
+    if len(rows) < FEWEST_ROWS:
+        raise ValueError(
+            f"has {len(rows)} quarters beside the monthly series, and needs {FEWEST_ROWS}"
+        )
+    found = []
+    for choice in _CHOICES[relation]:
+        filters, series, prior = _filters(monthly, list(WEIGHTS.values())[choice])
+        sums = np.einsum("qmr,rm->qr", windows[rows][..., series], filters)
+        x = np.hstack([sums, lags[rows, : 2 + walks] @ on_lags[:, : 2 + walks].T])
+        fitted = _robust_fit(
+            x, target[rows], rows[-1] - rows, np.append(prior, [1, 1]), count
+        )
+        months = np.zeros((count, MONTHS))
+        np.add.at(months, series, fitted.slopes[:-2, None] * filters)
+        own = fitted.slopes[-2:] @ on_lags + walks * np.eye(OWN_LAGS)[0]
+        found.append((fitted, months.T, own, choice, rows))
+    losses = [each[0].loss / _CLEAR_GAIN ** (k > 0) for k, each in enumerate(found)]
+    return found[int(np.argmin(losses))]
+
+
+class TooShort(ValueError):
+    """A quarterly series, by its position, has too few rows."""
+
+    def __init__(self, series: int, reason: str):
+        super().__init__(series, reason)
+        self.series = series
+        self.reason = reason
+
+
+def fit_bridges(
+    monthly: Array, ends: Array, quarterly: Array, relations: Sequence[Relation | None]
+) -> Bridges:
+    """An equation for each quarterly column. ``ends`` are the rows of its quarters' last months."""
+    fits = []
+    for series, (y, relation) in enumerate(zip(quarterly.T, relations)):
+        try:
+            fits.append(_bridge(monthly, ends, y, relation))
+        except ValueError as error:
+            raise TooShort(series, str(error)) from None
+    standard = np.zeros(quarterly.shape)
+    deviations = []
+    table = []
+    for series, (fitted, *_, rows) in enumerate(fits):
+        errors = np.clip(fitted.errors, *np.multiply([-4, 4], _spread(fitted.errors)))
+        standard[rows, series] = errors / np.linalg.norm(errors).clip(1e-300)
+        deviations.append(
+            np.sqrt(np.average(errors**2, weights=_RECENT ** (rows[-1] - rows)))
+        )
+        y = quarterly[:, series]
+        y = y[rows] - y[rows - 1] if is_persistent(y[:, None])[0] else y[rows]
+        variance = np.cov(y, aweights=fitted.weights, ddof=0)
+        table.append([len(rows), fitted.regressors, 1 - fitted.loss / variance])
+    correlations = 0.95 * standard.T @ standard
+    np.fill_diagonal(correlations, 1)
+    return Bridges(
+        np.array([each[0].constant for each in fits]),
+        np.array([each[1] for each in fits]),
+        np.array([each[2] for each in fits]),
+        _UNCLIPPED * np.array(deviations)[:, None] * np.linalg.cholesky(correlations),
+        tuple(list(WEIGHTS)[each[3]] for each in fits),
+        np.array(table),
+    )

@@ -1,0 +1,1 @@
+"""Quarterly series from monthly ones."""

@@ -1,0 +1,124 @@
+"""``MixedFrequencyVAR``: a monthly VAR, and a bridge from it to each quarterly series."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from ..core.design import Design
+from ..core.threads import few_threads
+from ..estimators.bridge import Relation, TooShort, fit_bridges
+from ..inference.request import Request
+from ..inputs import arguments
+from ..inputs.aliases import Data
+from ..inputs.forecasting.mixed import read_mixed
+from ..results import updating
+from ..results.estimating import estimated
+from ..selection.recipes.choose import AutoRequest
+from .results import NowcastResults
+
+# Wider systems get fewer lags, so that the monthly VAR has about so many regressors.
+_REGRESSORS = 260
+_FEW_GAPS = 0.005
+
+
+class MixedFrequencyVAR:
+    """Nowcasts and forecasts of quarterly series, such as GDP, from monthly ones.
+
+    ``ShrinkageVAR.fit_auto`` forecasts the months that are not out. Each quarterly series is
+    then read off its own months, and its own past, by a shrunk regression.
+
+    Parameters
+    ----------
+    monthly, quarterly : DataFrame or Series
+        Dated, and in levels or growth rates: take logs of series that grow. Each series may
+        start and end where it does, and have short gaps.
+    aggregation : str or mapping, optional
+        How each quarterly series, by name, relates to its months: as their ``"mean"`` or
+        ``"sum"``; as the ``"last"``; as the ``"growth"`` of their mean or sum, as GDP growth
+        does; or as the ``"change"`` from one quarter's end to the next. By default a series is
+        a mean or its growth, unless another relation fits clearly better.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> months = pd.period_range("2000-01", "2024-02", freq="M")
+    >>> sales = pd.Series(np.random.default_rng(0).normal(size=290), months, name="sales")
+    >>> output = sales[:"2023"].resample("Q").mean().rename("output")
+    >>> MixedFrequencyVAR(sales, output).fit_auto(2).get_forecast().predicted_mean.index[0]
+    Period('2024Q1', 'Q-DEC')
+    """
+
+    def __init__(
+        self,
+        monthly: Data,
+        quarterly: Data,
+        *,
+        aggregation: Relation | Mapping[Any, Relation] | None = None,
+    ):
+        self._data = read_mixed(monthly, quarterly)
+        self.neqs = len(self._data.monthly.names)
+        names = self._data.quarterly.names
+        if not isinstance(aggregation, Mapping):
+            aggregation = (
+                {} if aggregation is None else dict.fromkeys(names, aggregation)
+            )
+        self._relations: list[Relation | None] = [None] * len(names)
+        for name, relation in aggregation.items():
+            position = arguments.position(name, names, "aggregation")
+            self._relations[position] = arguments.option(
+                relation, "aggregation", get_args(Relation)
+            )
+
+    @few_threads
+    def fit_auto(
+        self, horizon: int = 1, *, maxlags: int | None = None
+    ) -> NowcastResults:
+        """Fit the monthly VAR, and the quarterly series' equations.
+
+        Old rows are discounted, and so are extreme ones, such as 2020's.
+
+        Parameters
+        ----------
+        horizon : int
+            Quarters to forecast by default, from the first that is not out.
+        maxlags : int, optional
+            The monthly VAR's lags: 13, or fewer with over 20 series.
+
+        Returns
+        -------
+        NowcastResults
+        """
+        horizon = arguments.horizon(horizon)
+        data = self._data
+        quarterly = data.quarterly
+        ends = data.first_end + 3 * np.arange(len(quarterly.y))
+        months = data.complete_months(data.first_month)
+        auto = AutoRequest.read(3 * min(horizon, 4), "forecast", None, None)
+        if maxlags is None:
+            maxlags = min(auto.lags(months), max(_REGRESSORS // len(months.names), 3))
+        design = Design(months.sample("c"), arguments.integer(maxlags, "maxlags"))
+        design = design.weighted(auto.volatility(None, months, design))
+        procedure, default = auto.procedure(design)
+        request = Request(None, default, auto=auto)
+        if 0 < np.mean(np.isnan(months.observed)) < _FEW_GAPS:
+            # So few cells move no estimate, and EM would take many times as long.
+            estimate = estimated(
+                replace(months, filled=None), design, procedure, request, None
+            )[1]
+            months, estimate = updating.applied(estimate, months, months)
+        else:
+            months, estimate = estimated(months, design, procedure, request, None)
+        table = data.monthly.y.copy()
+        table[data.first_month :][: len(months.y)] = months.y
+        try:
+            bridges = fit_bridges(table, ends, quarterly.y, self._relations)
+        except TooShort as error:
+            raise ValueError(
+                f"The quarterly series {quarterly.names[error.series]!r} {error.reason}."
+            ) from None
+        return NowcastResults(data, months, estimate, bridges, horizon)
