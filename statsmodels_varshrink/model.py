@@ -22,7 +22,8 @@ from .estimators.priors import Prior, bind_prior
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
 from .identification.scheme import PointRule, Scheme
-from .inference.posterior import Sampler, check_draws, sample_hierarchical
+from .inference.hyper_draws import sample_hierarchical
+from .inference.posterior import check_draws
 from .inference.request import Request
 from .inputs import arguments
 from .inputs.aliases import (
@@ -34,6 +35,7 @@ from .inputs.aliases import (
     Integers,
     Label,
     Labels,
+    Sampler,
     Seed,
     ShockErrors,
     Target,
@@ -47,8 +49,8 @@ from .selection import lag_averaging, ridge_tuning, stein
 from .selection.cross_validation import Validation, as_validation
 from .selection.focus import Focus, bind_focus
 from .selection.focused import Focused
-from .selection.grid import ESTIMATORS, Estimators, Grid
-from .selection.grid_search import (
+from .selection.grids.grid import ESTIMATORS, Estimators, Grid
+from .selection.grids.grid_search import (
     IteratedPenalty,
     read_direct,
     read_search,
@@ -912,8 +914,10 @@ class ShrinkageVAR(CheckedVAR):
         draws : int
             Posterior draws to keep, for ``conf_int(method="posterior")`` and for
             predictive intervals.
-        sampler : {"metropolis", "mode"}
-            Draw the hyperparameters too, or hold them at their mode.
+        sampler : {"metropolis", "independence", "mode"}
+            How the hyperparameters are drawn. The default is the paper's random walk.
+            ``"independence"`` has the same posterior and mixes far better: prefer it.
+            ``"mode"`` holds them at their mode, and so leaves out the doubt about them.
         rng : int or Generator, optional
             The source of the draws.
         progress : bool, optional
@@ -928,11 +932,12 @@ class ShrinkageVAR(CheckedVAR):
         design = self._weighted(lags, trend, volatility)
         procedure = Hierarchical(self._prior(prior), read_hyper(hyper))
         count = draws and arguments.integer(draws, "draws, if not 0,", 2)
+        sampler = arguments.option(sampler, "sampler", get_args(Sampler))
         sample = partial(
             sample_hierarchical,
             procedure=procedure,
             count=count,
-            sampler=arguments.option(sampler, "sampler", get_args(Sampler)),
+            sampler=sampler,
             rng=arguments.generator(rng),
             progress=arguments.progress(progress),
         )
@@ -941,7 +946,7 @@ class ShrinkageVAR(CheckedVAR):
             self,
             design,
             procedure,
-            Request(cov_type, "posterior"),
+            Request(cov_type, "posterior", sampler=sampler),
             sample=sample if count else None,
         )
 

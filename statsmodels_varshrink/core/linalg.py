@@ -1,10 +1,11 @@
 """Linear algebra whose accuracy does not depend on the units of the columns."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dgeqrf, dtrtri
 
 Array = NDArray[Any]
 
@@ -17,10 +18,19 @@ def diagonal(matrix: Array) -> Array:
     return np.diagonal(matrix, axis1=-2, axis2=-1)
 
 
+@lru_cache(64)
+def above_diagonal(size: int, offset: int = 0) -> Array:
+    """The mask of ``np.triu``, which takes longer to make than a small matrix to factor."""
+    return ~np.tri(size, k=offset - 1, dtype=bool)
+
+
 def triangular_factor(matrix: Array) -> Array:
     """Square upper-triangular R with R'R = X'X, also when X is wide."""
+    size = matrix.shape[-1]
+    if matrix.ndim == 2 and 0 < size <= min(len(matrix), 100):
+        return np.where(above_diagonal(size), dgeqrf(matrix)[0][:size], 0)
     factor = np.asarray(np.linalg.qr(matrix, mode="r"))
-    missing = matrix.shape[-1] - factor.shape[-2]
+    missing = size - factor.shape[-2]
     if missing:
         zeros = np.zeros((*factor.shape[:-2], missing, factor.shape[-1]))
         factor = np.concatenate([factor, zeros], axis=-2)

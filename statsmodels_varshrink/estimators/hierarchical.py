@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import multigammaln
 
 from ..core.design import Design
-from ..core.linalg import Array, diagonal, triangular_factor
+from ..core.linalg import Array, diagonal, triangular_factor, triangular_inverse
 from ..core.records import stored_as
 from ..core.regression import Equation
 from .candidate import Candidate, Gain, equation_selectors
@@ -33,6 +33,8 @@ class PriorRows:
         initial observations, so that shifting a series does not change it.
     dummies : ndarray
         Sum-of-coefficients rows, then the single-unit-root row, at mu = delta = 1.
+    stacked : ndarray
+        All of those, with the cells ``minnesota`` left for the prior of the lags.
     """
 
     def __init__(self, design: Design, lags: int, persistence: Array):
@@ -78,9 +80,18 @@ class PriorRows:
             self.diffuse[0] = unit_root[0]
         self.diffuse /= np.sqrt(TERM_VARIANCE)
 
+        blank = np.zeros((self.width, self.size + neqs))
+        self.stacked = np.vstack([self.dummies, self.data, blank, self.diffuse])
+        places = np.arange(self.width)
+        self.minnesota = places + len(self.dummies) + len(self.data), places + self.rank
+
     def from_raw(self, regressors: Array, targets: Array) -> Array:
         """Rows of raw terms and lags, with their targets less the prior mean."""
         return np.hstack([regressors @ self._to_orthogonal, targets])
+
+    def dof(self, weights: Array) -> int:
+        """The prior's degrees of freedom, with the dummies that have any weight."""
+        return self.neqs + 2 + int(np.count_nonzero(weights))
 
     def dummy_weights(self, mu: Array, delta: Array) -> Array:
         """1 / mu for each sum-of-coefficients row, then 1 / delta."""
@@ -112,11 +123,14 @@ class Absorbed:
         self.explained = left.T @ factor[informed, size:]
         self.scatter = factor[size:, size:].T @ factor[size:, size:]
         self.log_det = 2 * np.log(np.abs(np.diag(factor)[:rank])).sum()
-        on_terms = extra[:, :rank] @ np.linalg.inv(factor[:rank, :rank])
-        rest = extra[:, rank:] - on_terms @ factor[:rank, rank:]
-        self.on_terms = on_terms @ on_terms.T
-        rotated = rest[:, : prior.width] / scale @ right.T
-        self.dummy_x, unseen = np.split(rotated, [len(self.singular)], axis=1)
+        self.to_terms = np.linalg.inv(factor[:rank, :rank])
+        self.term_rows = factor[:rank, rank:]
+        self.to_slopes = right / scale
+        self.dummy_terms = extra[:, :rank] @ self.to_terms
+        rest = extra[:, rank:] - self.dummy_terms @ self.term_rows
+        self.on_terms = self.dummy_terms @ self.dummy_terms.T
+        self.rotated = rest[:, : prior.width] / scale @ right.T
+        self.dummy_x, unseen = np.split(self.rotated, [len(self.singular)], axis=1)
         self.on_unseen = unseen @ unseen.T
         self.dummy_y = rest[:, prior.width :]
 
@@ -124,30 +138,78 @@ class Absorbed:
         self, tightness: Array, weights: Array, psi: Array
     ) -> tuple[Array, Array]:
         """Log determinants of the posterior precision and scale, dummies included."""
+        law = Updated(self, tightness, weights, psi)
+        return (
+            law.log_det + 2 * np.log(diagonal(law.root)).sum(axis=1),
+            2 * np.log(diagonal(np.linalg.cholesky(law.scale))).sum(axis=1),
+        )
+
+
+class Updated:
+    """Posteriors at many hyperparameters, with the dummies as an update of low rank.
+
+    Attributes
+    ----------
+    root : ndarray
+        Cholesky factors of the covariance of the weighted dummies' errors.
+    scale : ndarray
+        The posterior scales of sigma.
+    """
+
+    def __init__(self, rows: Absorbed, tightness: Array, weights: Array, psi: Array):
+        self._rows = rows
+        self._tightness = tightness
+        self.weights = weights
         # Grids and finite differences repeat their values of the tightness.
         levels, which = np.unique(tightness, return_inverse=True)
         variance = levels[:, None, None] ** 2
-        ratios = 1 + variance * self.singular**2
-        posterior_x = self.dummy_x * (variance / ratios)
-        errors = self.dummy_y - (posterior_x * self.singular) @ self.explained
+        ratios = 1 + variance * rows.singular**2
+        posterior_x = rows.dummy_x * (variance / ratios)
+        errors = rows.dummy_y - (posterior_x * rows.singular) @ rows.explained
         spread = (
-            self.on_terms + variance * self.on_unseen + posterior_x @ self.dummy_x.T
+            rows.on_terms + variance * rows.on_unseen + posterior_x @ rows.dummy_x.T
         )
         scale = (
-            np.diag(psi) + self.scatter + (self.explained.T / ratios) @ self.explained
+            np.diag(psi) + rows.scatter + (rows.explained.T / ratios) @ rows.explained
         )
-        precision = self.log_det + np.log(ratios).sum(axis=(1, 2))
+        self.log_det = (rows.log_det + np.log(ratios).sum(axis=(1, 2)))[which]
 
         weights = weights[:, :, None]
-        root = np.linalg.cholesky(
-            spread[which] * weights * weights.mT + np.eye(len(self.dummy_x))
+        self.root = np.linalg.cholesky(
+            spread[which] * weights * weights.mT + np.eye(len(rows.dummy_x))
         )
-        errors = np.linalg.solve(root, errors[which] * weights)
-        scale_root = np.linalg.cholesky(scale[which] + errors.mT @ errors)
-        return (
-            precision[which] + 2 * np.log(diagonal(root)).sum(axis=1),
-            2 * np.log(diagonal(scale_root)).sum(axis=1),
+        errors = np.linalg.solve(self.root, errors[which] * weights)
+        self.scale = scale[which] + errors.mT @ errors
+
+    def coefficients(self, roots: Array, rng: np.random.Generator) -> Array:
+        """A draw for each root of sigma, in the coordinates of ``Conjugate.posterior``.
+
+        It is a draw without the dummies, moved by the regression on their errors.
+        """
+        rows = self._rows
+        count, neqs, _ = roots.shape
+        rank = len(rows.to_terms)
+        width = len(rows.to_slopes)
+        unseen = (0, width - len(rows.singular))
+        singular = np.pad(rows.singular, unseen)
+        variance = 1 / (self._tightness[:, None, None] ** -2 + singular**2)
+        noise = roots @ rng.standard_normal(
+            (count, neqs, rank + width + len(rows.dummy_y))
         )
+        terms, slopes, errors = np.split(noise, [rank, rank + width], axis=-1)
+        explained = np.pad(rows.explained.T, ((0, 0), unseen))
+        slopes = variance * singular * explained + np.sqrt(variance) * slopes
+
+        weights = self.weights[:, None]
+        errors += weights * (
+            rows.dummy_y.T - slopes @ rows.rotated.T - terms @ rows.dummy_terms.T
+        )
+        white = np.linalg.inv(self.root)
+        pull = errors @ white.mT @ white * weights
+        slopes = (slopes + variance * (pull @ rows.rotated)) @ rows.to_slopes
+        on_slopes, targets = np.split(rows.term_rows.T, [width])
+        terms += pull @ rows.dummy_terms + targets - slopes @ on_slopes
+        return np.concatenate([terms @ rows.to_terms.T, slopes], axis=-1)
 
 
 class Evidence:
@@ -187,12 +249,17 @@ class Evidence:
         self._alone = Absorbed(prior, prior.diffuse, precision, prior.dummies)
         self._constants: dict[int, float] = {}
 
+    def given(self, tightness: Array, mu: Array, delta: Array) -> Updated:
+        """The posterior at each of these values."""
+        weights = self.prior.dummy_weights(mu, delta)
+        return Updated(self._both, tightness, weights, self.psi)
+
     def __call__(self, tightness: Array, mu: Array, delta: Array) -> Array:
         """Log marginal likelihoods. An infinite mu or delta drops those dummies."""
         neqs = self.prior.neqs
         rows = self.prior.rows
         weights = self.prior.dummy_weights(mu, delta)
-        before = neqs + 2 + int(np.count_nonzero(weights[0]))
+        before = self.prior.dof(weights[0])
         if before not in self._constants:
             gammas = multigammaln(np.array([before, before + rows]) / 2, neqs)
             self._constants[before] = (
@@ -244,19 +311,18 @@ class Conjugate(Candidate):
     def posterior(self, prior: PriorRows) -> Posterior:
         """The posterior, in orthogonal coordinates and less the prior mean."""
         precision = lag_precision(self.psi, self.lags, self.decay)
-        minnesota = np.eye(prior.width, prior.size + prior.neqs, prior.rank)
-        minnesota *= np.sqrt(precision)[:, None] / self.tightness
         weights = prior.dummy_weights(np.array(self.mu), np.array(self.delta))
-        factor = triangular_factor(
-            np.vstack([self.dummies(prior), prior.data, minnesota, prior.diffuse])
-        )
-        root = np.linalg.inv(factor[: prior.size, : prior.size])
+        rows = prior.stacked.copy()
+        rows[: len(weights)] *= weights[:, None]
+        rows[prior.minnesota] = np.sqrt(precision) / self.tightness
+        factor = triangular_factor(rows)
+        root = triangular_inverse(factor[: prior.size, : prior.size])
         rest = factor[prior.size :, prior.size :]
         return Posterior(
             (root @ factor[: prior.size, prior.size :]).T,
             root,
             np.diag(self.psi) + rest.T @ rest,
-            prior.neqs + 2 + prior.rows + int(np.count_nonzero(weights)),
+            prior.dof(weights) + prior.rows,
         )
 
     def _posterior(self, design: Design) -> Posterior:

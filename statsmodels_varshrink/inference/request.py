@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ..core.records import stored_as
 from ..identification.scheme import PointRule
-from ..inputs.aliases import CovType
+from ..inputs.aliases import CovType, Sampler
 from ..selection.recipes.choose import AutoRequest
 
 
@@ -23,6 +23,8 @@ class Request:
         A call of ``fit_auto``, which chooses its own procedure.
     impact : PointRule or None
         The scheme whose shocks a criterion counts.
+    sampler : str
+        How any draws of hyperparameters were made.
     """
 
     cov_type: CovType | None
@@ -30,3 +32,4 @@ class Request:
     hac_lags: int | None = None
     auto: AutoRequest | None = None
     impact: PointRule | None = None
+    sampler: Sampler = "metropolis"

@@ -47,6 +47,7 @@ VolatilityLike: TypeAlias = (
 Missing = Literal["none", "drop", "raise", "impute"]
 ShockErrors = Literal["robust", "homoskedastic"]
 Target = Literal["forecast", "irf"]
+Sampler = Literal["metropolis", "independence", "mode"]
 CovType = Literal[
     "unshrunk", "corrected", "lag_robust", "robust", "sandwich", "posterior"
 ]

@@ -13,7 +13,7 @@ from ..core.volatility import VaryingVolatility, Volatility
 from ..estimators.imputation import smoother
 from ..exceptions import UsageWarning, warn
 from ..inference.estimate import Estimate
-from ..inference.posterior import sample_hierarchical
+from ..inference.hyper_draws import sample_hierarchical
 from ..inference.request import Request
 from ..inputs.dataset import Dataset
 from ..selection.hyperprior import Hierarchical
@@ -41,7 +41,7 @@ def refitted(
             sample_hierarchical,
             procedure=procedure,
             count=len(estimate.draws.sigma),
-            sampler="metropolis" if estimate.draws.diagnostics else "mode",
+            sampler=request.sampler if estimate.draws.diagnostics else "mode",
             rng=rng,
             progress=None,
         )

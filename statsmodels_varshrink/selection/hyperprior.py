@@ -91,7 +91,8 @@ class HyperPosterior:
             ]
         ).T[self.free]
         self._gamma = modes[self.free[:3]], deviations[self.free[:3]]
-        self._evidence = Evidence(self.rows, self.start[4:], self.start[3])
+        self.has_fixed_scales = not self.free[3:].any()
+        self.evidence = Evidence(self.rows, self.start[4:], self.start[3])
 
     def full(self, logs: Array) -> Array:
         """Full vectors from the logs of the free entries."""
@@ -102,8 +103,8 @@ class HyperPosterior:
 
     def log_marginal(self, values: Array) -> Array:
         """Log marginal likelihood of each full vector."""
-        if not self.free[3:].any():
-            return self._evidence(*values[:, :3].T)
+        if self.has_fixed_scales:
+            return self.evidence(*values[:, :3].T)
         return np.concatenate(
             [Evidence(self.rows, v[4:], v[3])(*v[:3, None]) for v in values]
         )

@@ -86,9 +86,15 @@ def test_draws_at_the_mode_have_the_posterior_moments():
     np.testing.assert_allclose(params[:, 1:].var(axis=0), variances, rtol=0.05)
 
 
-def test_the_sampler_agrees_with_quadrature():
+@pytest.mark.parametrize(
+    ("sampler", "fewest", "rates"),
+    [("metropolis", 500, (0.2, 0.4)), ("independence", 3000, (0.7, 1))],
+)
+def test_the_sampler_agrees_with_quadrature(sampler, fewest, rates):
     hyper = {"sum_of_coefficients": 1.0, "single_unit_root": 1.0}
-    ours = MODEL.fit_hierarchical(2, prior=WALK, hyper=hyper, draws=6000, rng=0)
+    ours = MODEL.fit_hierarchical(
+        2, prior=WALK, hyper=hyper, draws=6000, sampler=sampler, rng=0
+    )
     grid = np.linspace(0.02, 2.5, 80)
     density = np.array([log_posterior((value, 1, 1)) for value in grid])
     density = np.exp(density - density.max()) / np.exp(density - density.max()).sum()
@@ -96,10 +102,10 @@ def test_the_sampler_agrees_with_quadrature():
     deviation = np.sqrt(density @ (grid - mean) ** 2)
     draws = ours.draws["tightness"]
     size = ours.diagnostics["effective_sample_size"]["tightness"]
-    assert 500 < size < 6000
+    assert fewest < size <= 6000
     assert abs(draws.mean() - mean) < 4 * deviation / np.sqrt(size)
     assert draws.std() == pytest.approx(deviation, rel=0.1)
-    assert 0.2 < ours.diagnostics["acceptance_rate"] < 0.4
+    assert rates[0] < ours.diagnostics["acceptance_rate"] < rates[1]
 
 
 def test_bands_and_intervals_come_from_the_draws(capsys):

@@ -60,10 +60,12 @@ def test_volatility_takes_in_the_new_rows():
         OLD.fit(1, volatility=KNOWN[:86]).append(Y[85:], X)
 
 
-def test_draws_are_kept_or_drawn_again():
-    old = ShrinkageVAR(Y[:85]).fit_hierarchical(1, draws=20, sampler="mode", rng=0)
+@pytest.mark.parametrize("sampler", ["mode", "metropolis", "independence"])
+def test_draws_are_kept_or_drawn_again(sampler):
+    old = ShrinkageVAR(Y[:85]).fit_hierarchical(1, draws=20, sampler=sampler, rng=0)
+    old = load(saved(old))
     close(old.append(Y[85:]).draws["params"], old.draws["params"], 0)
-    by_hand = ShrinkageVAR(Y).fit_hierarchical(1, draws=20, sampler="mode", rng=1)
+    by_hand = ShrinkageVAR(Y).fit_hierarchical(1, draws=20, sampler=sampler, rng=1)
     close(
         old.append(Y[85:], refit=True, rng=1).draws["params"], by_hand.draws["params"]
     )
