@@ -127,6 +127,8 @@ def with_lags(columns: Array, lags: int) -> Array:
 
 def direct_terms(terms: Array, k_trend: int, horizon: int) -> Array:
     """Per origin t: the trend at t+h, then the exog of t+h, ..., t+1."""
+    if terms.shape[1] == k_trend:
+        return terms[horizon - 1 :]
     exog = lag_matrix(terms[:, k_trend:], horizon)
     return np.hstack([terms[horizon - 1 :, :k_trend], exog])
 

@@ -141,9 +141,12 @@ class Dataset:
         y = self.y.copy()
         exog = self.with_exog_lags(0, self.exog).copy()
         if self.labelled:
-            y = pd.DataFrame(y, self.calendar.index, self.columns)
+            y = pd.DataFrame(y, self.calendar.index, self.columns, copy=False)
+        if not self.exog.size:
+            return y, None
+        if self.labelled:
             exog = pd.DataFrame(exog, self.calendar.index, self.regressor_columns)
-        return y, exog if self.exog.size else None
+        return y, exog
 
     def window(self, rows: slice) -> Dataset:
         """Some consecutive rows."""
@@ -376,6 +379,8 @@ def _require_complete(data: Dataset) -> None:
 def trimmed(data: Dataset, had_blanks: bool, keep_edge: bool = False) -> Dataset:
     """Drop incomplete rows at either end, or keep the last ones that hold any series."""
     missing = np.isnan(np.hstack([data.y, data.exog]))
+    if len(missing) and not (had_blanks or missing.any()):
+        return data
     labels = data.names + data.exog_columns.tolist()
     complete = np.flatnonzero(~missing.any(axis=1))
     if not complete.size:

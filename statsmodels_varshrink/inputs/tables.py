@@ -15,7 +15,7 @@ from ..core.linalg import Array
 from ..exceptions import DataWarning, warn
 from .aliases import Data
 from .dates.labels import is_dated, show
-from .dates.reading import date_columns, holds_dates, read_labels
+from .dates.reading import are_plain_series, date_columns, holds_dates, read_labels
 from .dates.spelling import Spelling
 from .dates.text import look_like_dates
 
@@ -84,7 +84,15 @@ def read_table(
     indexed = isinstance(data, pd.DataFrame | pd.Series | dict)
     frame = _as_frame(data, name)
     labels = frame.index if indexed and not is_dated(frame.index) else None
-    frame, kept, spelling = _dated_by_columns(frame, like)
+    spelling = like or Spelling()
+    kept = np.ones(len(frame), dtype=bool)
+    values = frame.to_numpy()
+    is_plain = values.dtype == np.float64 and are_plain_series(
+        frame.columns.tolist(), values, spelling
+    )
+    if not is_plain:
+        _refuse_second_header(frame, name)
+        frame, kept, spelling = _dated_by_columns(frame, like)
     if frame.empty:
         raise ValueError(f"{name} is empty: its shape is {frame.shape}.")
     index = None
@@ -102,17 +110,18 @@ def read_table(
             "Convert it with pd.to_datetime(index, format=...).",
             DataWarning,
         )
-    values = _values(frame, name)
-    if like is None:
+    values = np.array(values, order="C") if is_plain else _values(frame, name)
+    if like is None and not is_plain:
         _require_series(frame, values, name, is_dated(index))
     columns = frame.columns if named else None
-    labels = None if labels is None else labels[kept]
+    if labels is not None and not kept.all():
+        labels = labels[kept]
     return Table(values, index, columns, labels, kept, spelling)
 
 
 def _as_frame(data: Data, name: str) -> pd.DataFrame:
     try:
-        frame = pd.DataFrame(data)
+        frame: pd.DataFrame = data if type(data) is pd.DataFrame else pd.DataFrame(data)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{name} must be a table with a row per date and a column per series."
@@ -128,6 +137,10 @@ def _as_frame(data: Data, name: str) -> pd.DataFrame:
             f"{name} has a duplicate column name, {repeated!r}, among "
             f"{list(frame.columns)}. Rename one."
         )
+    return frame
+
+
+def _refuse_second_header(frame: pd.DataFrame, name: str) -> None:
     if len(frame) > 2 and not any(map(types.is_numeric_dtype, frame.dtypes)):
         first, second = (
             pd.to_numeric(frame.iloc[i].astype(str), errors="coerce") for i in (0, 2)
@@ -138,7 +151,6 @@ def _as_frame(data: Data, name: str) -> pd.DataFrame:
                 f"The first row of {name} holds text, such as {words[-1]!r}. If it is a "
                 "second header row, pass skiprows=[1] to read_csv."
             )
-    return frame
 
 
 def _dated_by_columns(

@@ -32,11 +32,20 @@ def _open_days(index: pd.Index) -> Array:
     return counts > counts.max() / 3
 
 
+def _gaps(counts: Array) -> Array:
+    """The distances between distinct neighbours, smallest first."""
+    counts = np.sort(counts)
+    gaps = counts[1:] - counts[:-1]
+    return np.sort(gaps[gaps > 0])
+
+
 def _unit(index: pd.Index) -> Unit:
     if not is_dated(index):
         return "number"
-    gaps = np.diff(np.unique(ticks(index, "microsecond"))) / DAY
-    usual = np.median(gaps) if gaps.size else 1.0
+    gaps = _gaps(ticks(index, "microsecond")) / DAY
+    usual = (
+        (gaps[(len(gaps) - 1) // 2] + gaps[len(gaps) // 2]) / 2 if gaps.size else 1.0
+    )
     if usual > 27.9 and not (gaps.round() == 28).all():
         return "month"
     if usual < 0.9:
@@ -70,8 +79,8 @@ class Calendar:
             raise ValueError(
                 "The row labels must be finite. Use reset_index(drop=True)."
             )
-        gaps = np.diff(np.unique(counts))
-        step = np.sort(gaps)[(len(gaps) - 1) // 2] if gaps.size else 1
+        gaps = _gaps(counts)
+        step = gaps[(len(gaps) - 1) // 2] if gaps.size else 1
         return cls(index, unit, float(step))
 
     def __getitem__(self, rows: slice) -> Calendar:
@@ -112,9 +121,10 @@ class Calendar:
 
     def require_regular(self, name: str) -> None:
         """Refuse repeated, shuffled or skipped labels."""
-        if self.freq is not None:
-            return
         steps = np.diff(ticks(self.index, self.unit)).astype(float)
+        # Even steps spare the slow inference of a frequency.
+        if (steps == self.step).all() or self.freq is not None:
+            return
         longest = LONGEST_CLOSURE
         if self.unit != "business day":
             steps /= self.step

@@ -52,6 +52,9 @@ def ticks(index: pd.Index, unit: str) -> Array:
     """The labels as counts of a calendar's unit."""
     if unit == "number":
         return index.to_numpy(dtype=float)
+    if isinstance(index, pd.PeriodIndex) and not index.hasnans:
+        code = {"microsecond": "us", "month": "M"}.get(unit, "D")
+        return index.array.asfreq(code, "start").asi8
     if unit == "microsecond":
         return as_dates(index).as_unit("us").asi8
     kind = "datetime64[M]" if unit == "month" else "datetime64[D]"

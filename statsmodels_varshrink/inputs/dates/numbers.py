@@ -94,6 +94,8 @@ def read_numbers(values: Array, usual: str | None) -> tuple[pd.Index, str] | Non
     """The dates that these numbers spell, and the form; the ``usual`` one is tried first."""
     if usual == "plain" or not len(values) or not (np.abs(values) < 1e8).all():
         return None
+    if not are_years(values) and _whole(values, 0.02) is None:
+        return None
     if usual is not None and (dates := FORMS[usual](values)) is not None:
         return dates, usual
     for form, read in FORMS.items():

@@ -17,12 +17,9 @@ from .numbers import are_years, read_numbers
 from .spelling import Spelling
 from .text import Reading, parse_dates
 
-_PARTS = {
-    "year": "year|yr|yyyy",
-    "quarter": "quarter|qtr|q",
-    "month": "month|mon|mo|mm",
-    "day": "day|dd",
-}
+_PART_NAME = re.compile(
+    "(?P<year>year|yr|yyyy)|(?P<quarter>quarter|qtr|q)|(?P<month>month|mon|mo|mm)|(?P<day>day|dd)"
+)
 _DATE_NAME = re.compile(
     r"(.*[_ .]|sas|cal|[qm])?(date|period|quarter|month|year)s?(_id)?"
     r"|yyyy\w*|yr|qtr|y[qm]|year_?(month|mon|quarter|qtr)|time|obs|unnamed: 0"
@@ -76,8 +73,8 @@ def _from_numbers(values: Array, spelling: Spelling) -> Reading | None:
 
 
 def _part(label: Hashable) -> str | None:
-    name = str(label).strip().lower()
-    return next((k for k, names in _PARTS.items() if re.fullmatch(names, name)), None)
+    found = _PART_NAME.fullmatch(str(label).strip().lower())
+    return found.lastgroup if found else None
 
 
 def _numeric(column: pd.Series) -> Array:
@@ -99,6 +96,17 @@ def _joined(parts: pd.DataFrame, spelling: Spelling) -> Reading | None:
         mark = "-"
     texts = ([str(v).removesuffix(".0") for v in column] for column in (year, *columns))
     return parse_dates([mark.join(row) for row in zip(*texts)], spelling)
+
+
+def are_plain_series(labels: list[Hashable], values: Array, spelling: Spelling) -> bool:
+    """A quick test that spares most tables of floats the search for columns of dates."""
+    if spelling.columns or not len(values) or not np.isfinite(values).all():
+        return False
+    if any(_part(x) or _DATE_NAME.fullmatch(str(x).strip().lower()) for x in labels):
+        return False
+    gaps = values[1:] - values[:-1]
+    one_way = (gaps > 0).all(axis=0) | (gaps < 0).all(axis=0)
+    return not any(read_numbers(column, None) for column in values.T[one_way])
 
 
 def date_columns(
