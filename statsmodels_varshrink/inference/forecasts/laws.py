@@ -6,6 +6,7 @@ Arrays have shape (step, variable), after any axis of draws.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +16,7 @@ from scipy import special, stats
 from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array
+from ...core.progress import counted
 from ..posterior import student_factors
 from .predictive import Predictive
 
@@ -91,7 +93,7 @@ class Law(ABC):
         """Paths, on a new first axis."""
 
     @abstractmethod
-    def _root(self) -> Array:
+    def root(self) -> Array:
         """Rows, by step and variable, whose products are the covariances."""
 
     def cov(self) -> Array:
@@ -99,7 +101,7 @@ class Law(ABC):
         check_size(
             "The covariance", self.mean.size, self.mean.size, cure="Use fewer steps."
         )
-        root = self._root()
+        root = self.root()
         return root @ root.T
 
 
@@ -136,10 +138,9 @@ class Linear(Law):
     def marginal(self) -> Student:
         """Each cell's law."""
         if self.steering or self.matrix is not None:
-            variables = range(self.mean.shape[1])
-            variances = np.array(
-                [np.sum(self.loadings(i) ** 2, axis=1) for i in variables]
-            ).T
+            neqs = self.mean.shape[1]
+            columns = (np.sum(self.loadings(i) ** 2, axis=1) for i in range(neqs))
+            variances = np.transpose(counted(columns, neqs, "Forecast errors"))
         else:
             variances = self.predictive.variances()
         return Student(self.mean, np.sqrt(variances), self.predictive.dof)
@@ -168,9 +169,39 @@ class Linear(Law):
         """Independent paths."""
         return self.at(self.noise(count, rng)[0])
 
-    def _root(self) -> Array:
+    def root(self) -> Array:
+        """Rows whose products are the covariances."""
         rows = np.stack([self.loadings(i) for i in range(self.mean.shape[1])], axis=1)
         return rows.reshape(self.mean.size, -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Deferred(Law):
+    """A law whose cells' variances are known, and whose joint form is made when it is needed."""
+
+    cells: Student
+    make: Callable[[], tuple[Linear, Array]]
+
+    @cached_property
+    def _joint(self) -> Linear:
+        return replace(self.make()[0], mean=self.mean)
+
+    @property
+    def marginal(self) -> Student:
+        """Each cell's law."""
+        return self.cells
+
+    def mapped(self, matrix: Array, mean: Array) -> Law:
+        """The law of ``matrix @ path``, moved to this mean."""
+        return self._joint.mapped(matrix, mean)
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        """Independent paths."""
+        return self._joint.simulate(count, rng)
+
+    def root(self) -> Array:
+        """Rows whose products are the covariances."""
+        return self._joint.root()
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,12 +223,13 @@ class Loaded(Law):
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Independent paths."""
         check_size("The simulated paths", count, self.mean.size, cure="Lower repl.")
-        root = np.linalg.qr(self._root().T, mode="r")
+        root = np.linalg.qr(self.root().T, mode="r")
         errors = rng.standard_normal((count, len(root))) @ root
         errors *= student_factors(self.dof, count, rng)[:, None]
         return self.mean + errors.reshape(count, *self.mean.shape)
 
-    def _root(self) -> Array:
+    def root(self) -> Array:
+        """Rows whose products are the covariances."""
         return self.loadings.reshape(self.mean.size, -1)
 
 
@@ -242,7 +274,8 @@ class Sampled(Law):
         check_size("The simulated paths", count, self.mean.size, cure="Lower repl.")
         return self.paths[np.resize(rng.permutation(len(self.paths)), count)]
 
-    def _root(self) -> Array:
+    def root(self) -> Array:
+        """Rows whose products are the covariances."""
         centred = self.paths - self.paths.mean(axis=0)
         return centred.reshape(len(centred), -1).T / np.sqrt(len(centred))
 

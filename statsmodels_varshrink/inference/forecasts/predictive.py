@@ -7,6 +7,7 @@ across steps. So one pair of a mean and loadings serves every question about the
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ...core.design import lag_matrix
 from ...core.limits import check_size
-from ...core.linalg import Array, diagonal, scaled_eigh
+from ...core.linalg import Array, diagonal, scaled_eigh, square_root
 from ..delta import Covariance, DirectErrors
 from ..estimate import Estimate
 
@@ -22,6 +23,11 @@ from ..estimate import Estimate
 def convolve(ma: Array, inputs: Array) -> Array:
     """Effects of inputs with shape (..., step, K, column), through these MA matrices."""
     *_, steps, neqs, columns = inputs.shape
+    if inputs.ndim == ma.ndim == 3 and min(steps, columns) > neqs * 4:
+        every = np.arange(steps)  # One large product is faster than many thin ones.
+        rows = (rows_of(ma[:steps], every, np.full(steps, i)) for i in range(neqs))
+        stacked = inputs.reshape(-1, columns)
+        return np.stack([row.reshape(steps, -1) @ stacked for row in rows], axis=1)
     flat = inputs.swapaxes(-3, -2).reshape(*inputs.shape[:-3], neqs, -1)
     total = ma[..., 0, :, :] @ flat
     for lag in range(1, steps):
@@ -93,19 +99,13 @@ class Predictive:
         one = estimate.fit.is_single or estimate.procedure.kind == "direct"
         return estimate.covariance.needs_benchmark or not one
 
-    @cached_property
-    def _leverage(self) -> tuple[Array, Array]:
-        """Deviations of dB x(j) over the errors' (step, K), and a root of its correlations.
-
-        Each candidate adds its posterior variance x'Qx / rows, by its weight at that step.
-        """
+    def _gains(self) -> Iterator[tuple[Array, Array, Array]]:
+        """Each candidate's blocks of x'Qx / rows: x by step, Q, and its weights by step."""
         design = self.estimate.design
         fit = self.estimate.fit
         steps = len(self.terms)
         path = np.vstack([self.state.reshape(-1, design.neqs)[::-1], self.mean])
         raw = np.hstack([self.terms, lag_matrix(path, fit.lags)[:steps]])
-        variances = np.zeros((steps, design.neqs))
-        gram = np.zeros((steps, steps))
         weights = np.broadcast_to(fit.weights[:steps], (steps, *fit.weights.shape[1:]))
         for position in np.flatnonzero(weights.any(axis=(0, 1))).tolist():
             candidate = fit.candidates[position]
@@ -113,14 +113,52 @@ class Predictive:
             change = regression.to_orthogonal
             regressors = raw[:, : len(change)] @ change / np.sqrt(regression.rows)
             for equations, columns, matrix in candidate.gain_blocks(design):
-                x = regressors[:, columns]
-                products = x @ matrix @ x.T
-                shares = weights[..., position] * equations
-                variances += shares * products.diagonal().clip(0)[:, None]
-                gram += products * (np.sqrt(shares) @ np.sqrt(shares).T)
+                yield regressors[:, columns], matrix, weights[..., position] * equations
+
+    @cached_property
+    def _leverage(self) -> tuple[Array, Array]:
+        """Deviations of dB x(j) over the errors' (step, K), and a root of its correlations.
+
+        Each candidate adds its posterior variance x'Qx / rows, by its weight at that step.
+        """
+        variances = np.zeros(self.mean.shape)
+        gram = np.zeros((len(variances), len(variances)))
+        for x, matrix, shares in self._gains():
+            products = x @ matrix @ x.T
+            variances += shares * products.diagonal().clip(0)[:, None]
+            gram += products * (np.sqrt(shares) @ np.sqrt(shares).T)
         _, values, vectors = scaled_eigh(gram)
         kept = values > 1e-12 * values[-1]
         return np.sqrt(variances), vectors[:, kept] * np.sqrt(values[kept])
+
+    def estimation_paths(self, effects: Callable[[Array], Array]) -> Array:
+        """For a constant mix of VARs, loadings on the coefficients' error: (step, K, noise).
+
+        They have the law of ``loadings``, with no matrix of steps by steps. ``effects`` takes
+        errors to paths.
+        """
+        steps, neqs = self.mean.shape
+        variances = np.zeros((steps, neqs))
+        parts = [np.zeros((steps, 0))]
+        for x, matrix, shares in self._gains() if self.estimation else ():
+            half = x @ square_root(matrix).T
+            variances += shares * np.sum(half**2, axis=1, keepdims=True)
+            parts.append(half * np.sqrt(shares[0].sum()))
+        if not variances.any():
+            return np.zeros((steps, neqs, 0))
+        root = np.hstack(parts)
+        root /= np.linalg.norm(root, axis=1, keepdims=True).clip(1e-300)
+        left, singular, _ = np.linalg.svd(root, full_matrices=False)
+        root = (left * singular)[:, singular > 1e-8 * singular[0]]
+        inputs = np.sqrt(variances)[..., None] * np.linalg.cholesky(
+            self.estimate.fit.sigma
+        )
+        paths = effects(
+            (inputs[..., None] * root[:, None, None]).reshape(steps, neqs, -1)
+        )
+        if self.is_own:
+            return paths
+        return paths * self._ratios(np.sum(paths**2, axis=-1))[..., None]
 
     def _own_loadings(self, steps: Array, variables: Array) -> Array:
         """Loadings of these cells on the coefficients' error: (cell, noise)."""
@@ -165,7 +203,9 @@ class Predictive:
     @cached_property
     def _rescaling(self) -> Array:
         """What takes the iterated form of the estimation error to its right variances."""
-        own = self._own_variances
+        return self._ratios(self._own_variances)
+
+    def _ratios(self, own: Array) -> Array:
         return np.sqrt(self._estimation_variances / np.where(own > 0, own, np.inf))
 
     def estimation_covariances(self) -> Array:

@@ -9,6 +9,7 @@ moves only the named shocks (Antolín-Díaz, Petrella and Rubio-Ramírez, 2021).
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import stats
@@ -18,7 +19,8 @@ from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
 from ...core.progress import progress_bar
-from .laws import Law, Linear, Sampled, Steering, law_of
+from .filtered import filtered
+from .laws import Deferred, Law, Linear, Sampled, Steering, Student, law_of
 from .predictive import Predictive, convolve, rows_of
 from .ranges import PATHS, redrawn
 
@@ -189,9 +191,19 @@ def holding(predictive: Predictive, held: Held) -> tuple[Linear, Array]:
     return _steered(Linear(predictive.mean, predictive), held, predictive.roots)
 
 
+def _quickly(predictive: Predictive, held: Held) -> tuple[Law, Array]:
+    """``holding``, by the Kalman smoother where that is faster."""
+    found = filtered(predictive, held)
+    if found is None:
+        return holding(predictive, held)
+    mean, variances, shocks = found
+    cells = Student(mean, np.sqrt(variances), predictive.dof)
+    return Deferred(mean, cells, partial(holding, predictive, held)), shocks
+
+
 def baseline(predictive: Predictive, known: Held) -> Law:
     """The law given the values that are already out: the posterior's, if the fit has draws."""
-    law = holding(predictive, known)[0]
+    law = _quickly(predictive, known)[0]
     plain = law_of(predictive)
     if not isinstance(plain, Sampled):
         return law
@@ -214,13 +226,13 @@ def scenario(
     The named shocks start after the last date that has a known value.
     """
     held, ranges = given.split()
-    before, earlier = holding(predictive, known)
+    law: Law
     length, neqs = predictive.mean.shape
     if impact is None:
         held = known + held
         movers = np.tile(np.eye(neqs), (length, 1, 1))
-        linear, shocks = holding(predictive, held)
-        shocks = shocks - earlier
+        law, shocks = (holding if ranges else _quickly)(predictive, held)
+        shocks = shocks - _quickly(predictive, known)[1]
     else:
         # Volatility rescales each series, and so the named shocks' impact on it.
         white = np.linalg.solve(
@@ -229,18 +241,17 @@ def scenario(
         basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
         movers = np.tile(basis, (length, 1, 1))
         movers[: known.steps.max(initial=-1) + 1] = 0
-        linear, shocks = _steered(before, held, predictive.roots @ movers)
-    law: Law = linear
+        before = holding(predictive, known)[0]
+        law, shocks = _steered(before, held, predictive.roots @ movers)
     if ranges:
-        drawn, more = _within(linear, held, ranges, movers, rng)
+        assert isinstance(law, Linear)
+        drawn, more = _within(law, held, ranges, movers, rng)
         exact = known + held if impact is not None else held
         law = Sampled(exact.exactly(drawn.mean), exact.exactly(drawn.paths))
         shocks = shocks + more
     if impact is None and isinstance(plain := law_of(predictive), Sampled):
         paths = _steered_paths(predictive, plain.paths, held, ranges, rng)
-        law = Sampled(
-            held.exactly(paths.mean(axis=0)) if ranges else linear.mean, paths
-        )
+        law = Sampled(held.exactly(paths.mean(axis=0)) if ranges else law.mean, paths)
     statistic = float(np.sum(shocks**2))
     count = len(given)
     dof = predictive.dof

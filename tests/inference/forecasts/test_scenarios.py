@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 from statsmodels_varshrink import Instrument, Recursive, ShrinkageVAR, Signs
+from statsmodels_varshrink.inference.forecasts import filtered, laws
 from tests.reference import kalman
 from tests.support import FITS, IMPACT, close, frame, structural
 
@@ -29,6 +30,44 @@ def test_with_known_coefficients_it_is_the_kalman_smoother(results):
     close(scenario.predicted_mean, mean[-4:])
     close(scenario.se_mean**2, variance[-4:])
     close(results.get_forecast(4, conditions=TABLE).predicted_mean, mean[-4:])
+
+
+LONG = {
+    "ols": lambda m, **k: m.fit(2, trend="ct", **k),
+    "robust": lambda m, **k: m.fit(2, cov_type="robust", **k),
+    "auto": lambda m, **k: m.fit_auto(70, maxlags=3, **k),
+    "auto_irf": lambda m, **k: m.fit_auto(70, target="irf", maxlags=3, **k),
+    "block": lambda m, **k: ShrinkageVAR(Y, exogenous_block="gdp").fit_ridge(2, **k),
+} | {name: FITS[name] for name in ("gls", "minnesota", "hierarchical", "smma")}
+
+
+@pytest.mark.parametrize("name", LONG)
+@pytest.mark.parametrize("volatility", ["constant", "varying"])
+def test_a_long_scenario_is_the_same_by_the_filter_and_in_dense_form(
+    name, volatility, monkeypatch
+):
+    ragged = Y.cumsum() * [1e4, 1, 1e-3] + 50
+    ragged.iloc[-2:, 0] = np.nan
+    results = LONG[name](ShrinkageVAR(ragged, missing="impute"), volatility=volatility)
+    table = results.get_forecast(70).predicted_mean[2:]
+    rng = np.random.default_rng(0)
+    table += (
+        0.1
+        * results.get_forecast(3).se_mean.to_numpy()[-1]
+        * rng.normal(size=table.shape)
+    )
+    table = table.where(rng.random(table.shape) < [0.05, 0.3, 0.9])
+    quick = results.get_forecast(70, conditions=table)
+    assert isinstance(quick.future.law, laws.Deferred)
+    monkeypatch.setattr(filtered, "_FEWEST_STEPS", 100)
+    dense = results.get_forecast(70, conditions=table)
+    assert isinstance(dense.future.law, laws.Linear)
+    units = dense.se_mean.max().to_numpy()
+    close(quick.predicted_mean / units, dense.predicted_mean / units)
+    close(quick.se_mean / units, dense.se_mean / units, 1e-6)
+    close(quick.shocks, dense.shocks, 1e-6)
+    close(quick.simulate(3, 0) / units, dense.simulate(3, 0) / units)
+    close(quick.diff().cov(), dense.diff().cov())
 
 
 @each_fit

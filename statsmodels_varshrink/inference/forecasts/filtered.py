@@ -1,0 +1,128 @@
+"""Long scenarios by the Kalman smoother, whose work grows only with the steps.
+
+A constant mix of VARs is one state-space model: the members' states, driven by the same
+shocks. Conditions on single cells are exact observations of it. The recursions are Durbin and
+Koopman's (2012, section 4.4). statsmodels' smoother takes one sample at a time, and here each
+direction of the coefficients' error is a sample of its own.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import block_diag
+
+from ...core import dynamics
+from ...core.held import Held
+from ...core.linalg import Array, whitener
+from .predictive import Predictive
+
+_FEWEST_STEPS = 60
+_SMALL_STATE = 100
+_MOST_ELEMENTS = 20_000_000
+# The smoother subtracts variances, and loses the digits of the share that is left.
+_LEAST_SHARE = 1e-6
+
+
+def _pays(predictive: Predictive, held: Held) -> bool:
+    fit = predictive.estimate.fit
+    steps, neqs = predictive.mean.shape
+    if steps < _FEWEST_STEPS or not 0 < len(held) == len(held.steps):
+        return False
+    if fit.continued().horizon is not None or not fit.lags:
+        return False
+    size = sum(member.equation.slopes.shape[-1] for member in fit.members)
+    columns = neqs * (neqs * fit.lags + predictive.terms.shape[1])
+    return (
+        all(member.sigma is None for member in fit.members)
+        and size**3 <= max(_SMALL_STATE**3, len(held) * steps * neqs**2 / 2)
+        and steps * neqs * columns <= _MOST_ELEMENTS
+    )
+
+
+class _System:
+    """x(t) = transition x(t-1) + entry u(t), and y(t) = reading x(t)."""
+
+    def __init__(self, predictive: Predictive):
+        fit = predictive.estimate.fit
+        slopes = [member.equation.slopes for member in fit.members]
+        self.transition = block_diag(*map(dynamics.companion, slopes))
+        self.entry = np.vstack([np.eye(*each.T.shape) for each in slopes])
+        self.reading = np.hstack(
+            [
+                fit.weight(m, 1)[0] * np.eye(*s.shape)
+                for m, s in zip(fit.members, slopes)
+            ]
+        )
+
+    def effects(self, inputs: Array) -> Array:
+        """The paths that these errors give, by step, variable and column."""
+        paths = np.empty_like(inputs)
+        state = np.zeros((len(self.entry), inputs.shape[-1]))
+        for path, errors in zip(paths, inputs):
+            state = self.transition @ state + self.entry @ errors
+            path[...] = self.reading @ state
+        return paths
+
+
+def _smoothed(
+    system: _System, roots: Array, seen: Array, values: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Given columns of ``values`` in the cells ``seen``: their means, and the first's shocks.
+
+    Then the cells' variances, given the earlier steps and given all.
+    """
+    move = system.transition
+    reading = system.reading
+    entries = system.entry @ roots
+    means = np.empty_like(values)
+    state = np.zeros((len(move), values.shape[-1]))
+    cov = np.zeros_like(move)
+    steps = []
+    for t, cells in enumerate(seen):
+        cov = cov + entries[t] @ entries[t].T
+        across = reading @ cov
+        means[t] = reading @ state
+        white = whitener(across[cells] @ reading[cells].T)
+        rows = white @ reading[cells]
+        surprises = white @ (values[t, cells] - means[t, cells])
+        gain = move @ (white @ across[cells]).T
+        onward = move - gain @ rows
+        state = move @ state + gain @ surprises
+        cov = onward @ cov @ onward.T
+        steps.append((across, rows, surprises, onward))
+    before = np.array([np.sum(step[0] * reading, axis=1) for step in steps])
+    after = before.copy()
+    shocks = np.empty(seen.shape)
+    pull = np.zeros_like(state)
+    information = np.zeros_like(move)
+    for t, (across, rows, surprises, onward) in reversed(list(enumerate(steps))):
+        pull = rows.T @ surprises + onward.T @ pull
+        information = rows.T @ rows + onward.T @ information @ onward
+        means[t] += across @ pull
+        after[t] -= np.sum(across @ information * across, axis=1)
+        shocks[t] = pull[:, 0] @ entries[t]
+    return means, shocks, before, after
+
+
+def filtered(predictive: Predictive, held: Held) -> tuple[Array, Array, Array] | None:
+    """A scenario's mean, variances and shocks; None where the dense form does better."""
+    if not _pays(predictive, held):
+        return None
+    system = _System(predictive)
+    steps, variables, levels = held.fixed
+    seen = np.zeros(predictive.mean.shape, dtype=bool)
+    seen[steps, variables] = True
+    gaps = np.zeros((*seen.shape, 1))
+    gaps[steps, variables, 0] = levels - predictive.mean[steps, variables]
+    errors = predictive.estimation_paths(system.effects)
+    try:
+        means, shocks, before, after = _smoothed(
+            system, predictive.roots, seen, np.concatenate([gaps, errors], axis=-1)
+        )
+    except np.linalg.LinAlgError:
+        return None
+    if not (seen | (after > _LEAST_SHARE * before)).all():
+        return None
+    variances = after + np.sum((errors - means[..., 1:]) ** 2, axis=-1)
+    mean = held.exactly(predictive.mean + means[..., 0])
+    return mean, np.where(seen, 0, variances), shocks
