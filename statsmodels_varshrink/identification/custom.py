@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core import dynamics
@@ -18,6 +17,7 @@ from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
+from ..inputs.schemes import by_variable
 from .scheme import Moments, PointRule, Scheme, shock_names
 
 _LOST = (
@@ -145,8 +145,7 @@ class CustomRule(PointRule):
     def _call(self, sigma: Array, slopes: Array) -> Array:
         assert self.func is not None
         given = self.func(sigma.copy(), dynamics.as_coefs(slopes).copy())
-        if isinstance(given, pd.DataFrame | pd.Series):
-            given = arguments.variable_rows(given, self.variables, "What func gives")
+        given = by_variable(given, self.variables, "What func gives")
         shape = len(sigma), len(self.names)
         matrix = np.asarray(given)
         if (*matrix.shape, 1)[: max(matrix.ndim, 2)] != shape or np.iscomplexobj(

@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..core.design import Design
 from ..core.linalg import Array, diagonal, whitener
@@ -15,6 +14,7 @@ from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Data, Labels
 from ..inputs.dataset import Dataset
+from ..inputs.schemes import regime_codes
 from .scheme import Moments, PointRule, Scheme, shock_names
 
 
@@ -43,22 +43,9 @@ class Heteroskedastic(Scheme):
 
     def bind(self, data: Dataset) -> HeteroskedasticRule:
         """Look up the dates in these data."""
-        given = self.regimes
-        if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
-            given = given.iloc[:, 0]
-        if (
-            not isinstance(given, pd.Series | np.ndarray | list | pd.Index)
-            or np.ndim(given) != 1
-        ):
-            raise ValueError(
-                "regimes must be one Series, with one of two values for each date."
-            )
-        codes, labels = pd.factorize(pd.Series(given))
-        numbers: Data = np.where(codes < 0, np.nan, codes)
-        if isinstance(given, pd.Series):
-            numbers = pd.Series(numbers, given.index)
+        numbers, labels = regime_codes(self.regimes)
         rows = data.timeline.one(numbers, "regimes")
-        found = pd.unique(rows[np.isfinite(rows)]).astype(int)
+        found = list(dict.fromkeys(rows[np.isfinite(rows)].astype(int).tolist()))
         if len(found) != 2:
             raise ValueError(
                 f"regimes must take two values in the sample, and takes {len(found)}. Use a "
@@ -72,7 +59,7 @@ class Heteroskedastic(Scheme):
             np.select([every == code for code in found], [0.0, 1.0], np.nan),
             tuple(
                 x if isinstance(x, str | int | float) else str(x)
-                for x in labels[found].tolist()
+                for x in (labels[code] for code in found)
             ),
         )
         return replace(rule, usual=rule.regime_of(self.regime))

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ..core.design import Design
 from ..core.limits import check_size
@@ -15,9 +14,9 @@ from ..core.linalg import Array, diagonal
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
 from ..exceptions import WeakIdentificationWarning, warn
-from ..inputs import arguments
 from ..inputs.aliases import ByVariable
 from ..inputs.dataset import Dataset
+from ..inputs.schemes import free_entries
 from .ab_model import ABModel, Point
 from .scheme import Moments, PointRule, Scheme
 from .shocks import cleaned
@@ -54,7 +53,9 @@ class ShortRun(Scheme):
     def bind(self, data: Dataset) -> ShortRunRule:
         """Look up the names in these data."""
         names = data.names
-        pattern = np.array([_pattern(self.A, names, "A"), _pattern(self.B, names, "B")])
+        pattern = np.array(
+            [free_entries(self.A, names, "A"), free_entries(self.B, names, "B")]
+        )
         count = int(np.isnan(pattern).sum())
         most = len(names) * (len(names) + 1) // 2
         if not count:
@@ -69,26 +70,6 @@ class ShortRun(Scheme):
             )
         check_size("The search", 400, count, count, cure="Use fewer free entries.")
         return ShortRunRule(tuple(names), tuple(range(len(names))), pattern)
-
-
-def _pattern(given: ByVariable | None, names: list[Hashable], name: str) -> Array:
-    if given is None:
-        return np.eye(len(names))
-    try:
-        table = pd.DataFrame(
-            given if isinstance(given, pd.DataFrame) else np.array(given, object)
-        )
-    except ValueError:
-        raise ValueError(
-            f"{name} must be a matrix with a row and a column per variable."
-        ) from None
-    free = table.isna() | table.isin(["E"])
-    values = table.astype(object).where(~free, 0)
-    if not isinstance(given, pd.DataFrame):
-        free = free.to_numpy()
-        values = values.to_numpy()
-    marks = arguments.square_matrix(free, names, name)
-    return np.where(marks, np.nan, arguments.square_matrix(values, names, name))
 
 
 @stored_as("short_run_rule")

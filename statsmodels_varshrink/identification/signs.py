@@ -7,16 +7,15 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.records import stored_as
 from ..inputs import arguments
-from ..inputs.aliases import Integers, Labels, Seed
+from ..inputs.aliases import Data, Integers, Labels, Seed
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
-from ..inputs.tables import flat_index
+from ..inputs.schemes import is_blank, sign_table
 from .scheme import Rule, Sampling, Scheme, shock_names
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}
@@ -65,7 +64,7 @@ class Signs(Scheme):
     >>> scheme = Signs({"monetary": tightening}, horizons=5, rng=0)
     """
 
-    restrictions: Mapping[Any, Mapping[Any, Any]] | pd.DataFrame | Array
+    restrictions: Mapping[Any, Mapping[Any, Any]] | Data
     _: KW_ONLY
     block: Labels = None
     horizons: Integers = 0
@@ -124,22 +123,14 @@ class Signs(Scheme):
 
 
 def _from_table(given: Any, variables: list[Hashable]) -> object:
-    """A table of signs as a mapping, without the shocks that it leaves wholly free."""
-    if isinstance(given, np.ndarray | list) and np.ndim(np.array(given, object)) == 2:
-        given = pd.DataFrame(np.array(given, object))
-        given.columns = list(shock_names(None, given.shape[1]))
-        if len(given) != len(variables):
-            raise ValueError(f"restrictions must have a row for each of {variables}.")
-        given.index = flat_index(variables)
-    if not isinstance(given, pd.DataFrame):
-        return given
-    if not given.index.isin(variables).any() and given.columns.isin(variables).all():
-        given = given.T
-    if given.index.has_duplicates or given.columns.has_duplicates:
-        raise ValueError("restrictions names a variable or a shock twice.")
-    return {
-        name: signs.to_dict() for name, signs in given.items() if signs.notna().any()
-    }
+    shape = (
+        np.shape(np.array(given, object))
+        if isinstance(given, np.ndarray | list)
+        else ()
+    )
+    return sign_table(
+        given, variables, shock_names(None, shape[1]) if len(shape) == 2 else ()
+    )
 
 
 def _block(given: Labels, variables: list[Hashable]) -> range:
@@ -229,7 +220,7 @@ def _cells(
     for key, value in given.items():
         variable = arguments.position(key, variables, f"restrictions of {shock!r}")
         where = f"{key!r} under {shock!r}"
-        if np.ndim(np.array(value, object)) == 0 and pd.isna(value):
+        if is_blank(value):
             continue
         many = isinstance(value, list) and not _is_pair(value)
         for item in value if many else [value]:
