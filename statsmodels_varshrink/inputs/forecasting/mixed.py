@@ -133,9 +133,9 @@ def _usable(data: Dataset) -> Dataset:
     )
     starts = _starts(y)
     reasons = np.full(len(ends), "", dtype=object)
-    reasons[len(y) - starts < min(_FEWEST_MONTHS, len(y) - np.median(starts))] = (
-        "have under five years without long gaps"
-    )
+    # The model starts with its last series, and needs more rows than series.
+    fewest = min(max(_FEWEST_MONTHS, 2 * len(ends)), int(len(y) - np.median(starts)))
+    reasons[len(y) - starts < fewest] = f"have under {fewest} months without long gaps"
     reasons[ends < len(y) - LONGEST_MONTHLY] = "end over a year before the others"
     kept = np.flatnonzero(reasons == "")
     rows = y[np.isfinite(y[:, kept]).all(axis=1)][:, kept]
