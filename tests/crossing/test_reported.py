@@ -246,7 +246,7 @@ def test_a_scenario_shows_what_it_holds_and_doubts_the_absurd():
     marks = scenario.plot(variables="tbilrate").axes[0].collections[-1]
     close(marks.get_offsets()[:, 1], [0.3, 0.35])
     levels = ShrinkageVAR(U.assign(infl=100 * np.log(macro()["cpi"]))).fit(4)
-    with pytest.warns(UsageWarning, match="'infl' at 3 in 2009Q4.*last value is 537"):
+    with pytest.warns(UsageWarning, match="infl at 3 in 2009Q4.*last value is 537"):
         levels.get_forecast(conditions={"infl": 3.0})
 
 

@@ -8,20 +8,25 @@ from tests.crossing.options import PAIRS, SCHEMES, case_of, cholesky_as_signs
 from tests.support import FITS, NAMES, close, saved
 
 ROWS = 150
-# The usual run gives each fit one pair, and each pair some fits.
-crossed = pytest.mark.parametrize(
-    ("name", "pair"),
-    [
-        pytest.param(
-            name,
-            pair,
-            id=f"{name}-{'+'.join(pair)}",
-            marks=() if i % len(PAIRS) == j else pytest.mark.long,
-        )
-        for i, name in enumerate(FITS)
-        for j, pair in enumerate(PAIRS)
-    ],
-)
+
+
+def crossed(names):
+    """The usual run gives each pair one name, and the long run all the others."""
+    return pytest.mark.parametrize(
+        ("name", "pair"),
+        [
+            pytest.param(
+                name,
+                pair,
+                id=f"{name}-{'+'.join(pair)}",
+                marks=() if j % len(names) == i else pytest.mark.long,
+            )
+            for i, name in enumerate(names)
+            for j, pair in enumerate(PAIRS)
+        ],
+    )
+
+
 pytestmark = pytest.mark.filterwarnings(
     "ignore::statsmodels_varshrink.FewEventsWarning"
 )
@@ -31,8 +36,8 @@ def forecast(results, case, steps, **options):
     return results.get_forecast(steps, case.model.get("exog"), **options)
 
 
-def refit_and_fresh_fit(fit, case, y, fresh):
-    old = load(saved(fit(case.on(y[:-12]), **case.fit)))
+def refit_and_fresh_fit(fit, case, y, fresh, keep=lambda x: load(saved(x))):
+    old = keep(fit(case.on(y[:-12]), **case.fit))
     new = old.append(y[-12:], case.model.get("exog"), refit=True)
     close(forecast(new, case, 3).conf_int(), forecast(fresh, case, 3).conf_int(), 1e-6)
     close(*(r.irf(3).conf_int(orth=True) for r in (new, fresh)), 1e-6)
@@ -84,7 +89,7 @@ def short_and_long_forecast(fit, case, y):
     close(short.se_mean, long.se_mean[:1])
 
 
-@crossed
+@crossed(FITS)
 def test_every_fit(name, pair):
     case = case_of(pair, ROWS)
     y = case.y[:-5]
@@ -105,15 +110,17 @@ def test_every_fit(name, pair):
 
 
 @pytest.mark.filterwarnings("ignore::statsmodels_varshrink.WeakInstrumentWarning")
-@pytest.mark.parametrize("pair", PAIRS, ids="+".join)
-@pytest.mark.parametrize("scheme", [name for name in SCHEMES if name != "signs"])
-def test_every_scheme_as_a_criterions_impact(scheme, pair):
+@crossed([name for name in SCHEMES if name != "signs"])
+def test_every_scheme_as_a_criterions_impact(name, pair):
     case = case_of(pair, ROWS)
     y = case.y[:-5]
 
     def fit(model, **options):
         return model.select_irf(
-            3, 2, impact=SCHEMES[scheme](case), average=True, **options
+            3, 2, impact=SCHEMES[name](case), average=True, **options
         )
 
-    refit_and_fresh_fit(fit, case, y, fit(case.on(y), **case.fit))
+    kept = (
+        {"keep": lambda x: x} if name == "custom" else {}
+    )  # No file holds a function.
+    refit_and_fresh_fit(fit, case, y, fit(case.on(y), **case.fit), **kept)
