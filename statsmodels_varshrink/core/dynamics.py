@@ -18,10 +18,10 @@ def _recursion(slopes: Array, state: Array, steps: int, inputs: Array | None) ->
     stack[..., steps * neqs :, :] = state
     for step in range(steps):
         top = (steps - step) * neqs
-        value = slopes @ stack[..., top : top + width, :]
+        value = stack[..., top - neqs : top, :]
+        np.matmul(slopes, stack[..., top : top + width, :], out=value)
         if inputs is not None:
             value += inputs[..., step, :, :]
-        stack[..., top - neqs : top, :] = value
     return stack
 
 
@@ -38,10 +38,18 @@ def run(slopes: Array, state: Array, steps: int, inputs: Array | None = None) ->
     >>> run(np.array([[0.5, 0.25]]), np.array([[4.0], [8.0]]), 3).ravel().tolist()
     [4.0, 3.0, 2.5]
     """
-    neqs = slopes.shape[-2]
-    values = _recursion(slopes, state, steps, inputs)[..., : steps * neqs, :]
-    shape = (*values.shape[:-2], steps, neqs, state.shape[-1])
-    return values.reshape(shape)[..., ::-1, :, :]
+    return continued(slopes, state, steps, inputs)[0]
+
+
+def continued(
+    slopes: Array, state: Array, steps: int, inputs: Array | None = None
+) -> tuple[Array, Array]:
+    """The values of ``run``, and the state from which to go on."""
+    neqs, width = slopes.shape[-2:]
+    stack = _recursion(slopes, state, steps, inputs)
+    shape = (*stack.shape[:-2], steps, neqs, state.shape[-1])
+    values = stack[..., : steps * neqs, :].reshape(shape)
+    return values[..., ::-1, :, :], stack[..., :width, :].copy()
 
 
 def states(
@@ -68,16 +76,10 @@ def responses(slopes: Array, impact: Array, periods: int) -> Array:
     return np.concatenate([first, later], axis=-3)
 
 
-def iterate(slopes: Array, ma_only: bool = False) -> Iterator[Array]:
-    """Psi(1), Psi(2), ... without end; with ``ma_only``, their first K columns."""
+def iterate(slopes: Array) -> Iterator[Array]:
+    """Psi(1), Psi(2), ... without end."""
     neqs = slopes.shape[-2]
     psi = slopes
-    state = np.eye(slopes.shape[-1], neqs)
-    while ma_only:
-        lags = slopes.shape[-1] // neqs
-        stack = _recursion(slopes, state, lags, None)
-        yield from (stack[..., i * neqs : (i + 1) * neqs, :] for i in range(lags)[::-1])
-        state = stack[..., : lags * neqs, :]
     while True:
         yield psi
         earlier = psi

@@ -8,7 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .linalg import Array, independent_columns, triangular_factor, triangular_inverse
+from .linalg import (
+    Array,
+    above_diagonal,
+    independent_columns,
+    triangular_factor,
+    triangular_inverse,
+)
 from .records import stored_as
 from .zeros import Holding
 
@@ -163,9 +169,8 @@ class Regression:
     def _from_basis(self) -> Array:
         """Maps coordinates in ``basis`` to coefficients on ``terms``."""
         inverse = np.zeros((len(self.kept), self.rank))
-        inverse[self.kept] = triangular_inverse(
-            np.triu(self.basis.T @ self.terms[:, self.kept])
-        )
+        loadings = (self.basis.T @ self.terms)[:, self.kept]
+        inverse[self.kept] = triangular_inverse(loadings * above_diagonal(self.rank))
         return inverse
 
     @cached_property

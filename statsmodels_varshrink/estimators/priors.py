@@ -97,13 +97,20 @@ class PriorMoments:
     precision: Array
     _powers: dict[int, Array] = field(default_factory=dict)
 
-    def mean(self, horizon: int, width: int) -> Array:
-        """The prior mean of Psi(horizon), on ``width`` regressors."""
+    def _power(self, horizon: int) -> Array:
         if horizon not in self._powers:
             self._powers[horizon] = np.linalg.matrix_power(self.first_lag, horizon)
-        mean = np.zeros((*self.first_lag.shape[:-1], width))
-        mean[..., : mean.shape[-2]] = self._powers[horizon]
-        return mean
+        return self._powers[horizon]
+
+    def means(self, horizons: list[int], width: int) -> Array:
+        """The prior mean of Psi at each horizon, on ``width`` regressors."""
+        means = np.zeros((len(horizons), *self.first_lag.shape[:-1], width))
+        means[..., : means.shape[-2]] = [self._power(h) for h in horizons]
+        return means
+
+    def mean(self, horizon: int, width: int) -> Array:
+        """That at one horizon."""
+        return self.means([horizon], width)[0]
 
 
 def autoregressions(design: Design, lags: int) -> tuple[Array, Array]:

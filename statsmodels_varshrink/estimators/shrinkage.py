@@ -82,15 +82,15 @@ class Shrinkage(Candidate):
         return Gain.of_slopes(regression, equation_selectors(design.neqs, 1), inverse)
 
 
-def _spectra(roots: Array) -> tuple[Array, Array, Array]:
-    """Singular value decompositions U, s, V of a stack of square matrices."""
-    values, right = np.linalg.eigh(roots.mT @ roots)
+def _spectra(roots: Array, targets: Array) -> tuple[Array, Array, Array]:
+    """Of the singular value decompositions U s V' of a stack: targets U, s and V."""
+    values, right = np.linalg.eigh(np.ascontiguousarray(roots.mT) @ roots)
     if (values[:, 0] > 1e-6 * values[:, -1]).all():
         singular = np.sqrt(values)
-        return roots @ right / singular[:, None, :], singular, right
+        return targets @ roots @ right / singular[:, None, :], singular, right
     # Twice as slow, but it keeps the digits that levels data lose when squared.
     left, singular, right = np.linalg.svd(roots)
-    return left, singular, right.mT
+    return targets @ left, singular, right.mT
 
 
 class ShrinkagePath:
@@ -127,31 +127,31 @@ class ShrinkagePath:
         roots = np.array(
             [regression.root[:width, :width] for regression in regressions]
         )
-        left, singular, right = _spectra(roots / scale)
-        self.mean = np.array([prior.mean(r.horizon, width) for r in regressions])
-        self.eigenvalues = singular**2
-        self.basis = right / scale[:, None]
+        self.mean = prior.means([r.horizon for r in regressions], width)
         rotated = np.array([regression.rotated[:width] for regression in regressions])
-        self._explained = (rotated.mT - self.mean @ roots.mT) @ left
+        targets = rotated.mT - self.mean @ roots.mT
+        roots /= scale
+        self._explained, singular, self.basis = _spectra(roots, targets)
+        self.eigenvalues = singular**2
+        self.basis /= scale[:, None]
         self.surprise = self._explained * singular[:, None, :]
 
     def weights(self, penalties: Array) -> Array:
         """1 / (eigenvalues + penalty), shape (regression, penalty, regressor)."""
-        return 1 / (self.eigenvalues[:, None, :] + penalties[:, None])
+        sums = self.eigenvalues[:, None, :] + penalties[:, None]
+        return np.reciprocal(sums, out=sums)
 
     def slopes(self, penalties: Array) -> Array:
         """The first regression's estimates, shape (penalty, equation, regressor)."""
-        shrunk = self.surprise[0] * self.weights(penalties)[0, :, None, :]
+        shrunk = self.surprise[0] * (
+            1 / (self.eigenvalues[0] + penalties[:, None, None])
+        )
         return self.mean[0] + shrunk @ self.basis[0].T
 
-    def traces(self, kernels: Array, penalties: Array) -> Array:
-        """tr(Q kernel), shape (regression, penalty)."""
+    def diagonals(self, kernels: Array) -> Array:
+        """With ``weights``, tr(Q kernel) is a dot product: shape (regression, regressor)."""
         product = kernels[:, : self.width, : self.width] @ self.basis
-        return np.einsum(
-            "hlj,hj->hl",
-            self.weights(penalties),
-            np.einsum("hij,hij->hj", self.basis, product),
-        )
+        return np.einsum("hij,hij->hj", self.basis, product)
 
     def mdd(self, penalties: Array) -> Array:
         """For the first regression, -2 log MDD at each penalty less that at infinity.

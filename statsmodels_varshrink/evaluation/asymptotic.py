@@ -11,7 +11,7 @@ from ..core.linalg import Array
 from ..estimators.priors import Prior, lag_precision
 from ..inputs import arguments
 from ..inputs.aliases import ByVariable, Impact, Integers, Target
-from ..selection.grid import ESTIMATORS, Grid
+from ..selection.grids.grid import ESTIMATORS, Grid
 from ..selection.risk import Loss
 from .process import Process, lag_stack
 

@@ -80,17 +80,16 @@ def _warn_if_events(estimate: Estimate) -> None:
     """A series that seldom leaves one value, such as a narrative shock, under robust errors."""
     is_robust = estimate.covariance.cov_type == "robust" or estimate.fit.has_direct
     sample = estimate.design.sample
-    for name, series in zip(sample.names, sample.y.T) if is_robust else ():
-        moves = series - np.median(series)
-        if (
-            np.mean(moves == 0) > 0.8
-            and (count := few_events(moves, series)) is not None
-        ):
+    if not is_robust:
+        return
+    gaps = sample.y - np.sort(sample.y, axis=0)[len(sample.y) // 2]
+    for j in np.flatnonzero(np.mean(gaps == 0, axis=0) > 0.8):
+        if (count := few_events(gaps[:, j], sample.y[:, j])) is not None:
             cure = (
                 "Use a VAR with its default errors, or local_projections(..., "
                 "cov_type='homoskedastic')."
             )
-            warn_of_events(count, name, cure)
+            warn_of_events(count, sample.names[j], cure)
 
 
 def _warn_if_doubtful(estimate: Estimate) -> None:

@@ -19,7 +19,6 @@ from ..core.linalg import Array, square_root, whitener
 from ..core.records import stored_as
 from ..estimators.candidate import Gain
 from ..estimators.mixture import Fit
-from ..estimators.shrinkage import ShrinkagePath
 from ..inputs import arguments
 from ..inputs.aliases import ByVariable, Impact
 
@@ -87,6 +86,8 @@ class Risk:
         )
         self.ma = dynamics.ma_matrices(self.slopes, horizon - 1)
         self.powers = dynamics.states(self.slopes, np.eye(design.width), horizon)
+        self.is_irf = loss.criterion == "irfc"
+        self.columns = design.neqs if self.is_irf else design.width
         self.products = self.weighted_products(np.eye(design.neqs), np.ones(1))
 
     def weighted_products(self, left: Array, weights: Array) -> Array:
@@ -103,11 +104,9 @@ class HorizonRisk:
         self.risk = risk
         self.horizon = horizon
         self.regression = risk.design.free.regression(horizon)
-        irf = risk.loss.criterion == "irfc"
-        self.norm = risk.impact if irf else self.regression.root.T
-        self.columns = len(self.norm)
-        self._scaled = self.norm * np.sqrt(self.regression.rows)
-        self._benchmark = self.regression.ols[:, : self.columns]
+        self.norm = risk.impact if risk.is_irf else self.regression.root.T
+        self.columns = risk.columns
+        self.benchmark = self.regression.ols[:, : self.columns]
 
     @property
     def offset(self) -> float:
@@ -117,71 +116,76 @@ class HorizonRisk:
         return float(np.sum((self.regression.residual_root @ self.risk.root.T) ** 2))
 
     def features(self, psi: Array) -> Array:
-        """Rows whose squared norms are T_h tr(W D B D'), for a stack of Psi."""
-        gaps = psi[..., : self.columns] - self._benchmark
-        scaled = (gaps.reshape(-1, self.columns) @ self._scaled).reshape(
-            *psi.shape[:2], -1
+        """A row whose squared norm is T_h tr(W D B D'), with D the gap to the benchmark."""
+        gap = psi[:, : self.columns] - self.benchmark
+        return (self.risk.root @ gap @ self.norm).ravel() * np.sqrt(
+            self.regression.rows
         )
-        return (self.risk.root @ scaled).reshape(len(psi), -1)
-
-    def path_features(self, path: ShrinkagePath, number: int, weights: Array) -> Array:
-        """``features`` of a path's direct estimates, which are linear in its weights."""
-        used = min(path.width, self.columns)
-        gap = (
-            self.regression.pad(path.mean[number])[:, : self.columns] - self._benchmark
-        )
-        left = (self.risk.root @ path.surprise[number]).T
-        right = path.basis[number, :used].T @ self._scaled[:used]
-        steps = (left[:, :, None] * right[:, None, :]).reshape(path.width, -1)
-        return weights @ steps + (self.risk.root @ gap @ self._scaled).ravel()
-
-    def kernel(self, direct: bool, products: Array | None = None) -> Array:
-        """The matrix A in pen = tr(Q A).
-
-        With c[i, j] = tr(W Phi_i Sigma Phi_j') for i, j < h, and Gamma_d = F^d Gamma::
-
-            iterated:  A = sum_ij c[i, j] F^(h-1-j) B F^(h-1-i)'
-            direct:    A = B Gamma^-1 sum_ij c[i, j] Gamma_(i-j)
-
-        Examples
-        --------
-        For PC and an AR(1) at h = 2, least squares' penalty A / Gamma is 4 rho^2 if
-        iterated, and 1 + 3 rho^2 if direct. This sample has rho = 0.5:
-
-        >>> from statsmodels_varshrink.core.design import Sample
-        >>> y = np.array([[1.0], [1], [0], [0], [0]])
-        >>> design = Design(Sample(y, np.empty((5, 0)), "n", ("y",)), 1)
-        >>> at = HorizonRisk(Risk(design, Loss("pc"), 2), 2)
-        >>> gamma = at.regression.root.item() ** 2
-        >>> [round(at.kernel(direct).item() / gamma, 6) for direct in (False, True)]
-        [1.0, 1.75]
-        """
-        h = self.horizon
-        powers = self.risk.powers[: self.horizon]
-        c = (self.risk.products if products is None else products)[:h, :h]
-        if not direct:
-            paths = powers[::-1, :, : self.columns] @ self.norm
-            mixed = (c @ paths.reshape(h, -1)).reshape(paths.shape)
-            return np.tensordot(paths, mixed, axes=((0, 2), (0, 2)))
-        # Whitened by the root of Gamma, the autocovariances are powers of one matrix.
-        root = self.regression.root
-        inverse = self.regression.root_inverse
-        gaps = np.subtract.outer(np.arange(h), np.arange(h))
-        sums = np.bincount(np.abs(gaps).ravel(), c.ravel()) / 2
-        lagged = inverse.T @ (sums @ powers.reshape(h, -1)).reshape(root.shape) @ root.T
-        kernel = np.zeros_like(root)
-        kernel[: self.columns] = self.norm @ (
-            self.norm.T @ inverse[: self.columns] @ (lagged + lagged.T) @ root
-        )
-        return kernel
 
     def penalty(self, gain: Gain, direct: bool, weights: Array, width: int) -> float:
         """Pen of any estimator with ``width`` slopes, weighted by variable in a mix."""
         total = 0.0
         for left, right in zip(gain.left, gain.right[:, -width:, -width:]):
-            kernel = self.kernel(direct, self.risk.weighted_products(left, weights))
+            kernel = kernels(
+                [self], direct, self.risk.weighted_products(left, weights)
+            )[0]
             total += np.sum(right.T * kernel[:width, :width])
         return float(total)
+
+
+def kernels(risks: Sequence[HorizonRisk], direct: bool, products: Array) -> Array:
+    """The matrix A in pen = tr(Q A), at each of some rising horizons.
+
+    With the products c[i, j] = tr(W Phi_i Sigma Phi_j') for i, j < h, and
+    Gamma_d = F^d Gamma::
+
+        iterated:  A = sum_ij c[i, j] F^(h-1-j) B F^(h-1-i)'
+        direct:    A = B Gamma^-1 sum_ij c[i, j] Gamma_(i-j)
+
+    Examples
+    --------
+    For PC and an AR(1) at h = 2, least squares' penalty A / Gamma is 4 rho^2 if
+    iterated, and 1 + 3 rho^2 if direct. This sample has rho = 0.5:
+
+    >>> from statsmodels_varshrink.core.design import Sample
+    >>> y = np.array([[1.0], [1], [0], [0], [0]])
+    >>> risk = Risk(Design(Sample(y, np.empty((5, 0)), "n", ("y",)), 1), Loss("pc"), 2)
+    >>> at = HorizonRisk(risk, 2)
+    >>> both = [kernels([at], direct, risk.products).item() for direct in (False, True)]
+    >>> (both / at.regression.root[0] ** 2).round(6).tolist()
+    [1.0, 1.75]
+    """
+    risk = risks[0].risk
+    last = risks[-1].horizon
+    width = risk.design.width
+    found = np.zeros((len(risks), width, width))
+    if not direct:
+        paths = None
+        for kernel, at in zip(found, risks):
+            h = at.horizon
+            if paths is None or not risk.is_irf:
+                paths = at.norm.T @ risk.powers[:last, :, : risk.columns].mT
+            mixed = products[h - 1 :: -1, h - 1 :: -1] @ paths[:h].reshape(h, -1)
+            np.matmul(
+                paths[:h].reshape(-1, width).T, mixed.reshape(-1, width), out=kernel
+            )
+        return found
+    # Row h - 1 of this holds the sums of c[i, i - d] over i < h.
+    later, lags = np.tril_indices(last)
+    sums = np.zeros((last, last))
+    sums[later, lags] = (products + products.T)[later, later - lags] / (
+        2 + 2 * (lags == 0)
+    )
+    sums = sums.cumsum(axis=0)[[at.horizon - 1 for at in risks]]
+    lagged = (sums @ risk.powers[:last].reshape(last, -1)).reshape(found.shape)
+    # Whitened by the root of Gamma, the autocovariances are powers of one matrix.
+    root = np.array([at.regression.root for at in risks])
+    inverse = np.array([at.regression.root_inverse for at in risks])
+    norm = np.array([at.norm for at in risks])
+    white = norm.mT @ inverse[:, : risk.columns]
+    both = white @ inverse.mT @ lagged @ root.mT + white @ root @ lagged.mT @ inverse
+    found[:, : risk.columns] = norm @ (both @ root)
+    return found
 
 
 def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
@@ -209,5 +213,5 @@ def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
                 gain = candidate.gain(design, h)
                 width = design.neqs * candidate.lags
                 penalty += at.penalty(gain, candidate.direct, weight[:, 0], width)
-        values[h - 1] = np.sum(at.features(psi[None]) ** 2) + 2 * penalty + at.offset
+        values[h - 1] = np.sum(at.features(psi) ** 2) + 2 * penalty + at.offset
     return values

@@ -17,7 +17,7 @@ _OPTIONS = {"show_progress": False, "maxiters": 30, "abstol": 1e-4, "reltol": 1e
 def vertex_values(features: Array, penalties: Array) -> Array:
     """The criterion of each candidate alone; infinite where it overflowed."""
     with np.errstate(over="ignore", invalid="ignore"):
-        values = np.einsum("ij,ij->i", features, features) + 2 * penalties
+        values = np.einsum("...j,...j->...", features, features) + 2 * penalties
     return np.where(np.isnan(values), np.inf, values)
 
 

@@ -16,7 +16,8 @@ def test_iterating():
     close(dynamics.ma_matrices(SLOPES, 6), POWERS[:, :3, :3])
     close(dynamics.states(SLOPES, np.eye(6), 7), POWERS)
     close(list(itertools.islice(dynamics.iterate(SLOPES), 6)), POWERS[1:, :3])
-    close(list(itertools.islice(dynamics.iterate(SLOPES, True), 6)), POWERS[1:, :3, :3])
+    first, state = dynamics.continued(SLOPES, POWERS[0, :, :3], 2)
+    close([*first, *dynamics.run(SLOPES, state, 4)], POWERS[1:, :3, :3])
 
 
 def test_the_jacobian_of_responses():

@@ -18,8 +18,8 @@ from ...estimators.report import Report
 from ...estimators.ridge import Ridge
 from ...estimators.shrinkage import Shrinkage
 from ...inputs.aliases import Target
-from ..grid import Grid
-from ..grid_search import GridSearch
+from ..grids.grid import Grid
+from ..grids.grid_search import GridSearch
 from ..hyperprior import Hierarchical, read_hyper
 from ..minnesota import minnesota_penalty
 from ..risk import Loss

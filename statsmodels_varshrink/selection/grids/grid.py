@@ -9,20 +9,22 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core import dynamics
-from ..core.design import Design
-from ..core.limits import check_size
-from ..core.linalg import Array
-from ..core.records import stored_as
-from ..estimators.priors import Prior, prior_moments
-from ..estimators.shrinkage import DEFAULT_PENALTIES, Shrinkage, ShrinkagePath
-from ..inputs import arguments
-from ..inputs.aliases import Integers
-from .risk import HorizonRisk, Loss, Risk
+from ...core.design import Design
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ...core.records import stored_as
+from ...estimators.priors import Prior, prior_moments
+from ...estimators.shrinkage import DEFAULT_PENALTIES, Shrinkage, ShrinkagePath
+from ...inputs import arguments
+from ...inputs.aliases import Integers
+from ..risk import Loss, Risk
+from ..simplex import vertex_values
+from .path_risk import Iteration, Scores
 
 Estimator = Literal["mle", "lfe"]
 Estimators = Estimator | Iterable[Estimator]
 ESTIMATORS: tuple[Estimator, ...] = get_args(Estimator)
+_BATCH_ELEMENTS = 500_000
 
 
 @stored_as("grid")
@@ -87,44 +89,42 @@ class Grid:
         prior = prior_moments(design, self.prior)
         return [ShrinkagePath(regressions, prior, lags) for lags in self.lags]
 
+    def _scored(
+        self, design: Design, loss: Loss, horizons: range
+    ) -> Iterator[tuple[Iterator[Array], Array, Array]]:
+        """For runs of horizons: each path's features, all the penalties, and the offsets."""
+        risk = Risk(design, loss, horizons[-1])
+        penalties = np.array(self.penalties)
+        first = self.paths(design, [1]) if horizons[0] > 1 else None
+        size = len(self.lags) * len(penalties) * design.neqs * risk.columns
+        length = max(1, _BATCH_ELEMENTS // size)
+        iterations: list[Iteration] = []
+        for start in range(0, len(horizons), length):
+            run = horizons[start : start + length]
+            scores = Scores(risk, run, self.paths(design, run), penalties)
+            iterations = iterations or [
+                Iteration(risk, path.slopes(penalties))
+                for path in first or scores.paths
+            ]
+            kinds = [estimator == "lfe" for estimator in self.estimators]
+            yield (
+                scores.features(kinds, iterations),
+                np.hstack([scores.penalties(direct) for direct in kinds]),
+                scores.offsets,
+            )
+
     def problems(
-        self, design: Design, loss: Loss, horizons: Sequence[int]
+        self, design: Design, loss: Loss, horizons: range
     ) -> Iterator[tuple[Array, Array, float]]:
         """For each horizon, in rising order: features, penalties and the offset."""
-        risk = Risk(design, loss, horizons[-1])
-        grid = np.array(self.penalties)
-        risks = [HorizonRisk(risk, h) for h in horizons]
-        paths = self.paths(design, horizons)
-        first = paths if horizons[0] == 1 else self.paths(design, [1])
-        one_step = np.concatenate(
-            [design.regression().pad(p.slopes(grid)) for p in first]
-        )
-        iterations = enumerate(dynamics.iterate(one_step, loss.criterion == "irfc"), 1)
-        weights = [path.weights(grid) for path in paths]
-        traces = []
-        for estimator in self.estimators:
-            kernels = np.array(
-                [at.kernel(estimator == "lfe" and at.horizon > 1) for at in risks]
-            )
-            traces += [path.traces(kernels, grid) for path in paths]
-        for number, (at, penalties) in enumerate(zip(risks, np.hstack(traces))):
-            features = []
-            # An explosive candidate may overflow, which rules it out.
-            with np.errstate(over="ignore", invalid="ignore"):
-                if "mle" in self.estimators or at.horizon == 1:
-                    features.append(
-                        at.features(
-                            next(psi for h, psi in iterations if h == at.horizon)
-                        )
-                    )
-            if at.horizon == 1:
-                features *= len(self.estimators)
-            elif "lfe" in self.estimators:
-                features += [
-                    at.path_features(p, number, w[number])
-                    for p, w in zip(paths, weights)
-                ]
-            yield np.concatenate(features), penalties, at.offset
+        for parts, penalties, offsets in self._scored(design, loss, horizons):
+            yield from zip(np.concatenate(list(parts), axis=1), penalties, offsets)
+
+    def values(self, design: Design, loss: Loss, horizons: range) -> Iterator[Array]:
+        """For each horizon, the criterion of each candidate alone."""
+        for parts, penalties, offsets in self._scored(design, loss, horizons):
+            fits = np.hstack([vertex_values(part, np.zeros(1)) for part in parts])
+            yield from fits + 2 * penalties + offsets[:, None]
 
     def mdd(self, design: Design, horizon: int) -> Array:
         """The MDD criterion of the one estimator's candidates."""

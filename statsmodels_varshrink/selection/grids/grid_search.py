@@ -8,21 +8,21 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.design import Design
-from ..core.limits import check_size
-from ..core.linalg import Array
-from ..core.progress import progress_bar
-from ..core.records import stored_as
-from ..estimators.mixture import Fit, SigmaSource, mix, single
-from ..estimators.priors import Prior, prior_moments
-from ..estimators.procedure import Kind, Procedure
-from ..estimators.report import Report, Search, Tuning
-from ..estimators.shrinkage import Shrinkage
-from ..inputs import arguments
-from .cross_validation import CrossValidation, Folds
+from ...core.design import Design
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ...core.progress import counted, progress_bar
+from ...core.records import stored_as
+from ...estimators.mixture import Fit, SigmaSource, mix, single
+from ...estimators.priors import Prior, prior_moments
+from ...estimators.procedure import Kind, Procedure
+from ...estimators.report import Report, Search, Tuning
+from ...estimators.shrinkage import Shrinkage
+from ...inputs import arguments
+from ..cross_validation import CrossValidation, Folds
+from ..risk import NAMES, Loss
+from ..simplex import best_vertex, pooled, simplex_weights, vertex, vertex_values
 from .grid import Grid
-from .risk import NAMES, Loss
-from .simplex import best_vertex, choose, pooled, simplex_weights, vertex, vertex_values
 
 
 def _sigma_source(design: Design) -> SigmaSource:
@@ -89,30 +89,33 @@ class GridSearch(_Scored):
     def weigh(self, design: Design) -> tuple[Array, Array]:
         """Weights and criterion values, each of shape (horizon, 1, candidate)."""
         horizons = range(1, self.horizon + 1)
+        if self.average and self.loss.criterion != "mdd":
+            return self._averaged(design, horizons)
+        rows = (
+            (self.grid.mdd(design, h) for h in horizons)
+            if self.loss.criterion == "mdd"
+            else self.grid.values(design, self.loss, horizons)
+        )
+        values = np.array(counted(rows, self.horizon, "Horizons"))
+        scored = [values.sum(axis=0)] * self.horizon if self.pooled else values
+        return np.array([vertex(row) for row in scored])[:, None], values[:, None]
+
+    def _averaged(self, design: Design, horizons: range) -> tuple[Array, Array]:
         weights: list[Array] = []
         values = []
         kept = []
-        if self.loss.criterion == "mdd":
-            values = [self.grid.mdd(design, h) for h in horizons]
-            weights = [vertex(row) for row in values]
-        else:
-            problems = self.grid.problems(design, self.loss, horizons)
-            with progress_bar(self.horizon, "Horizons") as advance:
-                for features, penalties, offset in problems:
-                    values.append(vertex_values(features, penalties) + offset)
-                    if not self.pooled:
-                        start = weights[-1] if weights else None
-                        weights.append(choose(features, penalties, self.average, start))
-                    elif self.average:
-                        kept.append((features, penalties))
-                    advance(1)
+        problems = self.grid.problems(design, self.loss, horizons)
+        with progress_bar(self.horizon, "Horizons") as advance:
+            for features, penalties, offset in problems:
+                values.append(vertex_values(features, penalties) + offset)
+                if self.pooled:
+                    kept.append((features, penalties))
+                else:
+                    start = weights[-1] if weights else None
+                    weights.append(simplex_weights(features, penalties, start))
+                advance(1)
         if self.pooled:
-            best = (
-                simplex_weights(*pooled(kept))
-                if kept
-                else vertex(np.sum(values, axis=0))
-            )
-            weights = [best] * self.horizon
+            weights = [simplex_weights(*pooled(kept))] * self.horizon
         return np.array(weights)[:, None], np.array(values)[:, None]
 
     def run(self, design: Design) -> Fit:
@@ -224,9 +227,9 @@ class IteratedPenalty(_Scored):
             return np.array(
                 [folds.loss(value * shape) for value in self.grid.penalties]
             )
-        problems = self.grid.problems(design, loss, [self.horizon])
-        features, penalties, offset = next(problems)
-        return vertex_values(features, penalties) + offset
+        return next(
+            self.grid.values(design, loss, range(self.horizon, self.horizon + 1))
+        )
 
     def run(self, design: Design) -> Fit:
         """Choose the penalty, and estimate."""

@@ -1,0 +1,1 @@
+"""The search over estimators, lags and penalties of González-Casasús and Schorfheide."""
