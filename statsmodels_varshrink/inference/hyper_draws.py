@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import expit, log_expit, logit, softmax
 from statsmodels.tools.numdiff import approx_hess3
 from statsmodels.tsa.stattools import acf
 
@@ -52,6 +52,10 @@ class _Target:
     def holds(self, logs: Array) -> Array:
         """Whether each point lies within the bounds."""
         return ((self.low <= logs) & (logs <= self.high)).all(axis=-1)
+
+    def from_logits(self, logits: Array) -> Array:
+        """The points that lie so far between the bounds."""
+        return self.low + (self.high - self.low) * expit(logits)
 
     def guess(self, logs: Array) -> float:
         """The quadratic approximation, up to a constant."""
@@ -138,16 +142,13 @@ def _metropolis(
 def _proposed(
     target: _Target, centre: Array, root: Array, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """Draws from a Student's law, and the log of the target's density over theirs."""
+    """Student's draws of logits, and the log of the target's density over theirs."""
     steps = rng.standard_normal((count, len(centre)))
     steps /= np.sqrt(rng.chisquare(_TAILS, (count, 1)) / _TAILS)
     points = centre + steps @ root.T
-    inside = target.holds(points)
-    logs = (_TAILS + len(centre)) / 2 * np.log1p((steps**2).sum(axis=1) / _TAILS)
-    logs[~inside] = -np.inf
-    if inside.any():
-        logs[inside] += target(points[inside])
-    return points, logs
+    tails = (_TAILS + len(centre)) / 2 * np.log1p((steps**2).sum(axis=1) / _TAILS)
+    jacobian = np.sum(log_expit(points) + log_expit(-points), axis=1)
+    return points, target(target.from_logits(points)) + jacobian + tails
 
 
 def _independence(
@@ -156,9 +157,13 @@ def _independence(
     """Tierney's (1994) independence chain, and its acceptance rate.
 
     The proposal has the posterior's mean and covariance, by rounds of importance sampling.
+    It is on the logits, where a posterior that piles up at a bound is closer to normal.
     """
-    centre = target.mode
-    root = 1.5 * target.root
+    width = target.high - target.low
+    place = np.clip((target.mode - target.low) / width, 0.02, 0.98)
+    centre = logit(place)
+    root = 1.5 * target.root / (width * place * (1 - place))[:, None]
+    root /= np.maximum(np.linalg.norm(root, axis=1, keepdims=True) / 2, 1)
     for _ in range(3):
         points, logs = _proposed(target, centre, root, _TRIALS, rng)
         weights = softmax(logs)
@@ -177,7 +182,7 @@ def _independence(
     held = [rng.choice(_TRIALS, p=softmax(logs[:_TRIALS]))]
     for i, fall in enumerate(rng.exponential(size=count), _TRIALS):
         held.append(i if logs[i] - logs[held[-1]] > -fall else held[-1])
-    return points[held[1:]], float(np.mean(np.diff(held) != 0))
+    return target.from_logits(points[held[1:]]), float(np.mean(np.diff(held) != 0))
 
 
 def _by_state(
