@@ -1,22 +1,32 @@
-"""Applied jobs beside other Python packages: impulso, macroshock, localproj and bvar.
+"""Applied jobs beside other packages, in Python and in R.
 
-The peers are not dependencies; install them to run this. Each side goes from the frame
-to the bands. Set OPENBLAS_NUM_THREADS=1 to time one core.
+The peers are impulso, macroshock, localproj, bvar and tsecon, and R's vars, BVAR and lpirfs.
+They are not dependencies, and each is skipped if it is not installed. Each side goes from the
+frame to the bands. Set OPENBLAS_NUM_THREADS=1 to time one core.
 """
 
 import argparse
 import contextlib
 import io
+import shutil
+import subprocess
 import tracemalloc
 import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from timing import race
+from timing import best_time, race, report
 
-from statsmodels_varshrink import Instrument, ShrinkageVAR, Signs
+from statsmodels_varshrink import Instrument, Prior, ShrinkageVAR, Signs
 from statsmodels_varshrink.evaluation import Process
+
+PLAIN_BOOTSTRAP = {
+    "method": "bootstrap",
+    "interval": "percentile",
+    "bias_correction": False,
+    "rng": 0,
+}
 
 
 def read(folder, name):
@@ -174,7 +184,88 @@ def wide_conditional(folder):
         print(f"60 conditions on 20 series, {fit.method}: {peak:.0f} MB at the peak")
 
 
+def rust_bootstrap(folder):
+    import tsecon
+
+    data = read(folder, "glp2015")
+
+    def ours():
+        ShrinkageVAR(data).fit(5).irf(20).conf_int(orth=True, **PLAIN_BOOTSTRAP)
+
+    def theirs():
+        tsecon.var_irf_bands(data.to_numpy(), 5, 20, method="bootstrap", n_boot=1000)
+
+    race("A VAR's bootstrap, 1,000 draws", ours, "tsecon", theirs, 1, 5)
+
+
+def race_r(folder, package, call, repeats, name, ours):
+    """Time a call in R on the data ``y``, inside R and so without its start."""
+    script = (
+        f"if (!suppressMessages(require({package}))) quit(status = 3);"
+        "y <- read.csv(commandArgs(TRUE)[1])[-1];"
+        f"cat(system.time(for (i in 1:{repeats}) {call})[['elapsed']] / {repeats})"
+    )
+    if shutil.which("Rscript") is None:
+        raise ModuleNotFoundError(name="R")
+    command = ["Rscript", "-e", script, str(folder / "glp2015.csv")]
+    done = subprocess.run(command, capture_output=True, text=True)
+    if done.returncode == 3:
+        raise ModuleNotFoundError(name=f"R's {package}")
+    done.check_returncode()
+    data = read(folder, "glp2015")
+    mine = best_time(lambda: ours(ShrinkageVAR(data)), 3 + repeats)
+    report(name, mine, f"R's {package}", float(done.stdout.split()[-1]), 1)
+
+
+def r_vars(folder):
+    race_r(
+        folder,
+        "vars",
+        "VARselect(y, 8)",
+        200,
+        "select_order(8)",
+        lambda m: m.select_order(8),
+    )
+    race_r(
+        folder,
+        "vars",
+        "irf(VAR(y, 5), n.ahead = 20, runs = 1000)",
+        1,
+        "A VAR's bootstrap, 1,000 draws",
+        lambda m: m.fit(5).irf(20).conf_int(orth=True, **PLAIN_BOOTSTRAP),
+    )
+
+
+def r_bvar(folder):
+    race_r(
+        folder,
+        "BVAR",
+        "bvar(y, 5, n_draw = 6200, n_burn = 1200, verbose = FALSE)",
+        1,
+        "5,000 draws, the tightness alone",
+        lambda m: m.fit_hierarchical(
+            5,
+            prior=Prior(mean=1),
+            hyper={"sum_of_coefficients": None, "single_unit_root": None},
+            draws=5000,
+            rng=0,
+        ),
+    )
+
+
+def r_lpirfs(folder):
+    race_r(
+        folder,
+        "lpirfs",
+        "lp_lin(y, 5, trend = 0, shock_type = 1, confint = 1.96, hor = 20, num_cores = 1)",
+        1,
+        "fit_lp(5, 20), with bands",
+        lambda m: m.fit_lp(5, 20).irf().conf_int(orth=True),
+    )
+
+
 JOBS = [signs, wide_signs, proxy_bootstrap, projection, conditional, wide_conditional]
+JOBS += [rust_bootstrap, r_vars, r_bvar, r_lpirfs]
 
 
 def main():
@@ -187,7 +278,10 @@ def main():
     warnings.simplefilter("ignore")
     for job in JOBS:
         if not options.jobs or job.__name__ in options.jobs:
-            job(options.data)
+            try:
+                job(options.data)
+            except ModuleNotFoundError as error:
+                print(f"Skipped {job.__name__}: {error.name} is not installed.")
 
 
 if __name__ == "__main__":

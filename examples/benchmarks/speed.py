@@ -55,20 +55,20 @@ def against_statsmodels():
         lambda: LocalProjections(y, list(range(7)), 5, 20).fit(),
     )
     race(
-        "fit_lp, with standard errors",
+        "fit_lp(5, 20).irf().stderr(True)",
         lambda: ours.fit_lp(5, 20).irf().stderr(True),
         *projections,
         1 / 10,
     )
     race(
-        "select_irf, 12,000 candidates",
+        "select_irf(20, 6, penalties=<50 values>)",
         lambda: ours.select_irf(20, 6, penalties=penalties),
         *projections,
         1 / 8,
     )
-    race("fit_auto, forecasts", lambda: ours.fit_auto(20), *projections, 1 / 3)
+    race("fit_auto(20)", lambda: ours.fit_auto(20), *projections, 1 / 3)
     race(
-        "fit_auto, responses",
+        "fit_auto(20, target='irf')",
         lambda: ours.fit_auto(20, target="irf"),
         *projections,
         1 / 3,
@@ -76,7 +76,7 @@ def against_statsmodels():
     three = ShrinkageVAR(small)
     their_three = VAR(small)
     race(
-        "fit_ridge, K=3, 10 lags",
+        "fit_ridge(10), 3 series",
         lambda: three.fit_ridge(10),
         "VAR.fit",
         lambda: their_three.fit(10),
@@ -84,7 +84,7 @@ def against_statsmodels():
         30,
     )
     race(
-        "MMMA",
+        "fit_average(5)",
         lambda: ours.fit_average(5),
         "select_order",
         lambda: theirs.select_order(5),
@@ -92,14 +92,14 @@ def against_statsmodels():
         30,
     )
     race(
-        "fit_stein",
+        "fit_stein(5, 20)",
         lambda: ours.fit_stein(5, 20),
         "fit, irf and stderr",
         lambda: theirs.fit(5).irf(20).stderr(True),
         3,
     )
     race(
-        "MCVA, 12 horizons",
+        "fit_average(5, 'mcva', horizon=12)",
         lambda: ours.fit_average(5, "mcva", horizon=12),
         "refitting",
         lambda: refit_leaving_out(y, 5, 12),
@@ -109,7 +109,7 @@ def against_statsmodels():
     irf = ours.fit(5).irf(20)
     their_irf = theirs.fit(5).irf(20)
     race(
-        "OLS bootstrap, 1,000 draws",
+        "fit(5): conf_int(method='bootstrap')",
         lambda: irf.conf_int(orth=True, method="bootstrap", n_jobs=1, rng=0),
         "errband_mc",
         lambda: their_irf.errband_mc(orth=True),
@@ -121,7 +121,7 @@ def against_statsmodels():
         "selection": lambda m: m.select_forecast(8),
     }
     race(
-        "backtest, two workers",
+        "backtest(n_jobs=2)",
         lambda: backtest(y, methods, 8, window=100, n_jobs=2),
         "one worker",
         lambda: backtest(y, methods, 8, window=100, n_jobs=1),
@@ -138,7 +138,7 @@ def monthly_application(path):
     irf = model.fit_auto(48, target="irf", maxlags=12).irf()
     their_irf = VAR(data).fit(12).irf(48)
     race(
-        "Monthly: retuned bootstrap",
+        "Monthly fit_auto: conf_int(method='bootstrap')",
         lambda: irf.conf_int(orth=True, method="bootstrap", rng=0, progress=False),
         "errband_mc",
         lambda: their_irf.errband_mc(orth=True),
@@ -146,7 +146,7 @@ def monthly_application(path):
         2,
     )
     race(
-        "Monthly: MCVA",
+        "Monthly fit_average(12, 'mcva', horizon=48)",
         lambda: model.fit_average(12, "mcva", horizon=48),
         "LocalProjections",
         lambda: LocalProjections(data, list(range(6)), 12, 48).fit(),
@@ -185,23 +185,29 @@ def against_bvar(path):
     prior = Prior(mean=1)
     peer = bvar.BVAR(5, bvar.NaturalConjugate(), stationary=False, random_state=0)
     race(
-        "fit_hierarchical, the mode",
+        "fit_hierarchical(5)",
         lambda: model.fit_hierarchical(5, prior=prior),
         "bvar",
         lambda: peer.optimise_hyperparameters(data),
         1 / 4,
         4,
     )
-    race(
-        "the mode and 5,000 draws",
-        lambda: model.fit_hierarchical(
-            5, prior=prior, draws=5000, sampler="mode", rng=0
-        ),
-        "bvar, draws alone",
-        lambda: peer.sample(data, N_draws=5000, progressbar=False),
-        1 / 4,
-        4,
-    )
+    for sampler, limit in (("mode", 1 / 4), ("independence", 1), ("metropolis", 1)):
+        race(
+            f"fit_hierarchical(5, draws=5000, sampler={sampler!r})",
+            partial(
+                model.fit_hierarchical,
+                5,
+                prior=prior,
+                draws=5000,
+                sampler=sampler,
+                rng=0,
+            ),
+            "bvar, at the mode",
+            lambda: peer.sample(data, N_draws=5000, progressbar=False),
+            limit,
+            4,
+        )
 
 
 def importing():

@@ -16,9 +16,13 @@ def race(name, ours, peer_name, peer, limit, rounds=9):
     mine, theirs = np.min(
         [(seconds(ours), seconds(peer)) for _ in range(rounds)], axis=0
     )
+    report(name, mine, peer_name, theirs, limit)
+
+
+def report(name, mine, peer_name, theirs, limit):
     verdict = "ok" if mine / theirs <= limit else "MISSED"
     print(
-        f"{name:34}{1e3 * mine:9.1f} ms  {peer_name:24}{1e3 * theirs:9.1f} ms  "
+        f"{name:60}{1e3 * mine:9.1f} ms  {peer_name:20}{1e3 * theirs:9.1f} ms  "
         f"ratio {mine / theirs:6.3f}  target {limit:.3g}  {verdict}",
         flush=True,
     )
