@@ -117,6 +117,7 @@ def main():
     parser.add_argument(
         "--designs", nargs="+", help="names of some designs; all by default"
     )
+    parser.add_argument("--fits", nargs="+", help="names of some fits; all by default")
     parser.add_argument("--n-jobs", type=int, default=-1)
     options = parser.parse_args()
     designs = {
@@ -134,7 +135,8 @@ def main():
         (cheap_bands(), options.repl),
         (retuned_bands(), options.retuned),
     ):
-        if repl:
+        bands = [band for band in bands if band[0] in (options.fits or band[:1])]
+        if repl and bands:
             table = {
                 name: study(*design, bands, repl, options.n_jobs)
                 for name, design in designs.items()

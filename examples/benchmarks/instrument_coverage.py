@@ -38,7 +38,7 @@ BANDS = [
 ]
 
 
-def trial(truth, share, rng):
+def trial(truth, share, bands, rng):
     model, shocks = simulate(truth, rng)
     rows = len(shocks)
     lags = truth.k_ar
@@ -54,7 +54,7 @@ def trial(truth, share, rng):
     target = truth.irf(HORIZON).orth_irfs[..., :2] @ mix
     target /= target[0, 0]
     outcomes = []
-    for f, name, options in BANDS:
+    for f, name, options in bands:
         z = shocks[:, :2] @ mix + noise * np.sqrt(max(share * rows / (f - 1) - 1, 0))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -101,14 +101,18 @@ def factor_study(options):
 
 
 def main():
-    options, truths = read_options(__doc__)
+    options, truths = read_options(__doc__, fits=True)
     factor_study(options)
+    bands = [band for band in BANDS if band[1] in (options.fits or band)]
     index = pd.MultiIndex.from_tuples(
-        [(f, name, band.get("method", "delta")) for f, name, band in BANDS]
+        [(f, name, band.get("method", "delta")) for f, name, band in bands]
     )
     for (name, truth), share in product(truths.items(), (1, 0.4)):
         outcomes = monte_carlo(
-            partial(trial, truth, share), options.samples, rng=1, n_jobs=options.n_jobs
+            partial(trial, truth, share, bands),
+            options.samples,
+            rng=1,
+            n_jobs=options.n_jobs,
         )
         covered = outcomes[..., 1:]
         table = {

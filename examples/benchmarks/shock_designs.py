@@ -11,7 +11,7 @@ from statsmodels_varshrink import ShrinkageVAR
 from statsmodels_varshrink.evaluation import kilian_kim
 
 
-def read_options(description):
+def read_options(description, fits=False):
     """The command line, and least-squares VARs by name to simulate from."""
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument(
@@ -19,6 +19,10 @@ def read_options(description):
     )
     parser.add_argument("--samples", type=int, default=300)
     parser.add_argument("--n-jobs", type=int, default=-1)
+    if fits:
+        parser.add_argument(
+            "--fits", nargs="+", help="names of some fits; all by default"
+        )
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     known = applications(options.data)
