@@ -13,7 +13,12 @@ from statsmodels.datasets import macrodata
 from statsmodels.tsa.filters.hamilton_filter import hamilton_filter
 
 from statsmodels_varshrink import Prior, ShrinkageVAR, read_fred
+from statsmodels_varshrink.core.design import Design as Rows
+from statsmodels_varshrink.estimators.priors import bind_prior
 from statsmodels_varshrink.evaluation import DriftingProcess, mean_ratio
+from statsmodels_varshrink.selection.grids.grid import Grid
+from statsmodels_varshrink.selection.risk import Loss
+from statsmodels_varshrink.selection.simplex import best_vertex, vertex_values
 
 MAXLAGS = 6
 ORDERS = [1, 2, 4, 6]
@@ -191,6 +196,23 @@ def tables(study):
         )
 
 
+def with_smaller_sigma(model, fit, options):
+    """IRFC's choice if the Sigma in its penalty is divided by T, not the spare rows."""
+    design = Rows(model.dataset.sample("c"), MAXLAGS)
+    grid = Grid.read(
+        ("mle", "lfe"), ORDERS, None, bind_prior(options["prior"], model.dataset.names)
+    )
+    share = design.regression().df_resid / design.regression().rows
+    problems = grid.problems(
+        design, Loss.read("irfc", model.dataset.names, None, 0), range(1, 9)
+    )
+    best = [
+        best_vertex(vertex_values(gaps, share * penalties))
+        for gaps, penalties, _ in problems
+    ]
+    return fit.criteria.query("horizon == 1").iloc[best].set_axis(range(1, 9))
+
+
 def application(study, path):
     panel = (
         read_fred(path, "hamilton", start="1984", end="2006").dropna(axis=1).to_numpy()
@@ -206,6 +228,7 @@ def application(study, path):
             model.select_forecast(8, **options),
         ]
         chosen = [fit.selected.loc[horizons] for fit in fits]
+        chosen.insert(1, with_smaller_sigma(model, fits[0], options).loc[horizons])
         return [
             [c["estimator"] == "lfe", c["lags"] == 6, c["penalty"] == 0] for c in chosen
         ]
@@ -213,7 +236,7 @@ def application(study, path):
     kinds = ("picks LP", "picks 6 lags", "picks penalty 0")
     rows = [
         f"{name} {kind}"
-        for name in ("IRFC", "IRFC at penalty 0", "PC")
+        for name in ("IRFC", "IRFC with Sigma over T", "IRFC at penalty 0", "PC")
         for kind in kinds
     ]
     title = "Section 8: percent of random FRED-QD systems (the paper: IRFC picks LP in 60 to 85)"
