@@ -35,7 +35,7 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
             yield narrow
     elif estimate.procedure.kind == "direct":
         yield (
-            "Delta-method bands of projections cover less than stated, the more so near "
+            "These bands of projections cover less than stated, the more so near "
             "a unit root. Use conf_int(method='bootstrap', interval='studentized')"
             + ("." if corrected else ", on fit_lp(bias_correction=True).")
         )

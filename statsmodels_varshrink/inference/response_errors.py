@@ -69,8 +69,24 @@ class ResponseErrors:
         """The kind that plots and tables show: that of the fit's draws, if it has any."""
         return self.default_method if self.estimate.draws is None else "posterior"
 
+    @property
+    def formula(self) -> str:
+        """What a table calls the source of errors that are not drawn."""
+        covariance = self.estimate.covariance
+        if self.estimate.fit.has_direct and covariance.cov_type != "posterior":
+            return (
+                "White's formula"
+                if covariance.hac_lags == 0
+                else "the Newey-West formula"
+            )
+        return "the delta method" + ", allowing for too few lags" * (
+            covariance.cov_type == "lag_robust"
+        )
+
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""
+        if method == "delta" and self.estimate.fit.has_direct:
+            return "band"
         return f"band ({method})"
 
     def responses(self, transform: Transform) -> Array:

@@ -55,6 +55,17 @@ class _Errors:
             return f"a unit sum of {spec.name}"
         return f"a {'unit shock' if self.size == 1 else f'shock of {self.size:g}'}"
 
+    @property
+    def formula(self) -> str:
+        spec = self.found.spec
+        if spec.homoskedastic:
+            return "the homoskedastic formula"
+        return (
+            "the Newey-West formula"
+            if spec.bandwidth(spec.horizon)
+            else "White's formula"
+        )
+
     def band_name(self, method: BandMethod) -> str:
         return "Anderson-Rubin set" if method == "weak_iv" else "band"
 

@@ -32,6 +32,10 @@ class PathErrors(Protocol):
     def shown_method(self) -> BandMethod:
         """The kind that plots and tables then show."""
 
+    @property
+    def formula(self) -> str:
+        """What a table calls the source of errors that are not drawn."""
+
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""
 

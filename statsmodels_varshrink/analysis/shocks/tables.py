@@ -14,17 +14,21 @@ from ...inference.bands import Bands
 from ...inference.response_errors import BandMethod, DrawOptions
 from ...inputs import arguments
 from ...inputs.aliases import Integers
-from .paths import Level, Paths
+from .paths import Level, PathErrors, Paths
 
 Blocks: TypeAlias = list[tuple[str, list[Row]]]
 """Each table's title and rows."""
 
 _SOURCES = {
-    "delta": "the delta method",
     "bootstrap": "the bootstrap",
     "posterior": "posterior draws",
     "weak_iv": "a test that allows for a weak instrument",
 }
+
+
+def source_of(errors: PathErrors, method: BandMethod) -> str:
+    """Where a table says that its errors come from."""
+    return _SOURCES.get(method) or errors.formula
 
 
 @dataclass(frozen=True)
@@ -82,9 +86,9 @@ class Layout:
         at = [h - self.first for h in self.horizons], *cell
         return Row(labels, values[at], {name: x[at] for name, x in under.items()})
 
-    def note(self, methods: Iterable[BandMethod]) -> str:
+    def note(self, sources: Iterable[str]) -> str:
         """What the rows under the estimates are."""
-        source = " or ".join(dict.fromkeys(_SOURCES[method] for method in methods))
+        source = " or ".join(dict.fromkeys(sources))
         if self.level is None:
             return f"Brackets hold standard errors, from {source}."
         share = f"{100 * (1 - self.level.alpha):g}%{' joint' * self.level.simultaneous}"
@@ -100,6 +104,19 @@ class Layout:
             for title, rows in blocks
         ]
         return SafeSummary(tables, [note], len(tables))
+
+
+def digest(paths: Paths) -> SafeSummary:
+    """All responses and their errors in one table, for a summary."""
+    layout = Layout.read(range(len(paths.values)), None, None, None, False)
+    under = layout.under(paths.bands("delta", {}))
+    rows = [
+        layout.row([shock, response], paths.values, under, (i, j))
+        for j, shock in enumerate(paths.impulses)
+        for i, response in enumerate(paths.responses)
+    ]
+    note = layout.note([paths.errors.formula])
+    return layout.tables(["Shock", "Response"], [(paths.title, rows)], note)
 
 
 def response_tables(
@@ -135,5 +152,6 @@ def response_tables(
         )
         for j, impulse in panels.impulses
     ]
-    note = f"{title}, h periods after impact. {layout.note(methods)}"
+    sources = map(source_of, (paths.errors for paths, _ in results.values()), methods)
+    note = f"{title}, h periods after impact. {layout.note(sources)}"
     return layout.tables(["Response", stub or ""][:count], blocks, note)
