@@ -12,15 +12,25 @@ import pandas as pd
 from ..display import response_plots
 from ..display.axes import styled
 from ..display.canvas import Canvas
-from ..display.glossary import spelt_out
 from ..display.tables import SafeSummary, SafeTable
+from ..identification.scheme import Scheme
 from ..inference.response_errors import BandMethod, DrawOptions
 from ..inputs import arguments
-from ..inputs.aliases import Alphas, AxesLike, Cumulative, FigSize, Integers, Labels
+from ..inputs.aliases import (
+    Alphas,
+    AxesLike,
+    ByVariable,
+    Cumulative,
+    FigSize,
+    Impact,
+    Integers,
+    Labels,
+)
 from .projections.results import ProjectionResults
+from .risk import compared
 from .shocks.paths import Level, Paths, plotted_method
 from .shocks.responses import ImpulseResponses
-from .shocks.tables import Layout, response_tables
+from .shocks.tables import Layout, response_tables, source_of
 from .structural.results import StructuralResults
 
 if TYPE_CHECKING:
@@ -159,14 +169,53 @@ class Comparison:
                         rows, ["Horizon", *irfs], f"Response of {variable} to {shock}"
                     )
                 )
-        errors = "delta-method standard errors"
-        if any(path.errors.default_method == "posterior" for path in paths):
-            errors += ", or posterior standard deviations"
-        notes = [f"{' '.join(row)}." for row in spelt_out(row[1] for row in fits)]
-        notes.append(
-            "Regressors are effective ones per equation, which shrinkage lowers."
+        sources = dict.fromkeys(
+            source_of(p.errors, p.errors.default_method) for p in paths
         )
-        return SafeSummary(tables, [*notes, f"{_title(paths)}, with {errors}."], 1)
+        notes = [
+            "Regressors are effective ones per equation, which shrinkage lowers.",
+            f"{_title(paths)}, with standard errors from {' or '.join(sources)}.",
+        ]
+        return SafeSummary(tables, notes, 1)
+
+    def criteria(
+        self,
+        horizon: int | None = None,
+        *,
+        maxlags: int | None = None,
+        impact: Impact | Scheme = None,
+        loss_weights: ByVariable | None = None,
+    ) -> pd.DataFrame:
+        """Each fit's estimated risk for forecasts (PC) and for responses (IRFC).
+
+        Smaller is better. All fits are estimated again on the same rows, and measured against
+        one benchmark, so values compare along a row, within one criterion. Tuning values and
+        weights count as known, which flatters a fit that chose them on these data.
+
+        Parameters
+        ----------
+        horizon : int, optional
+            The last horizon. By default the shortest that was fitted, or else 8.
+        maxlags : int, optional
+            Lags of the benchmark; the most that any fit has by default.
+        impact, loss_weights
+            As in ``irfc``.
+
+        Returns
+        -------
+        DataFrame
+            A row per horizon, and a column per criterion and fit. So ``table["IRFC"].sum()``
+            ranks the fits over all horizons.
+        """
+        fits = {}
+        for name, irf in self.irfs.items():
+            if isinstance(irf, _Projected):
+                raise ValueError(
+                    f"{name!r} projects one shock, and PC and IRFC score the whole system. "
+                    "Use fit_lp for the projection."
+                )
+            fits[name] = irf.model.model.dataset, irf.errors(False).estimate
+        return compared(fits, horizon, maxlags, impact, loss_weights)
 
     def table(
         self,
@@ -301,7 +350,7 @@ def compare(
     periods: int | None = None,
     **shocks: Any,
 ) -> Comparison:
-    """Compare the impulse responses of several results.
+    """Compare several results: their impulse responses, and their estimated risk.
 
     Parameters
     ----------
@@ -317,7 +366,7 @@ def compare(
     Returns
     -------
     Comparison
-        With ``plot``, ``table``, ``summary`` and ``summary_frame``.
+        With ``plot``, ``table``, ``summary``, ``summary_frame`` and ``criteria``.
     """
     if not isinstance(results, Mapping) or not all(
         isinstance(r, ProjectionResults)

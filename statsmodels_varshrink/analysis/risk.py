@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+
+import numpy as np
 import pandas as pd
 
 from ..core.design import Design
 from ..core.dynamics import largest_root
 from ..core.linalg import Array
+from ..display.tables import WIDTH
 from ..exceptions import PersistenceWarning, warn
+from ..identification.scheme import Scheme
 from ..inference.estimate import Estimate
 from ..inputs import arguments
+from ..inputs.aliases import ByVariable, Impact
+from ..inputs.dataset import Dataset
+from ..inputs.tables import flat_index
 from ..selection.focus import Focus
 from ..selection.focused import Focused, FocusedRisk
 from ..selection.lag_averaging import LagAveraging
 from ..selection.risk import NAMES, Loss, fit_risk
+from .structural.identify import read_impact
 
 _USUAL_HORIZON = 8
 
@@ -38,22 +49,115 @@ def common_sample(estimate: Estimate, maxlags: int | None, minimum: int = 1) -> 
     return Design(estimate.design.sample, lags)
 
 
+class Explained(pd.Series):
+    """A Series that prints what it means. What is computed from it is a plain one."""
+
+    @property
+    def _constructor(self) -> type[pd.Series]:
+        return pd.Series
+
+    def __repr__(self) -> str:
+        meaning = textwrap.fill(self.attrs.get("meaning", ""), WIDTH)
+        return f"{super().__repr__()}\n{meaning}"
+
+
+def _explained(values: Array, axis: str, name: str, meaning: str) -> pd.Series:
+    series = Explained(values, pd.RangeIndex(1, len(values) + 1, name=axis), name=name)
+    series.attrs["meaning"] = meaning
+    return series
+
+
+def _horizon(design: Design, horizon: int | None, estimates: list[Estimate]) -> int:
+    if horizon is None:
+        fitted = [estimate.fit.horizon for estimate in estimates]
+        horizon = min(filter(None, fitted), default=_USUAL_HORIZON)
+        while horizon > 1 and not design.has_ols(horizon):
+            horizon -= 1
+    for estimate in estimates:
+        horizon = estimate.periods(horizon, "horizon")
+    return horizon
+
+
 def criterion(
     estimate: Estimate, loss: Loss, horizon: int | None, maxlags: int | None
 ) -> pd.Series:
     """PC or IRFC of a fit by horizon, on the common sample of ``maxlags``."""
     design = common_sample(estimate, maxlags, estimate.design.maxlags)
-    if horizon is None:
-        horizon = estimate.fit.horizon or _USUAL_HORIZON
-        while horizon > 1 and not design.has_ols(horizon):
-            horizon -= 1
-    values = fit_risk(design, estimate.fit, loss, estimate.periods(horizon, "horizon"))
+    values = fit_risk(design, estimate.fit, loss, _horizon(design, horizon, [estimate]))
     warn_if_persistent(design)
-    index = pd.RangeIndex(1, len(values) + 1, name="horizon")
     volatility = design.sample.volatility
     weights = "" if volatility is None else f", {volatility.kind} volatility"
     name = f"{NAMES[loss.criterion]} (maxlags={design.maxlags}{weights})"
-    return pd.Series(values, index, name=name)
+    target = "responses" if loss.criterion == "irfc" else "forecasts"
+    meaning = (
+        f"Estimated risk of this fit's {target}; smaller is better. It compares only with other "
+        f"fits' at maxlags={design.maxlags}{weights}: use compare(fits).criteria()."
+    )
+    return _explained(values, "horizon", name, meaning)
+
+
+def _require_same_rows(fits: Mapping[Hashable, tuple[Dataset, Estimate]]) -> None:
+    def parts(data: Dataset, estimate: Estimate) -> dict[str, Array]:
+        design = estimate.design
+        sample = design.sample
+        scale = (
+            np.ones(design.length)
+            if sample.volatility is None
+            else sample.volatility.scale
+        )
+        return {
+            "data. Fit all to the same rows": (estimate.fitted_on or data).observed[
+                : design.length
+            ],
+            "trend or exog. Give all the same": sample.terms,
+            "volatility. Give all volatility='constant', or one Series": scale
+            / scale[-1],
+        }
+
+    (first, ours), *others = ((name, parts(*fit)) for name, fit in fits.items())
+    for name, theirs in others:
+        for what, values in ours.items():
+            if values.shape != theirs[what].shape or not np.allclose(
+                values, theirs[what], 1e-12, 0, equal_nan=True
+            ):
+                raise ValueError(
+                    f"Criteria need one benchmark, and {first!r} and {name!r} differ in "
+                    f"their {what}."
+                )
+
+
+def compared(
+    fits: Mapping[Hashable, tuple[Dataset, Estimate]],
+    horizon: int | None,
+    maxlags: int | None,
+    impact: Impact | Scheme,
+    loss_weights: ByVariable | None,
+) -> pd.DataFrame:
+    """PC and IRFC of several fits, against one benchmark that has no zeros on lags."""
+    _require_same_rows(fits)
+    data, first = next(iter(fits.values()))
+    estimates = [estimate for _, estimate in fits.values()]
+    if maxlags is None:
+        maxlags = max(1, *(estimate.fit.lags for estimate in estimates))
+    design = common_sample(
+        first, maxlags, max(e.design.maxlags for e in estimates)
+    ).free
+    shocks = read_impact(impact, data, design)[0]
+    horizon = _horizon(design, horizon, estimates)
+    columns = []
+    for kind in ("pc", "irfc"):
+        loss = Loss.read(kind, data.names, loss_weights, shocks)
+        for estimate in estimates:
+            own = design
+            if (zeros := estimate.design.sample.zeros) is not None:
+                own = Design(replace(design.sample, zeros=zeros), design.maxlags)
+            columns.append(fit_risk(own, estimate.fit, loss, horizon, design))
+    warn_if_persistent(design)
+    labels = pd.MultiIndex.from_product(
+        [["PC", "IRFC"], flat_index(fits)], names=["criterion", "fit"]
+    )
+    index = pd.RangeIndex(1, len(columns[0]) + 1, name="horizon")
+    return pd.DataFrame(np.transpose(columns), index, labels)
 
 
 def fic(estimate: Estimate, focus: Focus) -> pd.Series:
@@ -63,7 +167,12 @@ def fic(estimate: Estimate, focus: Focus) -> pd.Series:
     name = "FIC" + ", without the zeros on lags" * (
         estimate.design.sample.zeros is not None
     )
-    return _by_lags(FocusedRisk(design, focus).fic(), name)
+    meaning = (
+        "Estimated risk of least-squares VARs of each lag order, for the focus; smaller is "
+        f"better. It is the same for every fit with {design.maxlags} lags. fit_focused takes "
+        "the best."
+    )
+    return _explained(FocusedRisk(design, focus).fic(), "lags", name, meaning)
 
 
 def mmma_weights(estimate: Estimate, maxlags: int | None) -> pd.Series:
@@ -71,8 +180,8 @@ def mmma_weights(estimate: Estimate, maxlags: int | None) -> pd.Series:
     design = common_sample(estimate, maxlags)
     procedure = LagAveraging("mmma")
     procedure.check(design)
-    return _by_lags(procedure.weigh(design)[0].ravel(), "weight")
-
-
-def _by_lags(values: Array, name: str) -> pd.Series:
-    return pd.Series(values, pd.RangeIndex(1, len(values) + 1, name="lags"), name=name)
+    meaning = (
+        "The mix of least-squares VARs with the smallest estimated one-step risk. It is the same "
+        f"for every fit with {design.maxlags} lags. fit_average forecasts with it."
+    )
+    return _explained(procedure.weigh(design)[0].ravel(), "lags", "weight", meaning)

@@ -188,10 +188,15 @@ def kernels(risks: Sequence[HorizonRisk], direct: bool, products: Array) -> Arra
     return found
 
 
-def fit_risk(design: Design, fit: Fit, loss: Loss, horizon: int) -> Array:
-    """The criterion of a fit at horizons 1 to ``horizon``, its tuning held fixed."""
+def fit_risk(
+    design: Design, fit: Fit, loss: Loss, horizon: int, benchmark: Design | None = None
+) -> Array:
+    """The criterion of a fit at horizons 1 to ``horizon``, its tuning held fixed.
+
+    Another ``benchmark`` has the same rows, and other zeros on lags.
+    """
     loss.check(design, horizon)
-    risk = Risk(design, loss, horizon)
+    risk = Risk(benchmark or design, loss, horizon)
     values = np.empty(horizon)
     fit = fit.within(design)
     members = fit.members
