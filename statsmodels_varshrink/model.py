@@ -237,11 +237,12 @@ class ShrinkageVAR(CheckedVAR):
             method, "method (see fit_ridge and the other fit_ methods)", ("ols",)
         )
         lags = 1 if maxlags is None else maxlags
+        scores: tuple[tuple[int, float], ...] = ()
         if ic is not None:
             arguments.option(ic, "ic", ("aic", "bic", "hqic", "fpe"))
-            lags = self.select_order(
-                maxlags, trend, volatility=volatility
-            ).selected_orders[ic]
+            orders = self.select_order(maxlags, trend, volatility=volatility)
+            lags = orders.selected_orders[ic]
+            scores = tuple(enumerate(orders.ics[ic], orders.first))
             if verbose:
                 print(f"Using {lags} based on {ic} criterion")
         design = self._weighted(lags, trend, volatility, "maxlags", 0)
@@ -250,10 +251,10 @@ class ShrinkageVAR(CheckedVAR):
             return run(
                 self,
                 design,
-                CorrectedLeastSquares(chosen_by),
+                CorrectedLeastSquares(chosen_by, scores),
                 Request(cov_type, "corrected"),
             )
-        return run(self, design, LeastSquares(chosen_by), Request(cov_type))
+        return run(self, design, LeastSquares(chosen_by, scores), Request(cov_type))
 
     @few_threads
     def select_order(

@@ -17,7 +17,7 @@ class OrderSelection(LagOrderResults):
             {name: values.tolist() for name, values in as_reported(criteria).items()},
             {name: first + int(values.argmin()) for name, values in criteria.items()},
         )
-        self._first = first
+        self.first = first
 
     def summary(self) -> SafeTable:
         """Each criterion by lag order, with a star at its minimum."""
@@ -31,7 +31,7 @@ class OrderSelection(LagOrderResults):
                 ),
             ]
             for order, values in enumerate(
-                zip(*(self.ics[n] for n in names)), self._first
+                zip(*(self.ics[n] for n in names)), self.first
             )
         ]
         return SafeTable(rows, ["Lags", *map(str.upper, names)], self.title)

@@ -12,11 +12,12 @@ from ..display import choice_tables
 from ..display.choice import PRIOR_ONLY, Choice
 from ..display.glossary import spelt_out
 from ..display.tables import SafeSummary, SafeTable
+from ..estimators.procedure import LeastSquares
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
 from ..inputs.zeros import describe
-from .choice import choice_of
+from .choice import choice_of, tuned_of
 from .error_notes import error_notes
 from .restrictions import restriction_notes
 from .volatility_notes import volatility_notes
@@ -30,9 +31,12 @@ _TERMS = {
 
 
 def summarize(
-    estimate: Estimate, data: Dataset, equations: Sequence[SafeTable]
+    estimate: Estimate,
+    data: Dataset,
+    equations: Sequence[SafeTable],
+    responses: SafeSummary | None = None,
 ) -> SafeSummary:
-    """The overview, the choice and the notes; then any tables of coefficients."""
+    """The overview, the choice, any responses and the notes; then any coefficients."""
     fit = estimate.fit
     tables = []
     penalty = np.asarray(fit.report.tuning.get("penalty", 0))
@@ -41,22 +45,30 @@ def summarize(
     notes = [*fit.report.notes]
     if not fit.is_single:
         choice = choice_of(fit, data.columns)
-        tables.append(choice_tables.weights(choice))
+        tables += choice_tables.chosen(choice)
         notes += _choice_notes(choice)
+    elif fit.report.search is not None:
+        tables.append(choice_tables.levels(tuned_of(fit.report)))
+    elif isinstance(procedure := estimate.procedure, LeastSquares) and procedure.scores:
+        tables.append(choice_tables.orders(procedure.chosen_by, procedure.scores))
+    if responses is not None:
+        tables += responses.tables
+        notes.append(responses.extra_txt)
     notes += restriction_notes(estimate)
     notes += error_notes(estimate)
     notes += volatility_notes(estimate, data)
     notes += _data_notes(estimate, data)
     if estimate.design.future_exog(estimate.procedure.direct_horizon) > 0:
         notes.append(FUTURE_EXOG)
-    if not fit.is_single:
+    if equations and not fit.is_single:
         notes.append(
-            "params is the one-step equation only: forecasts and responses do not iterate it."
-            + " It leaves out the long VARs' far lags." * bool(fit.longer)
+            "The coefficients are the one-step equation's: forecasts and responses do not "
+            "iterate it." + " It leaves out the long VARs' far lags." * bool(fit.longer)
         )
-    rows = _overview(estimate, data)
-    rows += spelt_out([*rows, *tables, *notes], data.names)
-    tables.insert(0, SafeTable(rows, None, "Vector autoregression"))
+    title = "Vector autoregression"
+    if estimate.procedure.kind == "direct":
+        title = "Direct regressions, one for each horizon"
+    tables.insert(0, SafeTable(_overview(estimate, data), None, title))
     return SafeSummary([*tables, *equations], notes, len(tables))
 
 
@@ -67,17 +79,20 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
     names = ", ".join(map(str, data.names))
     rows: list[tuple[str, object]] = [("Method", fit.report.method)]
     if fit.report.chosen_by:
-        rows.append(("Chosen by", fit.report.chosen_by))
+        rows.append(("Chosen by", spelt_out(fit.report.chosen_by)))
     rows += [
         ("Variables", names if len(names) < 52 else f"{design.neqs}: {names[:44]}..."),
         ("Sample", f"{show(index[0])} to {show(index[-1])} ({len(index)} rows)"),
         (
-            "Lags" if fit.is_single or fit.longer else "Largest lag order",
+            "Lags"
+            if len({c.lags for c in fit.candidates}) == 1 or fit.longer
+            else "Largest lag order",
             design.maxlags,
         ),
         ("Deterministic terms", _TERMS[design.sample.trend]),
-        ("Exogenous series", data.exog.shape[1] or "none"),
     ]
+    if data.exog.size:
+        rows.append(("Exogenous series", data.exog.shape[1]))
     if data.exog_lags:
         rows.append(("Lags of exog", data.exog_lags))
     if data.zeros is not None:
@@ -143,6 +158,11 @@ def _data_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
 def _choice_notes(choice: Choice) -> Iterator[str]:
     if not (choice.is_grid and choice.criterion):
         return
+    if choice.direct.any() and not choice.direct.all():
+        yield (
+            "VAR(p) iterates one regression on p lags, and LP(p) runs one for each horizon. "
+            "Each is ranked at its best penalty."
+        )
     weights = choice.weights[:, 0]
     if (weights @ (choice.kinds == 2) > 0.5).any():
         yield (

@@ -6,28 +6,43 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..core.linalg import Array
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
-from ..selection.volatility.varying import outlying
+from ..selection.volatility.varying import dominant
 
 
-def volatility_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
+def _outliers(estimate: Estimate, is_identified: bool) -> Array:
+    """The rows of the worst outliers, unless they may be the very shocks that are sought."""
+    design = estimate.design
+    sample = design.sample
+    residuals = design.regression().residuals(estimate.fit.one_step())
+    sizes = np.abs(residuals) / residuals.std(axis=0) * dominant(residuals)
+    # A series of events or of policy surprises is often just zero.
+    sizes[:, np.mean(sample.y == 0, axis=0) > 0.1] = 0
+    if is_identified and sample.instrument is not None:
+        given = np.nan_to_num(sample.instrument[design.maxlags :])
+        sizes[
+            (np.abs(given - given.mean(axis=0)) > 3 * given.std(axis=0)).any(axis=1)
+        ] = 0
+    return np.argsort(-sizes.max(axis=1))[: min(3, np.count_nonzero(sizes.any(axis=1)))]
+
+
+def volatility_notes(
+    estimate: Estimate, data: Dataset, is_identified: bool = False
+) -> Iterator[str]:
     """Sentences for the summary."""
     design = estimate.design
     volatility = design.sample.volatility
     index = data.calendar.index[design.maxlags :]
     if volatility is None:
-        residuals = design.regression().residuals(estimate.fit.one_step())
-        sizes = np.abs(residuals) / residuals.std(axis=0) * outlying(residuals)
-        rows = np.argsort(-sizes.max(axis=1))[
-            : min(3, np.count_nonzero(sizes.any(axis=1)))
-        ]
-        if rows.size:
+        dates = ", ".join(map(show, index[_outliers(estimate, is_identified)]))
+        if dates:
             yield (
-                f"The residuals hold extreme outliers, at {', '.join(map(show, index[rows]))}, "
-                "which can distort every estimate. Fit with volatility='varying', or for 2020 "
-                "with volatility='pandemic'."
+                f"The residuals hold extreme outliers, at {dates}, which outweigh all other "
+                "rows of a series. Unless they are the shocks that you study, fit with "
+                "volatility='varying'" + ", or 'pandemic'" * ("2020" in dates) + "."
             )
         return
     path = volatility.path[design.maxlags :]

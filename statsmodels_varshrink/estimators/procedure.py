@@ -105,9 +105,13 @@ class Combination(Procedure):
 @stored_as("least_squares")
 @dataclass(frozen=True, eq=False)
 class LeastSquares(Procedure):
-    """The least-squares VAR on all of the design's lags."""
+    """The least-squares VAR on all of the design's lags.
+
+    If a criterion chose those, ``scores`` holds each order that it tried, with its value.
+    """
 
     chosen_by: str = ""
+    scores: tuple[tuple[int, float], ...] = ()
 
     @property
     def tunes(self) -> bool:

@@ -35,6 +35,7 @@ from ..analysis.shocks.shock_arguments import (
     require_root,
     warn_if_flattened,
 )
+from ..analysis.shocks.tables import digest
 from ..analysis.shocks.variance_shares import VarianceDecomposition
 from ..analysis.structural.identify import identify, read_impact
 from ..analysis.structural.results import StructuralResults
@@ -48,6 +49,7 @@ from ..core.threads import few_threads
 from ..display import series_plots
 from ..display.canvas import Canvas
 from ..display.tables import SafeSummary
+from ..exceptions import diverted
 from ..identification.given import Given, Innovations
 from ..identification.recursive import Cholesky
 from ..identification.scheme import Scheme
@@ -551,11 +553,14 @@ class FitResults(VARResults):
         loss_weights: ByVariable | None = None,
         star: bool = False,
     ) -> pd.Series:
-        """This estimator's prediction criterion: its forecast risk, up to a constant.
+        """The prediction criterion: this fit's estimated risk for forecasts, by horizon.
 
-        The estimator is fitted again on the common sample of ``maxlags``, with its
-        tuning values and weights held fixed. Values compare only at equal
-        ``maxlags`` and volatility, and smaller is better.
+        It estimates the squared forecast error, bias and variance together, up to a
+        constant (González-Casasús and Schorfheide, 2025). Smaller is better. The constant
+        and the scale come from a benchmark, the unshrunk regressions on ``maxlags`` lags.
+        By default that is this fit's own order, so two fits' values compare only if you
+        give both one ``maxlags``, and they have the same volatility.
+        ``compare(fits).criteria()`` sees to that. Tuning values and weights count as known.
 
         Parameters
         ----------
@@ -586,7 +591,11 @@ class FitResults(VARResults):
         impact: Impact | Scheme = None,
         loss_weights: ByVariable | None = None,
     ) -> pd.Series:
-        """This estimator's risk for impulse responses, up to a constant.
+        """The impulse response criterion: this fit's estimated risk for responses.
+
+        It estimates the squared error of the responses at each horizon, up to a constant.
+        Smaller is better. As with ``pc``, two fits' values compare only at one ``maxlags``:
+        use ``compare(fits).criteria()``.
 
         Parameters
         ----------
@@ -607,7 +616,12 @@ class FitResults(VARResults):
         return risk.criterion(self._estimate, loss, horizon, maxlags)
 
     def fic(self, focus: Focus | None = None) -> pd.Series:
-        """The focused information criterion of each lag order up to this result's.
+        """The focused information criterion of least-squares VARs, by lag order.
+
+        It estimates the squared error of one quantity, the focus, for each order up to this
+        result's (Lohmeyer et al., 2019). Smaller is better, and values compare with each
+        other alone. It does not score this fit, and so is the same for any estimator on
+        these data and lags. ``fit_focused`` fits the best order.
 
         Parameters
         ----------
@@ -623,7 +637,11 @@ class FitResults(VARResults):
         return risk.fic(self._estimate, bind_focus(focus, self.names))
 
     def mmma_weights(self, maxlags: int | None = None) -> pd.Series:
-        """Mallows weights of least-squares VARs of each lag order.
+        """Mallows weights of least-squares VARs, by lag order.
+
+        They sum to one, and give the mix with the smallest estimated risk for one-step
+        forecasts (Liao and Tsay, 2017). They do not score this fit, and so are the same for
+        any estimator on these data and lags. ``fit_average`` fits that mix.
 
         Parameters
         ----------
@@ -761,19 +779,26 @@ class FitResults(VARResults):
     # Output
 
     def summary(self, coefficients: bool | None = None) -> SafeSummary:
-        """The method, the choice, and what the standard errors mean.
+        """The method, the choice with its runners-up, and what the standard errors mean.
+
+        Projections of up to eight series also show their responses to Cholesky shocks.
 
         Parameters
         ----------
         coefficients : bool, optional
             Append a table per equation. By default only where ``params`` is the
-            whole model and has at most 2,000 entries.
+            whole model and has at most 2,000 entries. False leaves out any responses too.
 
         Returns
         -------
         Summary
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
         """
+        responses = None
+        is_projection = "local projections" in self.method.lower()
+        if is_projection and coefficients is not False and self.neqs <= 8:
+            with diverted(Warning):
+                responses = digest(self.irf().paths(True))
         if coefficients is None:
             coefficients = self._fit.is_single and self.params.size <= 2000
         tables = []
@@ -782,7 +807,7 @@ class FitResults(VARResults):
             if self._fit.is_unshrunk:
                 columns |= {"z": self.tvalues, "P>|z|": self.pvalues}
             tables = equation_tables(columns, self.exog_names, self.names)
-        return summarize(self._estimate, self._data, tables)
+        return summarize(self._estimate, self._data, tables, responses)
 
     def __str__(self) -> str:
         return self.summary(False).as_text()

@@ -11,6 +11,7 @@ from ..analysis.structural.identify import benchmark_impact
 from ..core.design import Design
 from ..core.volatility import VaryingVolatility, Volatility
 from ..estimators.imputation import smoother
+from ..estimators.procedure import LeastSquares
 from ..exceptions import UsageWarning, warn
 from ..inference.estimate import Estimate
 from ..inference.hyper_draws import sample_hierarchical
@@ -30,6 +31,8 @@ def refitted(
     design = Design(data.sample(estimate.design.sample.trend), estimate.design.maxlags)
     design = design.weighted(_volatility(estimate, request, data, design))
     procedure = estimate.procedure
+    if isinstance(procedure, LeastSquares):
+        procedure = replace(procedure, scores=())  # They were of the old rows.
     if request.auto is not None:
         procedure, default = request.auto.procedure(design)
         request = replace(request, default=default)

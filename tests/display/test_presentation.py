@@ -8,8 +8,16 @@ import matplotlib
 import numpy as np
 import pytest
 
-from statsmodels_varshrink import ShrinkageVAR, backtest, compare
-from tests.support import FITS, band_of, close, every_fit, exog_for, frame
+from statsmodels_varshrink import (
+    FewEventsWarning,
+    Instrument,
+    Recursive,
+    ShrinkageVAR,
+    backtest,
+    compare,
+    load,
+)
+from tests.support import FITS, band_of, close, every_fit, exog_for, frame, macro, saved
 
 Y = frame()
 MODEL = ShrinkageVAR(Y)
@@ -147,10 +155,58 @@ def test_choice_plots(name):
 
 
 @every_fit
-def test_the_first_table_spells_out_every_abbreviation(fit):
-    summary = fit(MODEL).summary(False)
-    for word in re.findall(r"\b[A-Z]{2,}\b", summary.as_text()):
-        assert f"{word} stands for" in summary.tables[0].as_text()
+def test_a_summary_gives_the_criterion_that_chose_and_its_runners_up(fit):
+    results = fit(MODEL)
+    text = results.summary().as_text()
+    assert "stands for" not in text
+    assert ("Chosen by" in text) <= (
+        "smaller is better" in text or "posterior mode" in text
+    )
+
+
+def test_the_runners_up_are_those_of_the_criteria():
+    by_aic = MODEL.fit(5, ic="aic")
+    values = MODEL.select_order(5).ics["aic"]
+    for lags in np.argsort(values)[:3]:
+        assert re.search(rf"\n{lags} +{values[lags]:.6g}\n", str(load(saved(by_aic))))
+    pooled = MODEL.select_irf(4, 3, pool="horizons")
+    sums = pooled.criteria.groupby(["estimator", "lags", "penalty"])["value"].sum()
+    for best in sums.groupby("estimator").min():
+        assert f"{best:.6g}" in str(pooled)
+    each = MODEL.select_forecast(3, 2)
+    for best in each.criteria.groupby(["horizon", "estimator"])["value"].min():
+        assert f"{best:.5g}" in str(each)
+    shrunk = MODEL.fit_shrinkage(2)
+    for value in shrunk.criteria["value"].nsmallest(3):
+        assert f"{value:.6g}" in str(shrunk)
+
+
+def test_projections_show_responses_and_name_their_errors():
+    results = MODEL.fit_lp(2, 4)
+    last = results.irf().orth_irfs[-1, 0, 0]
+    assert re.search(
+        rf"gdp +gdp .* {last:.2f}", str(results.summary()).replace("−", "-")
+    )
+    for shown in (results.summary(), MODEL.local_projections("gdp", 2, 4).table()):
+        text = " ".join(str(shown).split())
+        assert "the Newey-West formula" in text
+        assert "delta" not in text.lower()
+    assert "White's" in str(MODEL.fit_lp(2, 4, lag_augment=True).irf().table())
+
+
+def test_the_outlier_note_is_for_rows_that_outweigh_the_rest():
+    assert "outliers" not in str(
+        ShrinkageVAR(macro()[["unemp", "infl", "tbilrate"]]).fit(4)
+    )
+    y = frame()
+    events = 0 * y["gdp"]
+    events.iloc[[30, 50, 70]] = [40, 1, -2]
+    hit = ShrinkageVAR(y.assign(gdp=y["gdp"] + 3 * events)).fit(2)
+    assert "outliers, at 2007-07-01" in str(hit)
+    assert "outliers" in str(hit.identify(Recursive()).summary())
+    assert "outliers" not in str(ShrinkageVAR(y.assign(news=events)).fit(2))
+    with pytest.warns(FewEventsWarning):
+        assert "outliers" not in str(hit.identify(Instrument(events, "gdp")).summary())
 
 
 def test_a_summary_says_when_it_skips_horizons():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import pandas as pd
 
-from ...display.glossary import spelt_out
 from ...display.tables import SafeSummary, SafeTable
 from ...identification.short_run import ShortRunRule
 from ...inference.structural.first_stage import first_stage, weakness
@@ -45,7 +44,7 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     ]
     if data.zeros is not None:
         rows += describe(data.zeros, data.names)
-    notes = [rule.assumption(data.names), *volatility_notes(estimate, data)]
+    notes = [rule.assumption(data.names), *volatility_notes(estimate, data, True)]
     extra = []
     if rule.is_instrumented:
         extra += _instruments(structure, rows, notes)
@@ -87,7 +86,6 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
             "Brackets hold delta-method standard errors: how much an estimate would vary from "
             "sample to sample. They count the error in identification and in the dynamics."
         )
-    rows += spelt_out([*rows, *notes], [*data.names, *rule.names])
     tables = [
         SafeTable(rows, None, "Structural vector autoregression"),
         SafeTable(

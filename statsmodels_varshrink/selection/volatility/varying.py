@@ -204,9 +204,12 @@ def outlying(residuals: Array) -> Array:
     return np.abs(centred) > 10 * robust_scale(centred)
 
 
-def outliers_dominate(sample: Sample, per_quarter: float) -> bool:
-    """Whether three rows, one of them outlying, hold most of a series' squared errors."""
-    errors = standardize(sample, per_quarter)[0]
+def dominant(errors: Array) -> Array:
+    """Marks the outliers of any series whose three largest errors hold most of its squares."""
     squares = np.sort(errors**2, axis=0)
-    dominated = squares[-3:].sum(axis=0) > 2 / 3 * squares.sum(axis=0)
-    return bool((dominated & outlying(errors).any(axis=0)).any())
+    return outlying(errors) & (squares[-3:].sum(axis=0) > 2 / 3 * squares.sum(axis=0))
+
+
+def outliers_dominate(sample: Sample, per_quarter: float) -> bool:
+    """Whether the errors of the series' own autoregressions have any such."""
+    return bool(dominant(standardize(sample, per_quarter)[0]).any())
