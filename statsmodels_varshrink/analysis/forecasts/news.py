@@ -152,8 +152,10 @@ class News:
         """
         header = ["Series", "Date", "Expected", "Actual", "Weight", "Impact"]
         tables = []
+        has_rest = False
         for title, rows in self._chosen(variables, date):
             parts = _parts(rows, arguments.integer(top, "top"))
+            has_rest |= any(part.kind == "Model" for part in parts)
             digits = _decimals(max((abs(part.impact) for part in parts), default=1)) + 1
             lines = [
                 [part.label, *part.figures, f"{part.impact:+.{digits}f}"]
@@ -162,7 +164,7 @@ class News:
             lines.append(["Total", *[""] * 4, f"{rows['impact'].sum():+.{digits}f}"])
             tables.append(SafeTable(lines, header, title, 2))
         notes = ["A release's impact is its weight times actual less expected."]
-        notes += [_MODEL] * bool((self.details["kind"] == "model").any())
+        notes += [_MODEL] * has_rest
         return SafeSummary(tables, notes, len(tables))
 
     def plot(
@@ -248,4 +250,5 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
                 revised[top:].sum(),
             )
         )
-    return parts + [_Part("Model", "Model", impact) for impact in model["impact"]]
+    shown = model["impact"].abs() > 2e-4 * rows["impact"].abs().max()
+    return parts + [_Part("Model", "Model", x) for x in model["impact"][shown]]
