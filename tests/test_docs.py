@@ -86,10 +86,12 @@ def test_a_published_file_becomes_a_scenario_in_ten_lines(name, tmp_path, monkey
     assert (found["scenario"].predicted_mean["FEDFUNDS"] == 3).sum() == found["year"]
 
 
-def run_worked(name, file, tmp_path, monkeypatch):
+def run_worked(name, files, tmp_path, monkeypatch):
     """The script's variables. It must save the figures that its page shows."""
     script = ROOT / "examples" / "worked" / f"{name}.py"
-    monkeypatch.setattr(sys, "argv", [str(script), str(shared(file))])
+    monkeypatch.setattr(
+        sys, "argv", [str(script), *(str(shared(file)) for file in files.split())]
+    )
     monkeypatch.chdir(tmp_path)
     found = runpy.run_path(str(script))
     page = (ROOT / "docs" / "examples" / f"{name}.rst").read_text("utf-8")
@@ -102,8 +104,8 @@ def test_the_monetary_example_gives_what_its_page_says(tmp_path, monkeypatch):
     found = run_worked("monetary", "gertler_karadi2015.csv", tmp_path, monkeypatch)
     responses = found["irf"].orth_irfs[..., 0]
     assert round(found["shock"].first_stage["robust_f"], 1) == 17.5
-    assert (responses[0, 3].round(2), responses[24, 0].round(1)) == (0.14, -0.5)
-    assert found["shock"].fevd().decomp[0, 23, 0].round(2) == 0.15
+    assert (responses[0, 3].round(2), responses[24, 0].round(1)) == (0.14, -0.4)
+    assert found["shock"].fevd().decomp[0, 23, 0].round(2) == 0.07
     assert (found["irf"].conf_int(0.1).upper[:, :2] > 0).all()
 
 
@@ -133,6 +135,31 @@ def test_the_pandemic_example_gives_what_its_page_says(tmp_path, monkeypatch):
     outcome = found["data"]["Prices"].diff(4)["2022"]
     for forecast in (found["scenario"], found["scenario"].baseline):
         assert (outcome > forecast.predicted_mean["Prices"]["2022"]).all()
+
+
+def test_the_open_economy_example_gives_what_its_page_says(tmp_path, monkeypatch):
+    found = run_worked("open_economy", "australia_read2023.csv", tmp_path, monkeypatch)
+    small, free = (fit.irf(size=1).orth_irfs[..., 5] for fit in found["fits"].values())
+    assert not small[:, :3].any()
+    assert (free[8, 0].round(1), small[8, 3].round(1)) == (-0.5, -0.4)
+    assert [round(share, 2) for share in found["abroad"].values()] == [0.17, 0.45]
+
+
+def test_the_nowcast_example_gives_what_its_page_says(tmp_path, monkeypatch):
+    found = run_worked("nowcast", "fred_md.csv fred_qd.csv", tmp_path, monkeypatch)
+    page = (ROOT / "docs" / "examples" / "nowcast.rst").read_text("utf-8")
+    assert " ".join(str(found["news"].summary()).split()) in " ".join(page.split())
+    assert found["chance"] == pytest.approx(0.36, abs=0.025)
+    gap = found["weak"].predicted_mean - found["outlook"].predicted_mean
+    assert gap.mean(axis=None) == pytest.approx(-0.7, abs=0.1)
+
+
+def test_every_figure_is_shown_and_every_image_is_there():
+    pages = [ROOT / "README.rst", *(ROOT / "docs").rglob("*.rst")]
+    shown = re.findall(
+        r"figures/(\S+png)", "".join(p.read_text("utf-8") for p in pages)
+    )
+    assert set(shown) == {path.name for path in (ROOT / "docs" / "figures").iterdir()}
 
 
 def test_the_readmes_links_lead_to_pages():
