@@ -44,7 +44,7 @@ from .results.iterated import ShrinkageVARResults
 from .selection.cross_validation import CrossValidation
 from .selection.focus import Focus
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BacktestResults",
