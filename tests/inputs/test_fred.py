@@ -226,3 +226,15 @@ def test_the_outlier_rule():
         read(content, "log", remove_outliers=True)
     with pytest.raises(ValueError, match="percent scales logs"):
         read(content, "raw", percent=True)
+
+
+@pytest.mark.filterwarnings("ignore:Parsing .* as a quarterly string")
+@pytest.mark.parametrize("first", range(1, 13))
+def test_a_quarters_name_picks_that_calendar_quarter(first):
+    dates = pd.date_range(f"1999-{first}", periods=12, freq="3MS")
+    lines = (f"{date.month}/1/{date.year},{i}" for i, date in enumerate(dates))
+    frame = read_fred(io.StringIO("\n".join(["sasdate,x", "transform,1", *lines])))
+    assert frame.loc["2000Q4":"2001Q1"].index.to_period("Q").astype(str).tolist() == [
+        "2000Q4",
+        "2001Q1",
+    ]
