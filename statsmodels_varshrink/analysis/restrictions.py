@@ -85,6 +85,7 @@ def warn_if_block_moves(
         warn(
             f"The domestic shocks {[names[j] for j in wrong.tolist()]} move the exogenous block on "
             "impact, and so at every horizon. Put the block first, in the data or the ordering, "
-            "or restrict their impact on it to zero, as Signs(block=...) does.",
+            "or restrict their impact on it to zero, with Instrument(..., unmoved=block) or "
+            "Signs(..., block=domestic).",
             UsageWarning,
         )

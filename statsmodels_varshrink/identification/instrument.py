@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
@@ -42,12 +43,16 @@ class Instrument(Scheme):
     cov_type : {"robust", "homoskedastic"}
         Robust errors are far too small if an external instrument is a few events. The
         others hold then, provided that other shocks are no larger on those dates.
+    unmoved : name or list of names, optional
+        Series that the shock does not move on impact, such as an ``exogenous_block``. Their
+        residuals are controlled for, so the instrument may be correlated with their shocks.
     """
 
     z: Data | Labels
     variable: Labels
     name: Labels = field(default=None, kw_only=True)
     cov_type: ShockErrors = field(default="robust", kw_only=True)
+    unmoved: Labels = field(default=None, kw_only=True)
 
     def bind(self, data: Dataset) -> InstrumentRule:
         """Look up the names and dates in these data."""
@@ -62,20 +67,24 @@ class Instrument(Scheme):
             arguments.option(self.cov_type, "cov_type", get_args(ShockErrors))
             != "robust"
         )
+        unmoved: tuple[int, ...] = ()
+        if self.unmoved is not None:
+            unmoved = tuple(arguments.positions(self.unmoved, data.names, "unmoved"))
+        rule = partial(InstrumentRule, names, own, homoskedastic=plain, unmoved=unmoved)
+        _require_moved(own, unmoved, data)
         z = self.z
         if isinstance(z, Hashable) or isinstance(z, list) and len(z) <= len(data.names):
             keys = z if isinstance(z, list) else [z]
             columns = tuple(arguments.positions(keys, data.names, "z, if not a Series"))
             _require_one_each(len(columns), own)
-            return InstrumentRule(
-                names, own, None, columns if own[1:] else columns[0], None, plain
-            )
+            _require_moved(columns, unmoved, data)
+            return rule(None, columns if own[1:] else columns[0])
         values = data.timeline.series(z, "The instrument")[0]
         _require_one_each(values.shape[1], own)
         later = data.timeline.after(z, "The instrument")
         if len(own) == 1:
-            return InstrumentRule(names, own, values[:, 0], None, later[:, 0], plain)
-        return InstrumentRule(names, own, values, None, later, plain)
+            return rule(values[:, 0], None, later[:, 0])
+        return rule(values, None, later)
 
 
 def _require_one_each(count: int, own: tuple[int, ...]) -> None:
@@ -83,6 +92,15 @@ def _require_one_each(count: int, own: tuple[int, ...]) -> None:
         raise ValueError(
             f"The instrument must be one series for each variable: it has {count} columns, for "
             f"{len(own)}. Name as many variables, or combine the columns into fewer."
+        )
+
+
+def _require_moved(
+    moved: tuple[int, ...], unmoved: tuple[int, ...], data: Dataset
+) -> None:
+    for position in set(moved) & set(unmoved):
+        raise ValueError(
+            f"unmoved holds {data.names[position]!r}, which the shock must move. Leave it out."
         )
 
 
@@ -133,6 +151,7 @@ class InstrumentRule(PointRule):
     column: int | tuple[int, ...] | None = None
     later: Array | None = None
     homoskedastic: bool = False
+    unmoved: tuple[int, ...] = ()
     is_instrumented = True
 
     @property
@@ -151,6 +170,8 @@ class InstrumentRule(PointRule):
 
     def matches(self, rows: int, neqs: int) -> bool:
         """Whether it could belong to data of this shape."""
+        if not set(self.unmoved) <= set(range(neqs)) - set(self.own):
+            return False
         if self.values is None:
             return len(self._columns) == len(self.own) and set(self._columns) <= set(
                 range(neqs)
@@ -177,6 +198,17 @@ class InstrumentRule(PointRule):
         """What a title says the shock is identified by."""
         kind = "internal" if self.values is None else "external"
         return f"{kind} instruments" if self.own[1:] else f"an {kind} instrument"
+
+    @property
+    def controls(self) -> list[int]:
+        """The series that the shocks leave alone on impact."""
+        return list(self.unmoved)
+
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """Any zeros on impact."""
+        if self.unmoved:
+            names = ", ".join(str(data.names[i]) for i in self.unmoved)
+            yield f"There is no effect on {names} on impact. Their residuals are controlled for."
 
     def assumption(self, variables: list[Hashable]) -> str:
         """What is assumed, for the summary."""
@@ -267,10 +299,16 @@ class InstrumentRule(PointRule):
         return (columns - mean) * (design.sample.volatility.scale / scale**2)[:, None]
 
     def covariance(self, moments: Moments) -> Array:
-        """Gamma, with a column per instrument."""
-        if self.column is None:
-            return moments.gamma
-        return moments.sigma[..., self._columns]
+        """Gamma, with a column per instrument, given the residuals of unmoved series."""
+        sigma = moments.sigma
+        gamma = moments.gamma if self.column is None else sigma[..., self._columns]
+        if not (held := self.controls):
+            return gamma
+        gamma = gamma - sigma[..., held] @ np.linalg.solve(
+            sigma[..., held, :][..., held], gamma[..., held, :]
+        )
+        gamma[..., held, :] = 0
+        return gamma
 
     def impact(self, moments: Moments) -> Array:
         """Gamma / sqrt(Gamma' Sigma^-1 Gamma), with the sign that raises the variable."""

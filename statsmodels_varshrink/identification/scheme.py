@@ -209,6 +209,11 @@ class PointRule(Rule):
         """Its instruments, on the rows of the residuals."""
         raise NotImplementedError
 
+    @property
+    def controls(self) -> list[int]:
+        """The series whose residuals its instruments are cleared of."""
+        return []
+
     def covariance(self, moments: Moments) -> Array:
         """The residuals' covariance with them."""
         raise NotImplementedError

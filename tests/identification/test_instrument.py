@@ -4,14 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from statsmodels.api import OLS
 
 from statsmodels_varshrink import (
     Instrument,
     Recursive,
     ShrinkageVAR,
+    UsageWarning,
     WeakInstrumentWarning,
+    load,
 )
-from tests.support import NAMES, close, structural
+from tests.support import FITS, IMPACT, NAMES, SLOPES, close, saved, structural
 
 Y, _, Z = structural(noise=0.3)
 Y.index = Z.index = Y.index.to_timestamp()
@@ -122,3 +125,39 @@ def test_bad_instruments(z, message):
 def test_bands_that_do_not_apply(options, message):
     with pytest.raises(ValueError, match=message):
         FIT.identify(Instrument(Z, "gdp")).irf().conf_int(**options)
+
+
+@pytest.mark.parametrize("name", ["ols", "lp", "hierarchical", "auto_irf"])
+def test_unmoved_series_are_controlled_for(name):
+    lower = np.tril(IMPACT)
+    y, shocks, _ = structural(20_000, impact=lower)
+    noise = np.random.default_rng(1).normal(size=len(y))
+    spoilt = pd.Series(shocks[:, 0] + shocks[:, 1] + noise, y.index)
+    found = FITS[name](ShrinkageVAR(y)).identify(
+        Instrument(spoilt, "cpi", unmoved="gdp")
+    )
+    irf = found.irf(1)
+    expected = np.array([lower[:, 1], SLOPES @ lower[:, 1]])[..., None]
+    assert irf.stderr().max() < 0.03
+    assert (np.abs(irf.orth_irfs - expected) <= 4 * irf.stderr()).all()
+
+
+def test_unmoved_series_keep_an_exogenous_block_still():
+    y, _, z = structural()
+    fit = ShrinkageVAR(y, exogenous_block="gdp").fit(2)
+    own = Instrument("cpi", "cpi", unmoved="gdp")
+    close(fit.identify(own).impact["cpi"], fit.identify(Recursive()).impact["cpi"])
+    z = z + fit.resid["cpi"]
+    with pytest.warns(UsageWarning, match="unmoved=block"):
+        fit.identify(Instrument(z, "cpi"))
+    found = load(saved(fit.identify(Instrument(z, "cpi", unmoved="gdp"))))
+    irf = found.irf(4, size=1)
+    bands = [irf.conf_int(0.1, method=m) for m in ("delta", "weak_iv")]
+    bands.append(irf.conf_int(0.1, method="bootstrap", rng=0))
+    for lower, upper in bands:
+        assert not lower[:, 0].any() and not upper[:, 0].any()
+        close((upper - lower)[:2], np.diff(bands[0], axis=0)[0, :2], 0.2)
+    stage = OLS(fit.resid["cpi"], fit.resid[["gdp"]].assign(one=1, z=z)).fit()
+    close(found.first_stage["f"], stage.tvalues["z"] ** 2)
+    with pytest.raises(ValueError, match="unmoved holds 'cpi'"):
+        fit.identify(Instrument(z, "cpi", unmoved=["gdp", "cpi"]))

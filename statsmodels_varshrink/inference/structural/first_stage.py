@@ -22,6 +22,9 @@ def _regressions(estimate: Estimate, rule: PointRule) -> list[tuple[Array, Array
     z = centred(z)[observed]
     y = residuals[observed][:, list(rule.own)]
     y = y - y.mean(axis=0)
+    if rule.controls:
+        basis = np.linalg.qr(centred(residuals[observed][:, rule.controls]))[0]
+        z, y = (x - basis @ (basis.T @ x) for x in (z, y))
     if len(rule.own) == 1:
         return [(z[:, 0], y[:, 0])]
     basis = np.linalg.qr(z)[0]
@@ -31,11 +34,11 @@ def _regressions(estimate: Estimate, rule: PointRule) -> list[tuple[Array, Array
     return list(zip((fitted @ inverse).T, (y @ inverse).T))
 
 
-def _strength(x: Array, y: Array, count: int) -> dict[str, float]:
+def _strength(x: Array, y: Array, rule: PointRule) -> dict[str, float]:
     rows = len(x)
     slope = x @ y / (x @ x)
     errors = y - slope * x
-    spare = rows - 1 - count
+    spare = rows - 1 - len(rule.own) - len(rule.controls)
     with np.errstate(divide="ignore"):  # A variable may instrument itself.
         return {
             "f": slope**2 * (x @ x) * spare / (errors @ errors),
@@ -62,7 +65,7 @@ def first_stage(estimate: Estimate, rule: PointRule) -> list[dict[str, float]]:
         with np.errstate(divide="ignore"):
             wald["wald"] = gamma[cell] ** 2 / scores.variances()[cell]
     return [
-        _strength(x, y, len(rule.own))
+        _strength(x, y, rule)
         | wald
         | {"nobs": len(x), "rsquared": (x @ y) ** 2 / (x @ x) / (y @ y)}
         for x, y in _regressions(estimate, rule)
@@ -71,7 +74,7 @@ def first_stage(estimate: Estimate, rule: PointRule) -> list[dict[str, float]]:
 
 def _trusted_f(x: Array, y: Array, rule: PointRule) -> tuple[float, str]:
     """The F that says whether the instrument is weak, and which one that is."""
-    stage = _strength(x, y, len(rule.own))
+    stage = _strength(x, y, rule)
     doubted = _events(x, rule) is not None and stage["f"] < stage["robust_f"]
     if doubted or not rule.needs_white_errors:
         return stage["f"], "classical"
