@@ -73,7 +73,10 @@ def warn(message: str, category: type[Warning]) -> None:
         return
     frame = inspect.currentframe()
     level = 1
-    while frame is not None and _PACKAGE in Path(frame.f_code.co_filename).parents:
+    while frame is not None and (
+        _PACKAGE in Path(frame.f_code.co_filename).parents
+        or frame.f_globals.get("__name__") == "pandas.util._decorators"
+    ):
         frame = frame.f_back
         level = level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -30,7 +30,7 @@ from .projections.results import ProjectionResults
 from .risk import compared
 from .shocks.paths import Level, Paths, plotted_method
 from .shocks.responses import ImpulseResponses
-from .shocks.tables import Layout, response_tables, source_of
+from .shocks.tables import Layout, response_tables, source_of, sources_of
 from .structural.results import StructuralResults
 
 if TYPE_CHECKING:
@@ -169,12 +169,13 @@ class Comparison:
                         rows, ["Horizon", *irfs], f"Response of {variable} to {shock}"
                     )
                 )
-        sources = dict.fromkeys(
-            source_of(p.errors, p.errors.default_method) for p in paths
-        )
+        sources = {
+            name: source_of(path.errors, path.errors.default_method)
+            for name, path in zip(irfs, paths)
+        }
         notes = [
             "Regressors are effective ones per equation, which shrinkage lowers.",
-            f"{_title(paths)}, with standard errors from {' or '.join(sources)}.",
+            f"{_title(paths)}, with standard errors from {sources_of(sources)}.",
         ]
         return SafeSummary(tables, notes, 1)
 
@@ -197,9 +198,10 @@ class Comparison:
         horizon : int, optional
             The last horizon. By default the shortest that was fitted, or else 8.
         maxlags : int, optional
-            Lags of the benchmark; the most that any fit has by default.
+            Lags of the benchmark; the most that any fit has by default, which for ``fit_auto``
+            are its long VARs'. So adding a fit can change the others' values.
         impact, loss_weights
-            As in ``irfc``.
+            As in ``irfc``. All Cholesky shocks count, unless ``impact`` names yours.
 
         Returns
         -------

@@ -57,8 +57,22 @@ class Explained(pd.Series):
         return pd.Series
 
     def __repr__(self) -> str:
-        meaning = textwrap.fill(self.attrs.get("meaning", ""), WIDTH)
-        return f"{super().__repr__()}\n{meaning}"
+        return _with_meaning(super().__repr__(), self.attrs)
+
+
+class ExplainedFrame(pd.DataFrame):
+    """Likewise, a frame."""
+
+    @property
+    def _constructor(self) -> type[pd.DataFrame]:
+        return pd.DataFrame
+
+    def __repr__(self) -> str:
+        return _with_meaning(super().__repr__(), self.attrs)
+
+
+def _with_meaning(text: str, attrs: Mapping[Hashable, str]) -> str:
+    return f"{text}\n{textwrap.fill(attrs.get('meaning', ''), WIDTH)}"
 
 
 def _explained(values: Array, axis: str, name: str, meaning: str) -> pd.Series:
@@ -157,7 +171,13 @@ def compared(
         [["PC", "IRFC"], flat_index(fits)], names=["criterion", "fit"]
     )
     index = pd.RangeIndex(1, len(columns[0]) + 1, name="horizon")
-    return pd.DataFrame(np.transpose(columns), index, labels)
+    table = ExplainedFrame(np.transpose(columns), index, labels)
+    table.attrs["meaning"] = (
+        "Estimated risk of forecasts (PC), and of responses to "
+        f"{'all Cholesky shocks' if impact is None else 'the shocks of impact'} (IRFC); smaller "
+        f"is better. The benchmark has {design.maxlags} lags, and {design.regression().rows} rows."
+    )
+    return table
 
 
 def fic(estimate: Estimate, focus: Focus) -> pd.Series:

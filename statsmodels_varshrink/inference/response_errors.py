@@ -73,15 +73,18 @@ class ResponseErrors:
     def formula(self) -> str:
         """What a table calls the source of errors that are not drawn."""
         covariance = self.estimate.covariance
+        name = "the delta method"
         if self.estimate.fit.has_direct and covariance.cov_type != "posterior":
-            return (
+            name = (
                 "White's formula"
                 if covariance.hac_lags == 0
                 else "the Newey-West formula"
             )
-        return "the delta method" + ", allowing for too few lags" * (
-            covariance.cov_type == "lag_robust"
-        )
+        more = {
+            "lag_robust": ", allowing for too few lags",
+            "corrected": ", allowing for bias",
+        }
+        return name + more.get(covariance.cov_type, "")
 
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""

@@ -18,8 +18,9 @@ STRONG = 10
 def weak_instrument(f: float, kind: str, where: str = "") -> str:
     """A sentence to say so, if the first-stage F of this kind is under the usual threshold."""
     return bool(f < STRONG) * (
-        f"The instrument is weak{where}: its {kind} first-stage F is {f:.1f}, under "
-        f"{STRONG}. The usual bands may be far too narrow: use method='weak_iv'."
+        f"The instrument is weak{where}: its {kind} first-stage F is {f:.1f}"
+        f"{' at worst' * bool(where)}, under {STRONG}. The usual bands may be far too narrow: use "
+        "method='weak_iv'."
     )
 
 

@@ -28,6 +28,7 @@ def test_each_column_is_the_fits_own_at_the_common_lags(name):
 def test_the_default_benchmark_has_the_most_lags_and_ranks_as_the_search_does():
     fits = {p: MODEL.fit(p) for p in (1, 2, 4)} | {"LP": MODEL.fit_lp(4, 5)}
     table = compare(fits).criteria()
+    assert "has 4 lags, and 116 rows" in " ".join(str(table).split())
     assert table.index.tolist() == [1, 2, 3, 4, 5]
     search = MODEL.select_irf(5, lags=[1, 2, 4], maxlags=4, penalties=[0]).criteria
     values = search.pivot(

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import numpy as np
 
 from ...core.linalg import Array
 from ...display.path_tables import STDERR, PathTable, Row, usual_digits, usual_horizons
@@ -29,6 +31,20 @@ _SOURCES = {
 def source_of(errors: PathErrors, method: BandMethod) -> str:
     """Where a table says that its errors come from."""
     return _SOURCES.get(method) or errors.formula
+
+
+def sources_of(results: Mapping[Any, str]) -> str:
+    """One source for all results, or else each one's."""
+    if len(set(results.values())) == 1:
+        return next(iter(results.values()))
+    return "; ".join(f"{source} ({name})" for name, source in results.items())
+
+
+def _leans(values: Array, bands: Bands) -> bool:
+    """Whether a band is far from symmetric about the estimate."""
+    lower, upper = bands.limits(0.32, False)
+    slack = 0.2 * (upper - lower) + 1e-9 * np.abs(values)
+    return bool((np.abs(lower + upper - 2 * values) > slack).any())
 
 
 @dataclass(frozen=True)
@@ -86,9 +102,8 @@ class Layout:
         at = [h - self.first for h in self.horizons], *cell
         return Row(labels, values[at], {name: x[at] for name, x in under.items()})
 
-    def note(self, sources: Iterable[str]) -> str:
+    def note(self, source: str) -> str:
         """What the rows under the estimates are."""
-        source = " or ".join(dict.fromkeys(sources))
         if self.level is None:
             return f"Brackets hold standard errors, from {source}."
         share = f"{100 * (1 - self.level.alpha):g}%{' joint' * self.level.simultaneous}"
@@ -115,7 +130,7 @@ def digest(paths: Paths) -> SafeSummary:
         for j, shock in enumerate(paths.impulses)
         for i, response in enumerate(paths.responses)
     ]
-    note = layout.note([paths.errors.formula])
+    note = layout.note(paths.errors.formula)
     return layout.tables(["Shock", "Response"], [(paths.title, rows)], note)
 
 
@@ -136,10 +151,10 @@ def response_tables(
     if method == "weak_iv" and layout.level is None:
         raise ValueError("method='weak_iv' gives a band: give alpha too, such as 0.1.")
     methods = [method or paths.errors.shown_method for paths, _ in results.values()]
-    under = [
-        layout.under(paths.bands(own, options))
-        for (paths, _), own in zip(results.values(), methods)
+    bands = [
+        paths.bands(own, options) for (paths, _), own in zip(results.values(), methods)
     ]
+    under = list(map(layout.under, bands))
     count = 1 if stub is None else 2
     blocks = [
         (
@@ -152,6 +167,11 @@ def response_tables(
         )
         for j, impulse in panels.impulses
     ]
-    sources = map(source_of, (paths.errors for paths, _ in results.values()), methods)
-    note = f"{title}, h periods after impact. {layout.note(sources)}"
+    every = [paths for paths, _ in results.values()]
+    sources = {
+        name: source_of(p.errors, own) for name, p, own in zip(results, every, methods)
+    }
+    note = f"{title}, h periods after impact. {layout.note(sources_of(sources))}"
+    if layout.level is None and any(_leans(p.values, b) for p, b in zip(every, bands)):
+        note += " The bands are not centred on the estimates, so judge significance by them."
     return layout.tables(["Response", stub or ""][:count], blocks, note)

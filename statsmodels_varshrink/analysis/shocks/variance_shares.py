@@ -180,7 +180,7 @@ class VarianceDecomposition(FEVD):
         if alpha is not None:
             method = self._method(method, self._errors.shown_method)
             under = layout.under(self._bands(method, options))
-            note += f" {layout.note([source_of(self._errors, method)])}"
+            note += f" {layout.note(source_of(self._errors, method))}"
         elif method or options:
             raise ValueError("Options for bands need alpha too, such as 0.1.")
         row = partial(layout.row, values=self._shares.values, under=under)
