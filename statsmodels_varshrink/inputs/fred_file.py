@@ -252,7 +252,8 @@ def read_file(
     calendar.require_regular("the file")
     if calendar.unit != "month" or calendar.step not in (1, 3):
         raise ValueError("The file's dates are not monthly or quarterly.")
-    # pandas reads "2025Q4" as the quarter of a year that ends in the frequency's month.
-    month = 10 + (frame.index[0].month - 1) % 3
-    freq = "MS" if calendar.step == 1 else pd.offsets.QuarterBegin(startingMonth=month)
+    # Under any other quarterly frequency, pandas reads "2025Q4" as a fiscal quarter.
+    freq = (
+        "MS" if calendar.step == 1 else None if frame.index[0].month % 3 else "QS-DEC"
+    )
     return frame.set_axis(pd.DatetimeIndex(frame.index, freq=freq, name="date")), codes

@@ -73,6 +73,9 @@ def _joined(future: Future) -> Callable[[Array], pd.DataFrame]:
     past = future.past
     history = past.to_numpy()
     index = past.index.append(future.dates)
+    if isinstance(index, pd.DatetimeIndex) and str(index.freqstr).startswith("QS"):
+        # With this frequency, "2025Q4" may pick a fiscal quarter.
+        index = pd.DatetimeIndex(index, freq=None)
     return lambda path: pd.DataFrame(np.vstack([history, path]), index, past.columns)
 
 

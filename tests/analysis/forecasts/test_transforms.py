@@ -112,3 +112,11 @@ def test_a_scenario_is_drawn_over_its_baseline_in_the_same_form():
 def test_bad_requests(ask, message):
     with pytest.raises(ValueError, match=message):
         ask(FORECASTS["plain"])
+
+
+@pytest.mark.filterwarnings("ignore:Parsing .* as a quarterly string")
+def test_an_event_names_calendar_quarters():
+    forecast = ShrinkageVAR(frame()).fit(1).get_forecast(4)
+    assert (
+        forecast.probability(lambda y: y.loc["2030Q3"].index[0].month == 7, repl=2) == 1
+    )
