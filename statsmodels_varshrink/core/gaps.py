@@ -85,7 +85,7 @@ def unblurred(
         - lags
     )
     result = residuals.copy()
-    for row in rows[rows < len(residuals)]:
+    for row in rows[(rows >= 0) & (rows < len(residuals))]:
         window = slice(row * neqs, row * neqs + width)
         variance = (
             oldest_first @ (unknown[window, window] @ oldest_first.T) / scale[row] ** 2

@@ -142,6 +142,20 @@ def test_unmoved_series_are_controlled_for(name):
     assert (np.abs(irf.orth_irfs - expected) <= 4 * irf.stderr()).all()
 
 
+def test_a_gap_among_the_long_vars_first_lags():
+    y, _, z = structural()
+    holed = y.copy()
+    holed.iloc[7, 1] = np.nan
+    errors = [
+        FITS["auto_irf"](ShrinkageVAR(data, missing="impute"))
+        .identify(Instrument(z, "gdp"))
+        .irf()
+        .stderr()
+        for data in (holed, y)
+    ]
+    close(*errors, 0.05)
+
+
 def test_unmoved_series_keep_an_exogenous_block_still():
     y, _, z = structural()
     fit = ShrinkageVAR(y, exogenous_block="gdp").fit(2)
