@@ -28,10 +28,14 @@ def pytest_addoption(parser):
     parser.addoption(
         "--long", action="store_true", help="also run the tests marked long"
     )
+    parser.addoption(
+        "--exhaustive", action="store_true", help="also run those so marked"
+    )
 
 
 def pytest_collection_modifyitems(config, items):
-    if not config.getoption("--long"):
-        left_out = [item for item in items if item.get_closest_marker("long")]
-        items[:] = [item for item in items if not item.get_closest_marker("long")]
-        config.hook.pytest_deselected(items=left_out)
+    for mark in ("long", "exhaustive"):
+        if not config.getoption(f"--{mark}"):
+            left_out = [item for item in items if item.get_closest_marker(mark)]
+            items[:] = [item for item in items if not item.get_closest_marker(mark)]
+            config.hook.pytest_deselected(items=left_out)

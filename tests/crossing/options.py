@@ -6,7 +6,7 @@ joins both by an entry in one of the three.
 
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pandas as pd
@@ -128,6 +128,20 @@ OPTIONS = {
 EXCLUSIVE = [{"varying", "known"}, {"exog", "lagged_exog"}]
 PAIRS = [(), *(pair for pair in combinations(OPTIONS, 2) if set(pair) not in EXCLUSIVE)]
 every_pair = pytest.mark.parametrize("pair", PAIRS, ids="+".join)
+# A few cases with every option that can be had at once hold all the pairs between them.
+AT_ONCE = [
+    tuple(name for name in OPTIONS if name not in left_out)
+    for left_out in product(*map(sorted, EXCLUSIVE))
+]
+every_case = pytest.mark.parametrize(
+    "pair",
+    [
+        (),
+        *AT_ONCE,
+        *(pytest.param(pair, marks=pytest.mark.exhaustive) for pair in PAIRS[1:]),
+    ],
+    ids="+".join,
+)
 
 
 @cache

@@ -11,6 +11,7 @@ from tests.crossing.options import (
     SCHEMES,
     SLOPES,
     case_of,
+    every_case,
     every_pair,
     truth,
 )
@@ -23,13 +24,13 @@ pytestmark = [
 ROWS = 10_000
 
 
-def assert_recovered(found, stderr, expected):
+def assert_recovered(found, stderr, expected, largest=0.035):
     """Within 4.5 standard errors, each of which is small beside the faults sought."""
-    assert stderr.max() < 0.035
+    assert stderr.max() < largest
     assert (np.abs(found - expected) <= 4.5 * stderr + 1e-9).all()
 
 
-@every_pair
+@every_case
 @pytest.mark.parametrize("name", FITS)
 def test_every_fit(name, pair):
     case = case_of(pair, ROWS)
@@ -53,7 +54,7 @@ def test_every_fit(name, pair):
         assert_recovered(results.params.loc["x"], results.bse.loc["x"], EFFECT)
 
 
-@every_pair
+@every_case
 @pytest.mark.parametrize("name", ["ols", "lp", "hierarchical", "auto_irf"])
 @pytest.mark.filterwarnings("ignore:The domestic shocks")
 def test_every_scheme(name, pair):
@@ -62,13 +63,16 @@ def test_every_scheme(name, pair):
     for key, scheme in SCHEMES.items():
         if (name, key) != ("lp", "long_run"):
             irf = results.identify(scheme(case)).irf(2, size=1)
+            # The long VARs' 30 lags all enter a long-run effect, and double its error.
+            is_wide = name == "auto_irf" and key in ("long_run", "custom")
+            expected = truth(2)[..., : irf.P.shape[1]]
             assert_recovered(
-                irf.orth_irfs, irf.stderr(), truth(2)[..., : irf.P.shape[1]]
+                irf.orth_irfs, irf.stderr(), expected, 0.035 * (1 + is_wide)
             )
 
 
-@every_pair
-@pytest.mark.parametrize("name", ["ols", "auto_irf"])
+@every_case
+@pytest.mark.parametrize("name", ["ols", "hierarchical"])
 @pytest.mark.filterwarnings("ignore:The domestic shocks")
 def test_a_change_in_variances(name, pair):
     case = case_of((*pair, "regimes"), 4 * ROWS)

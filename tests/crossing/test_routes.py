@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from statsmodels_varshrink import Recursive, load
-from tests.crossing.options import PAIRS, SCHEMES, case_of, cholesky_as_signs
+from tests.crossing.options import AT_ONCE, PAIRS, SCHEMES, case_of, cholesky_as_signs
 from tests.support import FITS, NAMES, close, saved
 
 ROWS = 150
 
 
 def crossed(names):
-    """The usual run gives each pair one name, and the long run all the others."""
+    """The usual run gives each pair one name. The long run gives each name all at once."""
     return pytest.mark.parametrize(
         ("name", "pair"),
         [
@@ -19,10 +19,17 @@ def crossed(names):
                 name,
                 pair,
                 id=f"{name}-{'+'.join(pair)}",
-                marks=() if j % len(names) == i else pytest.mark.long,
+                marks=() if j % len(names) == i else pytest.mark.exhaustive,
             )
             for i, name in enumerate(names)
             for j, pair in enumerate(PAIRS)
+        ]
+        + [
+            pytest.param(
+                name, case, id=f"{name}-{'+'.join(case)}", marks=pytest.mark.long
+            )
+            for name in names
+            for case in AT_ONCE
         ],
     )
 
@@ -101,7 +108,11 @@ def test_every_fit(name, pair):
     short_and_long_forecast(fit, case, y)
     news_and_the_change(results, case)
     if name not in ("stein", "focused", "auto_first"):  # They score Cholesky responses.
-        backwards = fit(case.on(y[NAMES[::-1]]), **case.fit)
+        model = case.on(y[NAMES[::-1]])
+        backwards = fit(model, **case.fit)
+        if name == "ridge":  # Its search stops anywhere on a flat floor.
+            close(*(r._fit.report.search.minimum for r in (backwards, results)), 1e-6)
+            backwards = model.fit_ridge(2, results.penalty, **case.fit)
         close(
             backwards.irf(3, var_order=NAMES).orth_irfs[:, ::-1, ::-1],
             results.irf(3).orth_irfs,
