@@ -35,6 +35,7 @@ def test_the_known_bias_of_an_ar1(trend, constant, slope, rho):
 
 
 @pytest.mark.parametrize("with_exog", [False, True])
+@pytest.mark.long
 def test_the_correction_is_the_simulated_bias(with_exog):
     process = Process(PROCESS.coefs, PROCESS.sigma_u)
     rng = np.random.default_rng(0)

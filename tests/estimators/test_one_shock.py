@@ -150,6 +150,7 @@ def test_a_multiplier_without_an_instrument_takes_the_shock_at_t():
     "case", [{}, {"cumulative": True}, {"multiplier": True}], ids=str
 )
 @pytest.mark.filterwarnings("ignore:The instrument is weak")
+@pytest.mark.long
 def test_the_correction_removes_most_of_the_bias(case):
     """An AR(1) of 0.9 with an observed shock, as in Herbst and Johannsen's Figure 1."""
     rng = np.random.default_rng(0)

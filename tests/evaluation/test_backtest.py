@@ -179,6 +179,7 @@ def test_a_window_is_the_same_fit_made_by_hand(fit, exog, trend, end, window):
     close(run.forecasts[["forecast", "lower", "upper"]], expected, 1e-6)
 
 
+@pytest.mark.long
 def test_serial_processes_and_dask_agree(capsys):
     pd.testing.assert_frame_equal(
         backtest(Y, METHODS, 3, window=60, n_jobs=2, progress=True).forecasts,

@@ -114,6 +114,7 @@ def test_the_bias_is_the_limit_of_the_population_estimators():
     )
 
 
+@pytest.mark.long
 def test_simulated_risk_agrees_with_the_formulas():
     process = drifting(1)
     rows = 3000

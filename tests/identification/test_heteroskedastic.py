@@ -89,6 +89,7 @@ def test_three_kinds_of_error_agree():
 
 
 @pytest.mark.filterwarnings("ignore::statsmodels_varshrink.WeakIdentificationWarning")
+@pytest.mark.long
 def test_equal_ratios_are_rejected_as_often_as_stated():
     pvalues = []
     for seed in range(200):

@@ -30,6 +30,7 @@ def reference_quantiles(kept, weights=None):
     )
 
 
+@pytest.mark.long
 def test_the_posterior_is_that_of_pairs_drawn_one_at_a_time():
     def passes(b, p, u):
         return p[0, 0] > 0 and p[1, 0] > 0 and (b @ p)[2, 0] < 0
@@ -41,6 +42,7 @@ def test_the_posterior_is_that_of_pairs_drawn_one_at_a_time():
     assert np.abs(quantiles(found) - reference_quantiles(kept)).max() < 0.05
 
 
+@pytest.mark.long
 def test_narrative_draws_are_weighted_by_the_chance_of_the_narrative():
     rng = np.random.default_rng(0)
 

@@ -65,6 +65,7 @@ def test_the_low_rank_draws_have_the_law_of_the_plain_ones(rows, options, monkey
     [({}, None), ({"exogenous_block": "gdp"}, {"decay": "free"})],
     ids=["plain", "zeros and decay"],
 )
+@pytest.mark.long
 def test_both_samplers_have_one_posterior(model, hyper):
     walk, other = (
         ShrinkageVAR(Y, **model).fit_hierarchical(

@@ -113,6 +113,7 @@ def test_persistent_data_get_a_warning_with_the_cures():
     assert caught[0].filename == __file__
 
 
+@pytest.mark.long
 def test_mean_criterion_differences_track_risk_differences():
     rows = 1000
     h = 3

@@ -29,6 +29,7 @@ def test_the_frame_the_plot_and_the_summary_agree():
         )
 
 
+@pytest.mark.long
 def test_joint_bands_and_tests_hold_their_level():
     truth = np.zeros(9)
     truth[0] = 1

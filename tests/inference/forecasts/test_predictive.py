@@ -61,6 +61,7 @@ def test_the_joint_law_has_the_marginal_variances(fit, volatility):
         lambda m: m.fit_auto(3),
     ],
 )
+@pytest.mark.long
 def test_intervals_of_shrunk_fits_cover(fit):
     inside = []
     for seed in range(200):

@@ -19,6 +19,7 @@ CALLS = {
 
 
 @pytest.mark.parametrize("options", CALLS.values(), ids=CALLS)
+@pytest.mark.long
 def test_in_a_long_sample_it_is_the_normal_band(options):
     """A wrong true value in the generating VAR would make it many times as wide."""
     results = MODEL.local_projections(lags=2, horizon=2, **options)

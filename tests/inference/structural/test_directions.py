@@ -30,6 +30,7 @@ def test_max_share_on_impact_has_the_errors_of_cholesky(fit, cumulative):
 
 @pytest.mark.parametrize("name", SCHEMES)
 @pytest.mark.parametrize("size", [None, 0.25])
+@pytest.mark.long
 def test_all_kinds_of_error_agree_with_the_sampling_spread(name, size):
     def irf(seed, fit=lambda model: model.fit(1)):
         y, _, z = structural(600, seed)
@@ -61,6 +62,7 @@ def test_all_kinds_of_error_agree_with_the_sampling_spread(name, size):
 
 
 @pytest.mark.parametrize("name", ["external", "max_share"])
+@pytest.mark.long
 def test_errors_of_projections_agree_with_the_sampling_spread(name):
     samples = (structural(600, seed) for seed in range(200))
     irfs = [
