@@ -38,7 +38,9 @@ def _exog_persistence(design: Design, count: int) -> Array:
     step or seasonal dummy something in between.
     """
     basis = design.regression().basis[:, design.sample.k_trend :]
-    return np.array([np.vdot(basis[d:], basis[:-d]) for d in range(1, count + 1)])
+    size = 2 * max(len(basis), count)
+    spectrum = np.abs(np.fft.rfft(basis, size, axis=0)) ** 2
+    return np.fft.irfft(spectrum.sum(axis=1), size)[1 : count + 1]
 
 
 def pope_bias(design: Design, eigenvalues: Array) -> Array:
