@@ -27,6 +27,7 @@ from .timeline import Timeline
 
 MISSING = ("none", "drop", "raise", "impute")
 _SMALLEST = 1 / LARGEST
+_NO_COLUMNS = pd.Index([], dtype=object)
 
 
 @stored_as("dataset")
@@ -204,7 +205,7 @@ def read_data(
     source = Source(table.kept, order, labels)
     columns = _named(table, [f"y{i + 1}" for i in range(y.shape[1])])
     x = np.empty((len(y), 0))
-    exog_columns = pd.Index([], dtype=object)
+    exog_columns = _NO_COLUMNS
     if exog is not None:
         timeline = Timeline(calendar, source, spelling)
         other = timeline.read(exog, "exog")

@@ -239,7 +239,9 @@ def require_finite(
     values: Array, index: pd.Index, columns: pd.Index, name: str, cure: str = ""
 ) -> None:
     """Refuse a missing, infinite or huge value. ``cure`` is more advice on a gap."""
-    for row, column in np.argwhere(~(np.abs(values) <= LARGEST)):
+    is_usable = np.abs(values) <= LARGEST
+    if not is_usable.all():
+        row, column = np.argwhere(~is_usable)[0]
         value = values[row, column]
         what = f"{value:g}"
         advice = f"Values must be finite and within {LARGEST:g}."

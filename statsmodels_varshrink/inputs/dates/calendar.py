@@ -15,7 +15,7 @@ import pandas as pd
 
 from ...core.linalg import Array
 from ...core.records import stored_as
-from .labels import is_dated, runs_at, show, ticks, wall_clock
+from .labels import is_dated, months_in, runs_at, show, ticks, wall_clock
 
 # Days from one session to the next. Markets close for up to 13 at the Lunar New Year.
 LONGEST_CLOSURE = 14
@@ -42,6 +42,8 @@ def _gaps(counts: Array) -> Array:
 def _unit(index: pd.Index) -> Unit:
     if not is_dated(index):
         return "number"
+    if len(index) > 2 and months_in(index):
+        return "month"
     gaps = _gaps(ticks(index, "microsecond")) / DAY
     usual = (
         (gaps[(len(gaps) - 1) // 2] + gaps[len(gaps) // 2]) / 2 if gaps.size else 1.0

@@ -12,6 +12,7 @@ from pandas.tseries.frequencies import to_offset
 from ...core.linalg import Array
 
 _OLD_ALIAS = re.compile(r"(\d*B?)(?:([MQAY])|A(S))(-[A-Z]{3})?")
+_MONTHS_IN = {pd.PeriodDtype(code): n for code, n in (("M", 1), ("Q", 3), ("Y", 12))}
 
 
 def is_dated(index: pd.Index | None) -> bool:
@@ -48,11 +49,18 @@ def wall_clock(index: pd.Index) -> pd.DatetimeIndex:
     return dates.tz_localize(None) if dates.tz else dates
 
 
+def months_in(index: pd.Index) -> int | None:
+    """The months in each label, if they are plain calendar months, quarters or years."""
+    return _MONTHS_IN.get(index.dtype) if isinstance(index, pd.PeriodIndex) else None
+
+
 def ticks(index: pd.Index, unit: str) -> Array:
     """The labels as counts of a calendar's unit."""
     if unit == "number":
         return index.to_numpy(dtype=float)
     if isinstance(index, pd.PeriodIndex) and not index.hasnans:
+        if unit == "month" and (months := months_in(index)):
+            return index.array.asi8 * months
         code = {"microsecond": "us", "month": "M"}.get(unit, "D")
         return index.array.asfreq(code, "start").asi8
     if unit == "microsecond":
