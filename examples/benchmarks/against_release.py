@@ -102,8 +102,8 @@ def inputs(folder):
 
 def serve(folder):
     """Time each call that comes in, for at least a third of a second."""
-    warnings.simplefilter("ignore")
     names = inputs(folder)
+    warnings.simplefilter("ignore")  # Importing statsmodels would undo it.
     for line in sys.stdin:
         code = compile(line, "<call>", "eval")
         times = []
