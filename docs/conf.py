@@ -10,4 +10,9 @@ autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
 numpydoc_show_class_members = False
 html_show_copyright = False
-html_theme_options = {"page_width": "1100px"}
+highlight_language = "none"  # Plain blocks hold commands, formulas and output.
+html_theme_options = {  # Wide enough for code lines of 100 characters.
+    "page_width": "1200px",
+    "body_max_width": "none",
+    "code_font_size": "0.8em",
+}
