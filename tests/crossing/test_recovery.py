@@ -58,7 +58,8 @@ def test_every_fit(name, pair):
 @pytest.mark.parametrize("name", ["ols", "lp", "hierarchical", "auto_irf"])
 @pytest.mark.filterwarnings("ignore:The domestic shocks")
 def test_every_scheme(name, pair):
-    case = case_of(pair, ROWS)
+    # Without zeros, the long VARs need more rows to be as precise.
+    case = case_of(pair, ROWS * (2 if name == "auto_irf" and len(pair) == 2 else 1))
     results = FITS[name](case.on(case.y), **case.fit)
     for key, scheme in SCHEMES.items():
         if (name, key) != ("lp", "long_run"):

@@ -112,7 +112,10 @@ def test_every_fit(name, pair):
         backwards = fit(model, **case.fit)
         if name == "ridge":  # Its search stops anywhere on a flat floor.
             close(*(r._fit.report.search.minimum for r in (backwards, results)), 1e-6)
-            backwards = model.fit_ridge(2, results.penalty, **case.fit)
+            backwards, results = (
+                each.fit_ridge(2, results.penalty, **case.fit)
+                for each in (model, case.on(y))
+            )
         close(
             backwards.irf(3, var_order=NAMES).orth_irfs[:, ::-1, ::-1],
             results.irf(3).orth_irfs,
