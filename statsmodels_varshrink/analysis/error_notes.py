@@ -26,10 +26,14 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
     corrected = estimate.covariance.is_corrected
     has_ols = design.has_ols(estimate.procedure.direct_horizon)
     root = estimate.largest_root
+    whose = "A root"
     if has_ols and not corrected and not fit.is_ols:
-        root = max(root, largest_root(design.regression().ols))
+        unshrunk = largest_root(design.regression().ols)
+        if unshrunk > root:
+            root = unshrunk
+            whose = f"Least squares' root of {root:.3f}"
     persistent = root >= min(0.99, 1 - _NEAR_UNITY / design.regression().rows)
-    narrow = "A root is near one, so bands at long horizons cover less than stated."
+    narrow = f"{whose} is near one, so bands at long horizons cover less than stated."
     if not has_ols:
         if persistent:
             yield narrow

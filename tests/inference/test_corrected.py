@@ -104,6 +104,8 @@ def test_a_summary_names_the_cure_for_bands_that_are_too_narrow():
     cure = "less than stated. Fit with cov_type='corrected'"
     assert says(levels.fit(2), cure)
     assert says(levels.fit_ridge(2, 5.0), cure)
+    root = 1 / np.abs(levels.fit(2).roots).min()
+    assert says(levels.fit_ridge(2, 5.0), f"Least squares' root of {root:.3f} is near")
     assert not says(MODEL.fit(2), "less than stated")
     assert not says(levels.fit(2, cov_type="corrected"), "less than stated")
     assert says(MODEL.fit_lp(2, 4), "interval='studentized'")
