@@ -114,7 +114,9 @@ class News:
             found = self._data.timeline.rows_at(date)
             if found is None or len(found) > 1 or found[0] not in self._rows:
                 raise ValueError(
-                    f"date must be one of {dates[0]} to {dates[-1]}, not {date!r}."
+                    f"date must be one of {dates[0]} to {dates[-1]}, not {date!r}. News is "
+                    "about dates that neither vintage has: for an earlier one, leave its "
+                    "figure out of the new data."
                 )
             step = found[0] - self._rows.start
         for i in arguments.positions(variables, self._names, "variables"):
