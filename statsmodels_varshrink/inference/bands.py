@@ -34,6 +34,13 @@ class Bands(Protocol):
         """Lower and upper limits."""
 
 
+def leans(values: Array, bands: Bands) -> bool:
+    """Whether a band is far from symmetric about the estimate."""
+    lower, upper = bands.limits(0.32, False)
+    slack = 0.2 * (upper - lower) + 1e-9 * np.abs(values)
+    return bool((np.abs(lower + upper - 2 * values) > slack).any())
+
+
 @dataclass(frozen=True, eq=False)
 class NormalBands:
     """Delta-method bands from independent parts of the error.

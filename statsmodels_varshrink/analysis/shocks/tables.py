@@ -6,13 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from ...core.linalg import Array
 from ...display.path_tables import STDERR, PathTable, Row, usual_digits, usual_horizons
 from ...display.response_plots import Panels
 from ...display.tables import SafeSummary
-from ...inference.bands import Bands
+from ...inference.bands import Bands, leans
 from ...inference.response_errors import BandMethod, DrawOptions
 from ...inputs import arguments
 from ...inputs.aliases import Integers
@@ -38,13 +36,6 @@ def sources_of(results: Mapping[Any, str]) -> str:
     if len(set(results.values())) == 1:
         return next(iter(results.values()))
     return "; ".join(f"{source} ({name})" for name, source in results.items())
-
-
-def _leans(values: Array, bands: Bands) -> bool:
-    """Whether a band is far from symmetric about the estimate."""
-    lower, upper = bands.limits(0.32, False)
-    slack = 0.2 * (upper - lower) + 1e-9 * np.abs(values)
-    return bool((np.abs(lower + upper - 2 * values) > slack).any())
 
 
 @dataclass(frozen=True)
@@ -172,6 +163,6 @@ def response_tables(
         name: source_of(p.errors, own) for name, p, own in zip(results, every, methods)
     }
     note = f"{title}, h periods after impact. {layout.note(sources_of(sources))}"
-    if layout.level is None and any(_leans(p.values, b) for p, b in zip(every, bands)):
+    if layout.level is None and any(leans(p.values, b) for p, b in zip(every, bands)):
         note += " The bands are not centred on the estimates, so judge significance by them."
     return layout.tables(["Response", stub or ""][:count], blocks, note)

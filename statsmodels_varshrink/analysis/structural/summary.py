@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...display.tables import SafeSummary, SafeTable
 from ...identification.short_run import ShortRunRule
+from ...inference.bands import leans
 from ...inference.structural.first_stage import first_stage, weakness
 from ...inference.structural.structure import Structure
 from ...inputs.dataset import Dataset
@@ -75,17 +76,20 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
     else:
         impact = structure.impact
-        errors = (
-            structure.errors(0, None, None, "").delta(impact[None], False).stderr[0]
-        )
+        bands = structure.errors(0, None, None, "").delta(impact[None], False)
         cells = [
             [f"{value:.4g} ({error:.2g})" for value, error in zip(*row)]
-            for row in zip(impact, errors)
+            for row in zip(impact, bands.stderr[0])
         ]
         notes.append(
             "Brackets hold delta-method standard errors: how much an estimate would vary from "
             "sample to sample. They count the error in identification and in the dynamics."
         )
+        if leans(impact[None], bands):
+            notes.append(
+                "The bands are not centred on the estimates, so judge significance by "
+                "irf().table(alpha=0.1)."
+            )
     tables = [
         SafeTable(rows, None, "Structural vector autoregression"),
         SafeTable(

@@ -2,7 +2,9 @@
 
 import json
 
+import numpy as np
 import pytest
+from statsmodels.datasets import macrodata
 
 from statsmodels_varshrink import (
     Instrument,
@@ -89,3 +91,12 @@ def test_saved_files_open(path):
     """These files are never rewritten."""
     expected = json.loads((FIXTURES / "expected.json").read_text())[path.stem]
     close(load(path).irf(2).conf_int(), expected)
+
+
+def test_the_summary_says_when_bands_lean_away_from_the_impact():
+    model = ShrinkageVAR(macrodata.load_pandas().data[["unemp", "infl", "tbilrate"]])
+    for cov_type, is_centred in (("unshrunk", True), ("lag_robust", False)):
+        shocks = model.fit(1, cov_type=cov_type).identify(Recursive())
+        lower, upper = shocks.irf(0).conf_int()
+        assert np.allclose((lower + upper)[0] / 2, shocks.impact) == is_centred
+        assert ("not centred" not in str(shocks.summary())) == is_centred
