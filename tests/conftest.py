@@ -1,3 +1,5 @@
+import os
+
 import matplotlib
 import pandas as pd
 import pytest
@@ -22,6 +24,11 @@ def both_string_types(request):
     """pandas 3 holds text in Arrow if pyarrow is there, and the two act differently."""
     with pd.option_context("mode.string_storage", request.param):
         yield request.param
+
+
+def pytest_configure():
+    # The workers inherit this. Each has a core, and their BLAS threads would compete.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_addoption(parser):
