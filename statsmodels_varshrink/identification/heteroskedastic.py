@@ -141,13 +141,25 @@ class HeteroskedasticRule(PointRule):
 
     def prepare(self, design: Design, fit: Fit) -> Design:
         """Require rows enough in each regime."""
-        design = self.attach(design, fit)
+        cure = "Lengthen it, or use fewer series."
+        return self._with_rows_enough(self.attach(design, fit), cure)
+
+    def attach_long(self, design: Design, fit: Fit, short: Design) -> Design:
+        """With the short VAR's regimes: through the far lags, gaps could reach every row."""
+        design = design.beside(replace(design.sample, regimes=short.sample.regimes))
+        cure = (
+            f"Bands that allow for too few lags lose the first {design.maxlags} rows. "
+            "Fit with cov_type='corrected'."
+        )
+        return self._with_rows_enough(design, cure)
+
+    def _with_rows_enough(self, design: Design, cure: str) -> Design:
         fewest = 2 * design.neqs + 4
         for label, rows in zip(self.labels, design.regime_rows):
             if rows.sum() < fewest:
                 raise ValueError(
                     f"Regime {label} has {rows.sum()} rows of residuals, too few for their "
-                    f"covariance: it needs {fewest}. Lengthen it, or use fewer series."
+                    f"covariance: it needs {fewest}. {cure}"
                 )
         return design
 

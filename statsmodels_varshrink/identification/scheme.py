@@ -167,6 +167,10 @@ class Rule(ABC):
         """The design, with any series beside the data that the rule reads."""
         return design
 
+    def attach_long(self, design: Design, fit: Fit, short: Design) -> Design:
+        """``attach``, for a long VAR that is set beside the prepared ``short`` one."""
+        return self.attach(design, fit)
+
     def prepare(self, design: Design, fit: Fit) -> Design:
         """Refuse a fit on which the rule has no meaning; else the design to go on with."""
         last = fit.continued().horizon

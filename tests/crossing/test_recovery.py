@@ -73,7 +73,10 @@ def test_every_scheme(name, pair):
 
 
 @every_case
-@pytest.mark.parametrize("name", ["ols", "hierarchical"])
+@pytest.mark.parametrize(
+    "name",
+    ["ols", "hierarchical", pytest.param("auto_irf", marks=pytest.mark.exhaustive)],
+)
 @pytest.mark.filterwarnings("ignore:The domestic shocks")
 def test_a_change_in_variances(name, pair):
     case = case_of((*pair, "regimes"), 4 * ROWS)

@@ -138,3 +138,26 @@ def test_bad_regimes():
         RESULTS.identify(Recursive()).fevd(regime=1)
     with pytest.raises(ValueError, match="is for ShortRun"):
         FOUND.test_overidentification()
+
+
+def test_frequent_gaps_leave_the_long_var_its_regimes():
+    holed = Y.copy()
+    holed.iloc[10:-5:12, 0] = np.nan
+    errors = [
+        ShrinkageVAR(y, missing="impute")
+        .fit(1, cov_type="lag_robust")
+        .identify(Heteroskedastic(REGIMES))
+        .irf(1)
+        .stderr()
+        for y in (holed, Y)
+    ]
+    close(*errors, 0.25)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.WeakIdentificationWarning")
+def test_a_regime_among_the_long_vars_first_lags_is_refused_with_the_cure():
+    early = Heteroskedastic(pd.Series(np.arange(400) < 14, Y.index))
+    with pytest.raises(ValueError, match="too few for.*cov_type='corrected'"):
+        ShrinkageVAR(Y).fit(1, cov_type="lag_robust").identify(early).irf(1).stderr()
+    cured = ShrinkageVAR(Y).fit(1, cov_type="corrected").identify(early)
+    assert np.isfinite(cured.irf(1).stderr()).all()

@@ -141,7 +141,9 @@ class PointErrors(ResponseErrors):
         return transform(self.statistic(self.estimate.design, self.estimate.fit))
 
     def _of(self, estimate: Estimate) -> ResponseErrors:
-        design = self.rule.attach(estimate.design, estimate.fit)
+        design = self.rule.attach_long(
+            estimate.design, estimate.fit, self.estimate.design
+        )
         return replace(self, estimate=replace(estimate, design=design))
 
     def own_delta(self, point: Array, cumulative: bool) -> NormalBands:
