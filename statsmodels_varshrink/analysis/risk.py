@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Hashable, Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -158,13 +157,13 @@ def compared(
     ).free
     shocks = read_impact(impact, data, design)[0]
     horizon = _horizon(design, horizon, estimates)
+    designs = [
+        design.restricted(estimate.design.sample.zeros) for estimate in estimates
+    ]
     columns = []
     for kind in ("pc", "irfc"):
         loss = Loss.read(kind, data.names, loss_weights, shocks)
-        for estimate in estimates:
-            own = design
-            if (zeros := estimate.design.sample.zeros) is not None:
-                own = Design(replace(design.sample, zeros=zeros), design.maxlags)
+        for own, estimate in zip(designs, estimates):
             columns.append(fit_risk(own, estimate.fit, loss, horizon, design))
     warn_if_persistent(design)
     labels = pd.MultiIndex.from_product(

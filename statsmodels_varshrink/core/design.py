@@ -170,6 +170,13 @@ class Design:
             "free", lambda: Design(replace(self.sample, zeros=None), self.maxlags)
         )
 
+    def restricted(self, zeros: Zeros | None) -> Design:
+        """The same rows with these zeros on lags. It shares the free regressions."""
+        if zeros is None:
+            return self.free
+        sample = replace(self.sample, zeros=zeros)
+        return Design(sample, self.maxlags, {"free": self.free})
+
     def zeros(self, lags: int) -> Array:
         """Marks the zeros among the slopes of so many lags."""
         if self.sample.zeros is None:
