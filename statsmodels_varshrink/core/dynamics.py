@@ -49,7 +49,7 @@ def continued(
     stack = _recursion(slopes, state, steps, inputs)
     shape = (*stack.shape[:-2], steps, neqs, state.shape[-1])
     values = stack[..., : steps * neqs, :].reshape(shape)
-    return values[..., ::-1, :, :], stack[..., :width, :].copy()
+    return values[..., ::-1, :, :], stack[..., :width, :]
 
 
 def states(

@@ -38,7 +38,8 @@ class Iteration:
             width = psi.shape[-1]
             scaled = psi.reshape(len(psi), -1, width) @ norms[:, :width]
             return risk.root @ scaled.reshape(*psi.shape[:-1], -1)
-        found, self._state = dynamics.continued(self._slopes, self._state, steps)
+        found, state = dynamics.continued(self._slopes, self._state, steps)
+        self._state = state.copy()  # A view would keep all the steps in memory.
         found = found[:, skipped:].swapaxes(0, 1)
         return found if risk.loss.weights is None else risk.root @ risk.cholesky @ found
 
@@ -80,9 +81,8 @@ class Scores:
         for direct in kinds:
             for number, iteration in enumerate(iterations):
                 found = self._direct(number) if direct else self._iterated(iteration)
-                if (
-                    self.horizons[0] == 1
-                ):  # There the two kinds are one, to the last digit.
+                if self.horizons[0] == 1:
+                    # There the two kinds are one, to the last digit.
                     one_step.append(found[0].copy())
                     found[0] = one_step[number]
                 yield found
