@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,9 @@ class Signs(Scheme):
     def bind(self, data: Dataset) -> SignRule:
         """Look up the names and dates in these data."""
         restrictions = _nested(
-            _from_table(self.restrictions, data.names), "restrictions", "{'rate': '+'}"
+            sign_table(self.restrictions, data.names, partial(shock_names, None)),
+            "restrictions",
+            "{'rate': '+'}",
         )
         names = tuple(restrictions)
         block = _block(self.block, data.names)
@@ -120,17 +123,6 @@ class Signs(Scheme):
             )
         _require_room(rule, len(block))
         return rule
-
-
-def _from_table(given: Any, variables: list[Hashable]) -> object:
-    shape = (
-        np.shape(np.array(given, object))
-        if isinstance(given, np.ndarray | list)
-        else ()
-    )
-    return sign_table(
-        given, variables, shock_names(None, shape[1]) if len(shape) == 2 else ()
-    )
 
 
 def _block(given: Labels, variables: list[Hashable]) -> range:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,18 +45,17 @@ def regime_codes(given: Any) -> tuple[Data, list[Hashable]]:
 
 
 def sign_table(
-    given: Any, variables: list[Hashable], shocks: Sequence[Hashable]
+    given: Any, variables: list[Hashable], shocks: Callable[[int], Sequence[Hashable]]
 ) -> object:
     """A table of signs as a mapping, without the shocks that it leaves wholly free.
 
-    ``shocks`` names the columns of a table that has no labels.
+    ``shocks`` names so many columns of a table that has no labels.
     """
-    if shocks:
-        if len(given) != len(variables):
+    cells = np.array(given if isinstance(given, np.ndarray | list) else None, object)
+    if cells.ndim == 2 and cells.shape[1]:
+        if len(cells) != len(variables):
             raise ValueError(f"restrictions must have a row for each of {variables}.")
-        given = pd.DataFrame(
-            np.array(given, object), flat_index(variables), list(shocks)
-        )
+        given = pd.DataFrame(cells, flat_index(variables), list(shocks(cells.shape[1])))
     if not isinstance(given, pd.DataFrame):
         return given
     if not given.index.isin(variables).any() and given.columns.isin(variables).all():
