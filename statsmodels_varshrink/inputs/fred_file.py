@@ -253,7 +253,6 @@ def read_file(
     if calendar.unit != "month" or calendar.step not in (1, 3):
         raise ValueError("The file's dates are not monthly or quarterly.")
     # Under any other quarterly frequency, pandas reads "2025Q4" as a fiscal quarter.
-    freq = (
-        "MS" if calendar.step == 1 else None if frame.index[0].month % 3 else "QS-DEC"
-    )
+    quarterly = None if frame.index[0].month % 3 else "QS-DEC"
+    freq = "MS" if calendar.step == 1 else quarterly
     return frame.set_axis(pd.DatetimeIndex(frame.index, freq=freq, name="date")), codes

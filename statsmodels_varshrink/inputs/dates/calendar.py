@@ -45,9 +45,7 @@ def _unit(index: pd.Index) -> Unit:
     if len(index) > 2 and months_in(index):
         return "month"
     gaps = _gaps(ticks(index, "microsecond")) / DAY
-    usual = (
-        (gaps[(len(gaps) - 1) // 2] + gaps[len(gaps) // 2]) / 2 if gaps.size else 1.0
-    )
+    usual = np.median(gaps) if gaps.size else 1.0
     if usual > 27.9 and not (gaps.round() == 28).all():
         return "month"
     if usual < 0.9:
