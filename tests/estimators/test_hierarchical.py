@@ -87,10 +87,13 @@ def test_draws_at_the_mode_have_the_posterior_moments():
 
 
 @pytest.mark.parametrize(
-    ("sampler", "fewest", "rates"),
-    [("metropolis", 500, (0.2, 0.4)), ("independence", 3000, (0.7, 1))],
+    ("sampler", "sizes", "rates"),
+    [
+        ("metropolis", (500, 6000), (0.2, 0.4)),
+        ("independence", (3000, np.nextafter(6000, 6001)), (0.7, 1)),
+    ],
 )
-def test_the_sampler_agrees_with_quadrature(sampler, fewest, rates):
+def test_the_sampler_agrees_with_quadrature(sampler, sizes, rates):
     hyper = {"sum_of_coefficients": 1.0, "single_unit_root": 1.0}
     ours = MODEL.fit_hierarchical(
         2, prior=WALK, hyper=hyper, draws=6000, sampler=sampler, rng=0
@@ -102,7 +105,7 @@ def test_the_sampler_agrees_with_quadrature(sampler, fewest, rates):
     deviation = np.sqrt(density @ (grid - mean) ** 2)
     draws = ours.draws["tightness"]
     size = ours.diagnostics["effective_sample_size"]["tightness"]
-    assert fewest < size <= 6000
+    assert sizes[0] < size < sizes[1]
     assert abs(draws.mean() - mean) < 4 * deviation / np.sqrt(size)
     assert draws.std() == pytest.approx(deviation, rel=0.1)
     assert rates[0] < ours.diagnostics["acceptance_rate"] < rates[1]
