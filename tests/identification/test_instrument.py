@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from statsmodels.api import OLS
 
 from statsmodels_varshrink import (
     Instrument,
@@ -171,7 +170,7 @@ def test_unmoved_series_keep_an_exogenous_block_still():
     for lower, upper in bands:
         assert not lower[:, 0].any() and not upper[:, 0].any()
         close((upper - lower)[:2], np.diff(bands[0], axis=0)[0, :2], 0.2)
-    stage = OLS(fit.resid["cpi"], fit.resid[["gdp"]].assign(one=1, z=z)).fit()
+    stage = sm.OLS(fit.resid["cpi"], fit.resid[["gdp"]].assign(one=1, z=z)).fit()
     close(found.first_stage["f"], stage.tvalues["z"] ** 2)
     with pytest.raises(ValueError, match="unmoved holds 'cpi'"):
         fit.identify(Instrument(z, "cpi", unmoved=["gdp", "cpi"]))
