@@ -7,7 +7,7 @@ from statsmodels.tsa.vector_ar.var_model import VARResultsWrapper
 
 import statsmodels_varshrink
 from statsmodels_varshrink import ShrinkageVAR, backtest, compare, evaluation
-from tests.compatibility import calls
+from tests.compatibility import calls, third_calls
 
 PACKAGE = "statsmodels_varshrink"
 # The first release's manual names these two beside the exported ones.
@@ -22,11 +22,16 @@ BUILT_BY_THE_PACKAGE = {
     "CommonResults",
     "DirectResults",
     "Comparison",
+    "DynamicMultipliers",
     "FocusRegion",
     "Forecast",
     "HistoricalDecomposition",
     "HorizonResults",
     "ImpulseResponses",
+    "LagTestResults",
+    "News",
+    "NowcastBacktest",
+    "NowcastResults",
     "ProjectionResults",
     "ShrinkageVARResults",
     "StructuralResults",
@@ -94,6 +99,20 @@ def instances(table):
             "StructuralResults": shocks,
             "HistoricalDecomposition": shocks.historical_decomposition(),
             "ProjectionResults": model.local_projections("gdp", 1, 2),
+        }
+    if hasattr(results, "news"):
+        monthly, quarterly = third_calls.mixed(table)
+        nowcaster = statsmodels_varshrink.MixedFrequencyVAR(monthly, quarterly)
+        with_exog = ShrinkageVAR(*calls.inputs(table, "exog")[:2]).fit(1)
+        newer |= {
+            "DynamicMultipliers": with_exog.dynamic_multipliers(),
+            "LagTestResults": results.test_lags(4),
+            "News": results.news(y * 1.01),
+            "MixedFrequencyVAR": nowcaster,
+            "NowcastResults": nowcaster.fit_auto(),
+            "NowcastBacktest": statsmodels_varshrink.backtest_nowcasts(
+                monthly, quarterly, start="2011Q4"
+            ),
         }
     return newer | {
         "ShrinkageVAR": model,

@@ -14,11 +14,16 @@ import pandas as pd
 
 import statsmodels_varshrink
 from statsmodels_varshrink import evaluation
-from tests.compatibility import calls, interface, second_calls
+from statsmodels_varshrink.core.records import CLASSES
+from tests.compatibility import calls, interface, second_calls, third_calls
 
 # What a result raises for a question that does not apply to it.
 REFUSALS = (AttributeError, KeyError, NotImplementedError, TypeError, ValueError)
-PROGRAMS = {"first_release": calls, "second_release": second_calls}
+PROGRAMS = {
+    "first_release": calls,
+    "second_release": second_calls,
+    "third_release": third_calls,
+}
 
 
 def simulated_table():
@@ -71,6 +76,7 @@ def record(folder):
             for name, instance in interface.instances(table).items()
         },
         "classes": classes,
+        "stored": sorted(CLASSES),
     }
     text = json.dumps(document).replace(', "statsmodels_', ',\n"statsmodels_')
     (folder / "interface.json").write_text(text + "\n")

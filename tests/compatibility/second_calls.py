@@ -225,7 +225,10 @@ def questions(table, name):
         return OF_PROJECTIONS
     if folder == "schemes":
         return of_schemes(future)
+    return questions_of(y, exog, future)
 
+
+def questions_of(y, exog, future):
     def scenario(results):
         return results.get_forecast(STEPS, future, conditions={2: HELD["rate"]})
 
@@ -244,7 +247,7 @@ def questions(table, name):
         "volatility": lambda r: r.volatility,
         "imputed": lambda r: r.imputed["value"],
     }
-    rows = y.ffill() if sample in ("gaps", "ragged") else y
+    rows = y.ffill() if np.isnan(y).any(axis=None) else y
     return calls.questions_of(rows, exog, future) | newer
 
 

@@ -1,137 +1,105 @@
 """Programs and saved files of each release keep working, with the same numbers.
 
-first_release/ was recorded from commit a92da86, and second_release/ from 6a33b96. Neither
-is ever rewritten. A number may move only because it was wrong. corrections.json then names
-it, as a pattern for ``result/question``, with the reason and the test that holds the right
-value. Patterns for the second release start with ``second:``.
+The three folders were recorded from commits a92da86, 6a33b96 and 8c8ff54, and are never
+rewritten. A number may move only because it was wrong. corrections.json then names it, as a
+pattern for ``result/question``, with the reason and the test that holds the right value, and
+correct.py pins the new number. Patterns of later releases start with ``second:`` or ``third:``.
 """
 
 import inspect
 import json
 import zipfile
 from fnmatch import fnmatch
-from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
 
 import statsmodels_varshrink
 from statsmodels_varshrink import load
-from tests.compatibility import calls, interface, second_calls
+from statsmodels_varshrink.core.records import CLASSES
+from tests.compatibility import interface
+from tests.compatibility.releases import CORRECTED, RELEASES
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::statsmodels.tools.sm_exceptions.ModelWarning"
 )
 
-HERE = Path(__file__).parent
-CORRECTIONS = json.loads((HERE / "corrections.json").read_text())
-
-# An optimiser's last digits depend on SciPy's version and on the processor.
-OPTIMISED = ("ridge", "minnesota", "hierarchical", "auto")
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
+FIRST, _, THIRD = RELEASES
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda r: r.name)
 
 
-class Release:
-    def __init__(self, name, version, program, prefix):
-        self.name = name
-        self.version = version
-        self.program = program
-        self.folder = HERE / f"{name}_release"
-        self.table = pd.read_csv(self.folder / "samples.csv")
-        self.interface = json.loads((self.folder / "interface.json").read_text())
-        self.corrections = [
-            pattern.rpartition(":")[2]
-            for pattern in CORRECTIONS
-            if pattern.rpartition(":")[0] == prefix
-        ]
-        with np.load(self.folder / "numbers.npz") as archive:
-            self.numbers = dict(archive)
-
-    def assert_same(self, key, actual, tolerance, stored=False):
-        expected = self.numbers[key]
-        # Where the fit itself was corrected, a file still holds the one that was saved.
-        patterns = [p for p in self.corrections if not (stored and p.endswith("/*"))]
-        if any(fnmatch(key, pattern) for pattern in patterns):
-            return
-        if expected.dtype.kind == "U":
-            assert list(actual) == list(expected), key
-            return
-        actual = np.asarray(actual, dtype=float)
-        assert actual.shape == expected.shape, key
-        floor = tolerance * np.abs(expected[np.isfinite(expected)]).max(initial=0)
-        np.testing.assert_allclose(
-            actual, expected, tolerance, floor, equal_nan=False, err_msg=key
-        )
-
-    def assert_answers(self, name, results, tolerance, stored=False):
-        expected = getattr(statsmodels_varshrink, self.interface["classes"][name])
-        assert issubclass(interface.class_of(results), expected)
-        questions = self.program.questions(self.table, name)
-        keys = [key for key in self.numbers if key.startswith(f"{name}/")]
-        assert len(keys) > len(questions) / 2
-        for key in keys:
-            answer = questions[key.partition("/")[2]](results)
-            self.assert_same(key, answer, tolerance(key), stored)
-
-
-FIRST = Release("first", 1, calls, "")
-SECOND = Release("second", 2, second_calls, "second")
-
-
-def each(names_of):
+def each(names_of, slow=lambda release: False):
     cases = [
-        (release, name) for release in (FIRST, SECOND) for name in names_of(release)
+        pytest.param(
+            release,
+            name,
+            id=f"{release.name}-{name}",
+            marks=[pytest.mark.long] * slow(release),
+        )
+        for release in RELEASES
+        for name in names_of(release)
     ]
-    ids = [f"{release.name}-{name}" for release, name in cases]
-    return pytest.mark.parametrize(("release", "name"), cases, ids=ids)
+    return pytest.mark.parametrize(("release", "name"), cases)
 
 
-def tolerance_of(name):
-    return 1e-6 if name.startswith(OPTIMISED) else 1e-8
+def assert_answers(release, name, route):
+    results = release.results(name, route)
+    expected = getattr(statsmodels_varshrink, release.interface["classes"][name])
+    assert issubclass(interface.class_of(results), expected)
+    answers = release.answers(name, results)
+    assert [key for key in answers if release.moved(key, answers[key], route)] == []
+    return results
 
 
-@each(lambda release: release.program.CASES)
+@each(lambda release: release.program.CASES, lambda release: release is THIRD)
 def test_the_same_call_gives_the_same_numbers(release, name):
-    results = release.program.fit(release.table, name)
-    release.assert_answers(name, results, lambda key: tolerance_of(name))
+    assert_answers(release, name, "called")
 
 
-@each(lambda release: release.program.CASES)
+@each(lambda release: release.program.CASES, lambda release: release is THIRD)
 def test_a_saved_file_opens_whole(release, name):
-    path = release.folder / release.program.CASES[name][0] / f"{name}.zip"
-    with zipfile.ZipFile(path) as archive:
+    with zipfile.ZipFile(release.path(name)) as archive:
         assert json.loads(archive.read("result.json"))["version"] == release.version
-    results = load(path)
-    if name not in second_calls.SCHEMES | second_calls.PROJECTIONS:
+    results = assert_answers(release, name, "saved")
+    if release.program.CASES[name][0] not in ("schemes", "projections", "nowcasts"):
         assert isinstance(results.model, statsmodels_varshrink.ShrinkageVAR)
-    assert getattr(results, "method", "Identified by") in str(results.summary())
-    # Only a bootstrap that tunes again runs an optimiser on a loaded result.
-    release.assert_answers(
-        name,
-        results,
-        lambda key: tolerance_of(name) if "bootstrap" in key else 1e-8,
-        True,
-    )
+    assert getattr(results, "method", "Method") in str(results.summary())
 
 
 @each(lambda release: release.program.other_questions(release.table))
 def test_the_other_functions_give_the_same_numbers(release, name):
     answer = release.program.other_questions(release.table)[name]()
-    release.assert_same(f"other/{name}", answer, 1e-6 if name == "crps" else 1e-8)
+    assert not release.moved(f"other/{name}", answer, "called")
 
 
 def test_load_is_also_a_method_of_each_class():
-    path = FIRST.folder / "classical" / "ols.zip"
-    for owner in (statsmodels_varshrink.ShrinkageVARResults, load(path)):
-        results = owner.load(path)
-        FIRST.assert_same("ols/params", results.model.fit_ridge(2, 0.0).params, 1e-8)
+    for owner in (statsmodels_varshrink.ShrinkageVARResults, load(FIRST.path("ols"))):
+        params = owner.load(FIRST.path("ols")).model.fit_ridge(2, 0.0).params
+        assert not FIRST.moved("ols/params", params, "called")
+        assert FIRST.moved("ols/params", params * (1 + 1e-6), "called")
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=["first", "second"])
-def test_every_correction_names_recorded_numbers(release):
-    for pattern in release.corrections:
-        assert any(fnmatch(key, pattern) for key in release.numbers), pattern
+@every_release
+def test_corrections_are_listed_and_pinned(release):
+    pinned = [
+        key
+        for key in release.numbers
+        if {f"{route} {release.prefix}{key}" for route in ("called", "saved")}
+        & CORRECTED.keys()
+    ]
+    assert all(map(release.is_listed, pinned))
+    for pattern in set(release.corrections) - {"select_average/forecast_paths"}:
+        assert any(fnmatch(key, pattern) for key in pinned), pattern
+
+
+def test_the_third_release_has_a_file_of_each_class_that_it_stored():
+    text = "".join(
+        zipfile.ZipFile(THIRD.path(name)).read("result.json").decode()
+        for name in THIRD.program.CASES
+    )
+    stored = THIRD.interface["stored"]
+    assert [name for name in stored if f'"record": "{name}"' not in text] == []
+    assert set(stored) <= set(CLASSES)
 
 
 def assert_accepts(now, then, where):
@@ -168,7 +136,7 @@ def test_names_and_signatures(release, name):
         assert set(then["bases"]) <= {base.__name__ for base in value.__mro__}
 
 
-@pytest.mark.parametrize("release", [FIRST, SECOND], ids=["first", "second"])
+@every_release
 def test_attributes(release):
     instances = interface.instances(release.table)
     for name, attributes in release.interface["attributes"].items():
