@@ -210,9 +210,9 @@ class Holding:
         check_size("The zeros", 2, mask.size, mask.size, cure=_CURE)
         across = np.einsum("mka,mca->kca", sigmas[..., rows], inverses[..., columns])
         scale = np.sqrt(across[rows, columns].diagonal().clip(0))
-        scale[
-            scale <= 1e-10 * np.sqrt(inverses[:, columns, columns].clip(0).max(axis=0))
-        ] = np.inf
+        usual = np.abs(sigmas[:, rows, rows]).max(axis=0)
+        usual *= inverses[:, columns, columns].clip(0).max(axis=0)
+        scale[scale <= 1e-10 * np.sqrt(usual)] = np.inf
         among = across[rows, columns] / scale / scale[:, None]
         gains = across / scale @ np.linalg.pinv(among, 1e-14, hermitian=True) / scale
         right = np.eye(neqs)[:, :, None, None] * np.eye(size)
