@@ -82,6 +82,18 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
+def warn_if_unused(when: str, **given: object) -> None:
+    """Name the arguments that were given, and so are not None or False, but do nothing."""
+    names = [
+        name
+        for name, value in given.items()
+        if value is not None and value is not False
+    ]
+    if names:
+        verb = "have" if names[1:] else "has"
+        warn(f"{', '.join(names)} {verb} no effect {when}.", UsageWarning)
+
+
 def in_main_thread() -> bool:
     """Global settings, such as warning filters, are swapped by this thread alone."""
     return threading.current_thread() is threading.main_thread()

@@ -21,6 +21,7 @@ from .estimators.one_shock import OneShock, outside_shocks
 from .estimators.priors import Prior, bind_prior
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
+from .exceptions import warn_if_unused
 from .identification.scheme import PointRule, Scheme
 from .inference.hyper_draws import sample_hierarchical
 from .inference.posterior import check_draws
@@ -47,6 +48,7 @@ from .results.fitting import run
 from .results.iterated import ShrinkageVARResults
 from .selection import lag_averaging, ridge_tuning, stein
 from .selection.cross_validation import Validation, as_validation
+from .selection.filling import order_criteria_with_gaps
 from .selection.focus import Focus, bind_focus
 from .selection.focused import Focused
 from .selection.grids.grid import ESTIMATORS, Estimators, Grid
@@ -60,6 +62,24 @@ from .selection.minnesota import read_minnesota
 from .selection.recipes.choose import AutoRequest
 from .selection.risk import Loss
 from .selection.volatility.choose import read_volatility
+
+_READ_BY = {
+    "pc": ("penalties", "horizon", "loss_weights"),
+    "irfc": ("penalties", "horizon", "loss_weights", "impact"),
+    "mdd": ("penalties",),
+    "cv": ("penalties", "cv"),
+}
+
+
+def _warn_of_tuning(penalty: object, **given: object) -> None:
+    """Name the arguments that this way of setting the penalty does not read."""
+    if isinstance(penalty, str):
+        when = f"with penalty={penalty!r}"
+        read = _READ_BY.get(penalty, tuple(given))
+    else:
+        when = "when penalty is a number"
+        read = ()
+    warn_if_unused(when, **{name: x for name, x in given.items() if name not in read})
 
 
 class ShrinkageVAR(CheckedVAR):
@@ -284,6 +304,9 @@ class ShrinkageVAR(CheckedVAR):
         first = int(trend == "n" and self.exog is None)
         design = self._weighted(maxlags, trend, volatility, "maxlags", first)
         design.require_rows(ols="least squares")
+        gaps = self.dataset.filled
+        if gaps is not None and gaps.any():
+            return OrderSelection(order_criteria_with_gaps(design, first, gaps), first)
         return OrderSelection(lag_averaging.order_criteria(design, first), first)
 
     @few_threads
@@ -421,6 +444,14 @@ class ShrinkageVAR(CheckedVAR):
         """
         design = self._weighted(lags, trend, volatility)
         loss = rule = None
+        _warn_of_tuning(
+            penalty,
+            horizon=horizon != 1,
+            penalties=penalties,
+            loss_weights=loss_weights,
+            impact=impact,
+            cv=cv,
+        )
         if isinstance(penalty, str):
             criterion = arguments.option(
                 penalty, "penalty, if not a number,", ("pc", "irfc", "mdd", "cv")
@@ -471,6 +502,7 @@ class ShrinkageVAR(CheckedVAR):
         DirectResults
         """
         design = self._weighted(lags, trend, volatility)
+        _warn_of_tuning(penalty, penalties=penalties, loss_weights=loss_weights)
         loss = Loss.read("pc", self.dataset.names, loss_weights)
         procedure = read_direct(
             "Direct forecasts (LFE)",
@@ -538,6 +570,12 @@ class ShrinkageVAR(CheckedVAR):
             lags = arguments.integer(lags, "lags") + 1
             hac_lags = hac_lags or 0
         design = self._weighted(lags, trend, volatility)
+        _warn_of_tuning(
+            penalty,
+            penalties=penalties,
+            loss_weights=loss_weights,
+            impact=impact,
+        )
         loss, rule = self._loss("irfc", design, loss_weights, impact)
         procedure = read_direct(
             method,
@@ -654,6 +692,8 @@ class ShrinkageVAR(CheckedVAR):
             homoskedastic=arguments.option(cov_type, "cov_type", get_args(ShockErrors))
             != "robust",
         )
+        if spec.homoskedastic:
+            warn_if_unused("with cov_type='homoskedastic'", hac_lags=hac_lags)
         return project(data, trend, spec)
 
     @few_threads
@@ -704,6 +744,8 @@ class ShrinkageVAR(CheckedVAR):
         CombinedResults
         """
         arguments.option(criterion, "criterion", ("pc", "pc_star", "mdd"))
+        if criterion == "mdd":
+            warn_if_unused("with criterion='mdd'", loss_weights=loss_weights)
         loss = Loss.read(criterion, self.dataset.names, loss_weights)
         design, grid = self._grid(
             maxlags, trend, volatility, estimators, lags, penalties, prior
@@ -824,6 +866,8 @@ class ShrinkageVAR(CheckedVAR):
             arguments.flag(standardize, "standardize"),
             as_validation(cv),
         )
+        if not isinstance(penalty, str):
+            warn_if_unused("when penalty is given", cv=cv, structure=structure != "lag")
         if gls and cov_type == "posterior" and procedure.by_coefficient:
             raise ValueError(
                 "cov_type='posterior' with gls=True needs one penalty per lag. Use 'sandwich'."
@@ -870,6 +914,8 @@ class ShrinkageVAR(CheckedVAR):
         -------
         ShrinkageVARResults
         """
+        if not any(isinstance(x, str) and x == "cv" for x in (tightness, cross)):
+            warn_if_unused("unless tightness or cross is 'cv'", cv=cv)
         procedure = read_minnesota(
             tightness, cross, self._prior(prior), as_validation(cv)
         )
@@ -934,6 +980,8 @@ class ShrinkageVAR(CheckedVAR):
         procedure = Hierarchical(self._prior(prior), read_hyper(hyper))
         count = draws and arguments.integer(draws, "draws, if not 0,", 2)
         sampler = arguments.option(sampler, "sampler", get_args(Sampler))
+        if not count:
+            warn_if_unused("without draws", sampler=sampler != "metropolis")
         sample = partial(
             sample_hierarchical,
             procedure=procedure,
@@ -988,6 +1036,8 @@ class ShrinkageVAR(CheckedVAR):
         direct = arguments.option(method, "method", lag_averaging.METHODS) == "mcva"
         if direct or horizon is not None:
             horizon = arguments.horizon(horizon)
+        if method not in ("saic", "sbic"):
+            warn_if_unused(f"with method={method!r}", per_observation=per_observation)
         procedure = lag_averaging.LagAveraging(
             method,
             horizon if direct else None,
@@ -1097,6 +1147,8 @@ class ShrinkageVAR(CheckedVAR):
             raise ValueError(
                 f"minlags must be at most maxlags={design.maxlags}, not {minlags}."
             )
+        if not average:
+            warn_if_unused("without average=True", bias_correction=bias_correction)
         procedure = Focused(
             bind_focus(focus, self.dataset.names),
             arguments.flag(average, "average"),

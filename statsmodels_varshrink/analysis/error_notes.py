@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ..core.dynamics import largest_root
 from ..inference.estimate import Estimate
+from ..selection.filling import filled_by_long_var
 from ..selection.long_var import doubt, require_long
 
 # Least squares' bias matters where a root lies within this many 1 / rows of one.
@@ -53,6 +54,7 @@ def _lag_note(estimate: Estimate) -> Iterator[str]:
     design = estimate.design
     if estimate.covariance.cov_type != "lag_robust" and not estimate.fit.longer:
         return
+    design = filled_by_long_var(design)
     longer = require_long(design, "The summary")
     share = doubt(design, longer)
     verdict = "little" if share < 0.4 else "some" if share < 0.7 else "strong"
@@ -82,7 +84,7 @@ def _meaning(estimate: Estimate) -> str:
             f"Standard errors are those of the bias-corrected VAR({lags}). For responses they "
             "are mixed with a much longer BVAR's, in case those lags are too few."
         )
-    benchmark = f"least-squares VAR({lags})"
+    benchmark = f"least-squares VAR({lags if covariance.is_corrected else fit.lags})"
     if fit.has_direct:
         kind = "heteroskedasticity-robust" if covariance.hac_lags == 0 else "Newey-West"
         benchmark = f"unshrunk LP({lags}) ({kind})"

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from types import SimpleNamespace
 
 import numpy as np
 from scipy import stats
 from statsmodels.iolib.table import SimpleTable
 from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     CausalityTestResults,
+    NormalityTestResults,
     WhitenessTestResults,
 )
+from statsmodels.tsa.vector_ar.var_model import test_normality
 
 from ..core.linalg import Array, inverse_root, whitener
 from ..display.tables import SafeTable
@@ -144,22 +147,48 @@ def instantaneous(
     return _wald(groups, sigma[rows, columns], covariance, None, signif, "inst")
 
 
+def _require_observed(observed: Array, fewest: int, name: str) -> None:
+    if not observed.all() and observed.sum() < fewest:
+        raise ValueError(
+            f"{name} reads the residuals that no gap reaches, and there are only "
+            f"{observed.sum()}; it needs {fewest}. Use fewer lags, or drop the series with "
+            "most gaps."
+        )
+
+
+def normality(residuals: Array, observed: Array, signif: float) -> NormalityTestResults:
+    """The Jarque-Bera test of the residuals marked."""
+    neqs = residuals.shape[1]
+    _require_observed(observed, 10 + 2 * neqs, "test_normality")
+    kept = SimpleNamespace(resid=residuals[observed], nobs=observed.sum(), neqs=neqs)
+    return test_normality(kept, signif)
+
+
 def whiteness(
-    estimate: Estimate, autocovariances: Array, signif: float, adjusted: bool
+    estimate: Estimate,
+    residuals: Array,
+    observed: Array,
+    nlags: int,
+    signif: float,
+    adjusted: bool,
 ) -> WhitenessTestResults:
-    """The portmanteau test, from the residuals' autocovariances at lags 0 and up."""
+    """The portmanteau test of Lütkepohl (2005, section 4.4.3), on the residuals marked."""
     signif = arguments.probability(signif, "signif")
-    regression = estimate.whole.regression()
-    neqs = estimate.design.neqs
-    nlags = len(autocovariances) - 1
-    white = whitener(autocovariances[0])
-    squares = np.sum((white @ autocovariances[1:] @ white.T) ** 2, axis=(1, 2))
-    rows = regression.rows - np.arange(1, nlags + 1) * bool(adjusted)
-    statistic = float(regression.rows**2 * np.sum(squares / rows))
-    df = neqs * (neqs * nlags - (estimate.df_effective - regression.rank))
+    rows, neqs = residuals.shape
+    _require_observed(observed, 10 + 2 * neqs, "test_whiteness")
+    centred = (residuals - residuals[observed].mean(axis=0)) * observed[:, None]
+    white = centred @ whitener(centred.T @ centred / observed.sum()).T
+    lags = np.arange(1, nlags + 1)
+    squares = np.array([np.sum((white[j:].T @ white[:-j]) ** 2) for j in lags])
+    pairs = np.array([np.sum(observed[j:] & observed[:-j]) for j in lags])
+    divisors = pairs if adjusted else pairs * rows / (rows - lags)
+    statistic = float(np.sum(squares / divisors.clip(1)))
+    fitted = estimate.df_effective - estimate.whole.regression().rank
+    # Residuals on either side of a gap have lost less of their autocorrelation to the fit.
+    df = neqs * (neqs * np.count_nonzero(pairs) - fitted * observed.mean())
     if df <= 0:
         raise ValueError(
-            f"nlags must exceed the fit's {nlags - df / neqs**2:.1f} effective lags."
+            f"nlags must exceed the fit's {fitted / neqs:.1f} effective lags."
         )
     df = round(df) if abs(df - round(df)) < 1e-9 else df
     return WhitenessTestResults(
@@ -170,13 +199,4 @@ def whiteness(
         signif,
         nlags,
         adjusted,
-    )
-
-
-def autocovariances(residuals: Array, nlags: int) -> Array:
-    """Sample autocovariances at lags 0 to ``nlags``, with the rows as divisor."""
-    centred = residuals - residuals.mean(axis=0)
-    rows = len(centred)
-    return (
-        np.array([centred[j:].T @ centred[: rows - j] for j in range(nlags + 1)]) / rows
     )

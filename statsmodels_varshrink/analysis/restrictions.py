@@ -3,51 +3,56 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
-from scipy import stats
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 
 from ..core.design import Design
 from ..core.linalg import Array, diagonal
 from ..exceptions import UsageWarning, warn
 from ..inference.estimate import Estimate
+from ..inference.lag_tests import Calibrated, likelihood_ratio, zeros_test
 from ..inputs import arguments
+from ..inputs.aliases import Seed
 
 
-def chi_square_test(
-    statistic: float, df: int, signif: float, method: str, title: str, null: str
+def as_test(
+    test: Calibrated, df: int, signif: float, title: str, null: str
 ) -> HypothesisTestResults:
-    """A test in statsmodels' form."""
-    signif = arguments.probability(signif, "signif")
-    law = stats.chi2(df)
+    """A likelihood-ratio test in statsmodels' form."""
     return HypothesisTestResults(
-        statistic,
-        law.isf(signif),
-        law.sf(statistic),
+        test.statistic,
+        test.distribution.isf(signif),
+        test.distribution.sf(test.statistic),
         df,
         signif,
-        method,
+        "lr",
         title,
         f"H_0: {null}",
     )
 
 
-def likelihood_ratio(design: Design, signif: float) -> HypothesisTestResults:
+def test_of_zeros(
+    design: Design, signif: float, repl: int | None, rng: Seed
+) -> HypothesisTestResults:
     """The least-squares VAR with the zeros, against the one without."""
+    signif = arguments.probability(signif, "signif")
     count = int(design.zeros(design.maxlags).sum())
     if not count:
         raise ValueError(
             "test_restrictions needs zeros on lags. Give the model exogenous_block or exclude."
         )
     design.require_rows(ols="test_restrictions")
-    held, free = (each.regression() for each in (design, design.free))
-    ratios = diagonal(held.residual_root) / diagonal(free.residual_root)
-    statistic = float(2 * free.rows * np.log(np.abs(ratios)).sum())
-    title = "Likelihood-ratio test of the zeros on lags"
-    return chi_square_test(
-        statistic, count, signif, "lr", title, "the excluded lags are zero"
+    if (
+        repl is None
+    ):  # Many zeros are slow to fit, and their statistic is nearly normal.
+        repl = int(np.clip(20_000 // count, 30, 200))
+    test = zeros_test(
+        design, arguments.integer(repl, "repl", 10), arguments.generator(rng)
     )
+    title = "Likelihood-ratio test of the zeros on lags"
+    return as_test(test, count, signif, title, "the excluded lags are zero")
 
 
 def restriction_notes(estimate: Estimate) -> Iterator[str]:
@@ -56,11 +61,12 @@ def restriction_notes(estimate: Estimate) -> Iterator[str]:
     if not design.zeros(design.maxlags).any():
         return
     if design.has_ols():
-        test = likelihood_ratio(design, 0.05)
-        yield (
-            f"The {test.df} zeros on lags have a likelihood ratio of {test.test_statistic:.2f} "
-            f"in least squares (p = {test.pvalue:.3f}); see test_restrictions()."
-        )
+        with suppress(ValueError):  # Gaps may leave too few rows.
+            yield (
+                f"The {design.zeros(design.maxlags).sum()} zeros on lags have a likelihood "
+                f"ratio of {likelihood_ratio(design, design.complete_rows):.2f} in least "
+                "squares. test_restrictions() gives its p-value."
+            )
     if estimate.procedure.tunes and not estimate.procedure.reads_zeros:
         yield (
             "Every estimate holds the zeros. The shrinkage and any weights were chosen without "

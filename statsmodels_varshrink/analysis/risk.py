@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Hashable, Mapping
 
 import numpy as np
@@ -11,8 +10,8 @@ import pandas as pd
 from ..core.design import Design
 from ..core.dynamics import largest_root
 from ..core.linalg import Array
-from ..display.tables import WIDTH
-from ..exceptions import PersistenceWarning, warn
+from ..display.explained import Explained, ExplainedFrame
+from ..exceptions import PersistenceWarning, UsageWarning, warn
 from ..identification.scheme import Scheme
 from ..inference.estimate import Estimate
 from ..inputs import arguments
@@ -41,37 +40,25 @@ def warn_if_persistent(design: Design) -> None:
         )
 
 
-def common_sample(estimate: Estimate, maxlags: int | None, minimum: int = 1) -> Design:
+def common_sample(estimate: Estimate, maxlags: int | None) -> Design:
     """The design of ``maxlags`` lags, by default the fit's own."""
     lags = max(estimate.design.maxlags, 1) if maxlags is None else maxlags
-    lags = arguments.integer(lags, "maxlags", max(minimum, 1))
-    return Design(estimate.design.sample, lags)
+    return Design(estimate.design.sample, arguments.integer(lags, "maxlags"))
 
 
-class Explained(pd.Series):
-    """A Series that prints what it means. What is computed from it is a plain one."""
-
-    @property
-    def _constructor(self) -> type[pd.Series]:
-        return pd.Series
-
-    def __repr__(self) -> str:
-        return _with_meaning(super().__repr__(), self.attrs)
-
-
-class ExplainedFrame(pd.DataFrame):
-    """Likewise, a frame."""
-
-    @property
-    def _constructor(self) -> type[pd.DataFrame]:
-        return pd.DataFrame
-
-    def __repr__(self) -> str:
-        return _with_meaning(super().__repr__(), self.attrs)
-
-
-def _with_meaning(text: str, attrs: Mapping[Hashable, str]) -> str:
-    return f"{text}\n{textwrap.fill(attrs.get('meaning', ''), WIDTH)}"
+def scoring_sample(estimates: list[Estimate], maxlags: int | None) -> Design:
+    """The design on which PC and IRFC score these fits: by default, with all their lags."""
+    needed = max(1, *(estimate.fit.lags for estimate in estimates))
+    fewest = max(1, *(estimate.design.maxlags for estimate in estimates))
+    lags = arguments.integer(needed if maxlags is None else maxlags, "maxlags", fewest)
+    if lags < needed:
+        warn(
+            f"maxlags={lags} is below the {needed} lags of fit_auto's long VARs, so a "
+            f"least-squares VAR({lags}) is scored in their place. Leave maxlags out to score "
+            "the fit itself.",
+            UsageWarning,
+        )
+    return Design(estimates[0].design.sample, lags)
 
 
 def _explained(values: Array, axis: str, name: str, meaning: str) -> pd.Series:
@@ -92,12 +79,12 @@ def _horizon(design: Design, horizon: int | None, estimates: list[Estimate]) -> 
 
 
 def criterion(
-    estimate: Estimate, loss: Loss, horizon: int | None, maxlags: int | None
+    estimate: Estimate, design: Design, loss: Loss, horizon: int | None
 ) -> pd.Series:
-    """PC or IRFC of a fit by horizon, on the common sample of ``maxlags``."""
-    design = common_sample(estimate, maxlags, estimate.design.maxlags)
+    """PC or IRFC of a fit by horizon, on its ``scoring_sample``."""
     values = fit_risk(design, estimate.fit, loss, _horizon(design, horizon, [estimate]))
-    warn_if_persistent(design)
+    # A long least-squares VAR has spurious roots near one.
+    warn_if_persistent(estimate.design if estimate.fit.longer else design)
     volatility = design.sample.volatility
     weights = "" if volatility is None else f", {volatility.kind} volatility"
     name = f"{NAMES[loss.criterion]} (maxlags={design.maxlags}{weights})"
@@ -148,13 +135,9 @@ def compared(
 ) -> pd.DataFrame:
     """PC and IRFC of several fits, against one benchmark that has no zeros on lags."""
     _require_same_rows(fits)
-    data, first = next(iter(fits.values()))
+    data = next(iter(fits.values()))[0]
     estimates = [estimate for _, estimate in fits.values()]
-    if maxlags is None:
-        maxlags = max(1, *(estimate.fit.lags for estimate in estimates))
-    design = common_sample(
-        first, maxlags, max(e.design.maxlags for e in estimates)
-    ).free
+    design = scoring_sample(estimates, maxlags).free
     shocks = read_impact(impact, data, design)[0]
     horizon = _horizon(design, horizon, estimates)
     designs = [

@@ -17,7 +17,7 @@ def _outliers(estimate: Estimate, is_identified: bool) -> Array:
     """The rows of the worst outliers, unless they may be the very shocks that are sought."""
     design = estimate.design
     sample = design.sample
-    residuals = design.regression().residuals(estimate.fit.one_step())
+    residuals = design.weighted_residuals(estimate.fit.one_step())
     sizes = np.abs(residuals) / residuals.std(axis=0) * dominant(residuals)
     # A series of events or of policy surprises is often just zero.
     sizes[:, np.mean(sample.y == 0, axis=0) > 0.1] = 0

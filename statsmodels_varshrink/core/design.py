@@ -118,6 +118,18 @@ def lag_matrix(y: Array, lags: int) -> Array:
     return windows.reshape(*windows.shape[:-2], lags * y.shape[-1])
 
 
+def with_earlier(y: Array, count: int) -> Array:
+    """The series after so many copies of their first row."""
+    if not count:
+        return y
+    return np.concatenate([y[..., :1, :].repeat(count, axis=-2), y], axis=-2)
+
+
+def complete_rows(has_gap: Array, lags: int) -> Array:
+    """For each date after the first lags, whether neither it nor those lags has a gap."""
+    return np.asarray(~sliding_window_view(has_gap, lags + 1).any(axis=1))
+
+
 def with_lags(columns: Array, lags: int) -> Array:
     """Columns beside their lags, zero at first; as many as leave ten rows for each."""
     rows, count = columns.shape
@@ -143,15 +155,21 @@ class Design:
 
     With changing volatility its regressions hold the weighted rows, and so everything
     that is read from them is weighted too. Likewise they hold any zeros on lags.
+    ``far_lags`` adds regressors but drops no row: see ``widened``.
     """
 
     def __init__(
-        self, sample: Sample, maxlags: int, known: dict[Hashable, Any] | None = None
+        self,
+        sample: Sample,
+        maxlags: int,
+        known: dict[Hashable, Any] | None = None,
+        far_lags: int = 0,
     ):
         self.sample = sample
         self.maxlags = maxlags
+        self.far_lags = far_lags
         self.length, self.neqs = sample.y.shape[-2:]
-        self.width = self.neqs * maxlags
+        self.width = self.neqs * (maxlags + far_lags)
         self.batch = sample.y.shape[:-2]
         self._memo = known or {}
 
@@ -161,14 +179,17 @@ class Design:
             self._memo[key] = compute()
         return self._memo[key]
 
+    def _with(self, **changes: Any) -> Design:
+        return Design(
+            replace(self.sample, **changes), self.maxlags, None, self.far_lags
+        )
+
     @property
     def free(self) -> Design:
         """The same rows, without any zeros on lags."""
         if self.sample.zeros is None:
             return self
-        return self.memo(
-            "free", lambda: Design(replace(self.sample, zeros=None), self.maxlags)
-        )
+        return self.memo("free", lambda: self._with(zeros=None))
 
     def restricted(self, zeros: Zeros | None) -> Design:
         """The same rows with these zeros on lags. It shares the free regressions."""
@@ -200,24 +221,30 @@ class Design:
             known["free"] = self.free.lengthened(lags)
         return self.memo(("lengthened", lags), lambda: Design(sample, lags, known))
 
+    def widened(self, equation: Equation) -> Design:
+        """The same rows, with as many lags as this equation has.
+
+        Where those reach before the sample, the first row stands in for the earlier ones.
+        """
+        far = equation.slopes.shape[-1] // self.neqs - self.maxlags
+        if far == self.far_lags:
+            return self
+        made: dict[int, Design] = self.memo("widened", dict)
+        return made.setdefault(far, Design(self.sample, self.maxlags, None, far))
+
     def beside(self, sample: Sample) -> Design:
         """The design of the same rows with other outside series. It keeps what was computed."""
-        own = ("as filled", "unweighted", "by date")
+        own = ("as filled", "unweighted", "by date", "widened")
         kept = {key: x for key, x in self._memo.items() if key not in own}
         return Design(sample, self.maxlags, kept)
 
     def residuals(self, equation: Equation) -> Array:
-        """A one-step equation's errors on the plain rows.
+        """A one-step equation's errors on the plain rows."""
+        return self.widened(equation).plain.residuals(equation)
 
-        If it has more lags than the design, the first row stands in for those before it.
-        """
-        regression = self.plain
-        lags = equation.slopes.shape[-1] // self.neqs
-        if lags == self.maxlags:
-            return regression.residuals(equation)
-        y = np.pad(self.sample.y, ((lags - self.maxlags, 0), (0, 0)), "edge")
-        fitted = lag_matrix(y, lags)[:-1] @ equation.slopes.mT
-        return regression.targets - fitted - regression.terms @ equation.terms.mT
+    def weighted_residuals(self, equation: Equation) -> Array:
+        """Its errors on the rows as they are fitted: weighted, and stretched for gaps."""
+        return self.widened(equation).regression().residuals(equation)
 
     def regression(self, horizon: int = 1) -> Regression:
         """The regression of y(t+horizon) on x(t)."""
@@ -226,9 +253,14 @@ class Design:
     def _regression(self, horizon: int) -> Regression:
         sample = self.sample
         lags = self.maxlags
+        far = self.far_lags
         if sample.zeros is not None:
-            return RestrictedRegression(self.free.regression(horizon), self.zeros(lags))
-        lagged = self.memo("lagged", lambda: lag_matrix(sample.y, lags))
+            return RestrictedRegression(
+                self.free.regression(horizon), self.zeros(lags + far)
+            )
+        lagged = self.memo(
+            "lagged", lambda: lag_matrix(with_earlier(sample.y, far), lags + far)
+        )
         blocks = [
             direct_terms(sample.terms[lags:], sample.k_trend, horizon),
             lagged[..., :-horizon, :],
@@ -241,7 +273,8 @@ class Design:
         regression = Regression(horizon, *blocks)
         if sample.gaps is None:
             return regression
-        extra = sample.gaps.moments(lags, horizon, self.neqs, scale[:, 0] ** -2)
+        gaps = sample.gaps.since(-far)
+        extra = gaps.moments(lags + far, horizon, self.neqs, scale[:, 0] ** -2)
         more = np.hsplit(stretch(regression.data, extra), [self.width])
         return Regression(horizon, blocks[0], blocks[1] + more[0], blocks[2] + more[1])
 
@@ -266,7 +299,7 @@ class Design:
         """The same rows, under this volatility."""
         if volatility is self.sample.volatility:
             return self
-        return Design(replace(self.sample, volatility=volatility), self.maxlags)
+        return self._with(volatility=volatility)
 
     def ahead(self, start: int, steps: int) -> Array:
         """Relative standard deviations of the errors from position ``start`` on."""
@@ -286,11 +319,10 @@ class Design:
 
     @property
     def as_filled(self) -> Design:
-        """The rows with their filled values as they are, and no doubt about them."""
+        """The design that treats imputed values as observed."""
         if self.sample.gaps is None:
             return self
-        sample = replace(self.sample, gaps=None)
-        return self.memo("as filled", lambda: Design(sample, self.maxlags))
+        return self.memo("as filled", lambda: self._with(gaps=None))
 
     @property
     def by_date(self) -> Regression:
@@ -301,6 +333,23 @@ class Design:
             return regression
         blocks = regression.terms, regression.lagged, regression.targets + repairs
         return self.memo("by date", lambda: Regression(1, *blocks))
+
+    @property
+    def complete_rows(self) -> Array:
+        """Marks the one-step rows whose target and first ``maxlags`` lags were all observed."""
+        rows = [] if self.sample.gaps is None else self.sample.gaps.rows[0]
+        return complete_rows(np.isin(np.arange(self.length), rows), self.maxlags)
+
+    def on_rows(self, rows: Array) -> Regression:
+        """The one-step regression on the rows marked, with imputed values as they are."""
+        regression = self.as_filled.regression()
+        if rows.all():
+            return regression
+        blocks = regression.terms, regression.lagged, regression.targets
+        free = Regression(1, *(block[..., rows, :] for block in blocks))
+        if self.sample.zeros is None:
+            return free
+        return RestrictedRegression(free, self.zeros(self.maxlags + self.far_lags))
 
     @property
     def regime_rows(self) -> Array:
@@ -342,6 +391,19 @@ class Design:
             - self._counts(self.maxlags, 1, 0)[1]
         )
 
+    def reveals(self, terms: Array, is_direct: bool) -> Array:
+        """For each step of a path of terms, whether the rows fitted reveal its effect."""
+        known = np.ones(len(terms), dtype=bool)
+        for h in range(1, len(terms) + 1):
+            span = h if is_direct else 1
+            regression = self.regression(span)
+            if not regression.kept.all():
+                row = direct_terms(terms[h - span : h], self.sample.k_trend, span)
+                sizes = np.abs(regression.terms).max(axis=0)
+                both = np.vstack([regression.terms, row * sizes.max(initial=1)])
+                known[h - 1] = independent_columns(both)[1].sum() == regression.rank
+        return known if is_direct else np.logical_and.accumulate(known)
+
     def _fits(self, lags: int, horizon: int, per_lag: int, dropped: int = 0) -> bool:
         """Whether one-step errors have full rank, and the last horizon has any."""
         first = np.subtract(*self._counts(lags, 1, per_lag))
@@ -371,6 +433,7 @@ class Design:
         check_size("The moment matrices", 4, horizon, columns, columns, cure=cure)
         if ols and not self.batch:
             self._require_full_rank(self.regression().factor)
+            self._require_covariance()
             if horizon > 1:
                 self._require_full_rank(self.regression(horizon).root)
 
@@ -415,6 +478,14 @@ class Design:
         left = np.linalg.norm(factor, axis=0)
         vanished = np.flatnonzero(left <= 1e-4 * DEPENDENT * sizes[: len(left)])
         self.refuse_dependent(vanished.tolist() or first_dependence(factor))
+
+    def _require_covariance(self) -> None:
+        """Squaring the residuals halves their digits, so a near relation can break sigma."""
+        regression = self.free.regression()
+        try:
+            np.linalg.cholesky(regression.sigma)
+        except np.linalg.LinAlgError:
+            self.refuse_dependent(first_dependence(regression.residual_root, 1e-6))
 
     def refuse_dependent(self, columns: list[int]) -> None:
         """Raise if any columns, of the lags or the targets, are in an exact relation."""

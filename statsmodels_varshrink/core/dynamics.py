@@ -114,6 +114,30 @@ def largest_root(slopes: Array) -> float:
     return float(np.abs(eigenvalues(slopes)).max(initial=0))
 
 
+def has_root_above(slopes: Array, limit: float) -> bool:
+    """Whether ``largest_root`` exceeds a limit, without the eigenvalues of a long VAR.
+
+    By the argument principle, the lag polynomial's determinant winds once round zero, on the
+    circle of radius 1 / limit, for each such root.
+
+    Examples
+    --------
+    >>> slopes = 0.9 * np.eye(1, 100, 99)  # Its roots are 0.9 ** (1 / 100) = 0.99895.
+    >>> has_root_above(slopes, 0.995), has_root_above(slopes, 1.005)
+    (True, False)
+    """
+    neqs, width = slopes.shape
+    if width > 60 and width >= 12 * neqs:
+        coefs = np.concatenate([-np.eye(neqs)[None], as_coefs(slopes)])
+        coefs /= limit ** np.arange(len(coefs))[:, None, None]
+        values = np.fft.rfft(coefs, 2048 + 8 * width, axis=0)
+        phases = np.linalg.slogdet(values)[0]
+        steps = np.angle(phases[1:] * phases[:-1].conj())
+        if np.abs(steps).max() < 1.5:  # Else a root is too near the circle to tell.
+            return bool(abs(steps.sum()) > np.pi / 2)
+    return largest_root(slopes) > limit
+
+
 def state_covariance(slopes: Array, sigma: Array) -> Array:
     """Gamma = E x(t) x(t)' of a stable process."""
     require_stable(slopes)

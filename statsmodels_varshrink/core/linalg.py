@@ -140,10 +140,10 @@ def independent_columns(matrix: Array) -> tuple[Array, Array]:
     return basis[:rank].T, kept
 
 
-def first_dependence(factor: Array) -> list[int]:
+def first_dependence(factor: Array, tolerance: float = DEPENDENT) -> list[int]:
     """Columns in the first exact linear relation of X, given its R; else none."""
     norms = np.linalg.norm(factor, axis=0)
-    dependent = np.flatnonzero(np.abs(np.diag(factor)) <= DEPENDENT * norms)
+    dependent = np.flatnonzero(np.abs(np.diag(factor)) <= tolerance * norms)
     if not dependent.size:
         return []
     last = int(dependent[0])

@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import splu, spsolve
 
-from .design import lag_matrix
+from .design import lag_matrix, with_earlier
 from .gaps import Gaps
 from .limits import check_size
 from .linalg import Array, whitener
@@ -26,7 +26,8 @@ class Smoother:
     """The law of the ``free`` cells of ``y``, which holds any guess in them.
 
     ``terms`` and ``scale`` have a row for each of y's after the first lags. Those first
-    rows have no equation of their own, and stay as they are.
+    rows have no equation of their own, and stay as they are. If the equation has more lags
+    than those, the first row stands in for the rows before it.
     """
 
     def __init__(
@@ -39,16 +40,19 @@ class Smoother:
         scale: Array,
     ):
         neqs = y.shape[1]
-        self.lags = lags = len(y) - len(terms)
+        first = len(y) - len(terms)
+        self.lags = lags = equation.slopes.shape[1] // neqs
         self._y = y
-        dates, self._variables = np.nonzero(free[lags:])
-        self._dates = dates + lags
+        dates, self._variables = np.nonzero(free[first:])
+        self._dates = dates + first
         check_size("The gaps", len(dates), lags + 1, neqs, cure=_CURE)
         scale = np.broadcast_to(scale, (len(terms), neqs))
         white = whitener(sigma)
         self._deviations = np.sqrt(np.diag(sigma))[self._variables]
-        fitted = lag_matrix(y, lags)[:-1] @ equation.slopes.T + terms @ equation.terms.T
-        self._residuals = ((y[lags:] - fitted) / scale @ white.T).ravel()
+        lagged = lag_matrix(with_earlier(y, lags - first), lags)[:-1]
+        fitted = lagged @ equation.slopes.T + terms @ equation.terms.T
+        self._residuals = ((y[first:] - fitted) / scale @ white.T).ravel()
+        self._log_scale = np.log(scale / np.diag(white)).sum()
         polynomial = np.hstack([np.eye(neqs), -equation.slopes]).T.reshape(
             -1, neqs, neqs
         )
@@ -70,6 +74,22 @@ class Smoother:
             step = spsolve(self._precision, self._jacobian.T @ self._residuals)
             y[self._dates, self._variables] -= self._deviations * step
         return y
+
+    def log_likelihood(self) -> float:
+        """The Gaussian log density of the observed cells, given the first rows.
+
+        It is the density of all cells, with the free ones at their mean, over the density
+        of those given the rest.
+        """
+        squares = self._residuals @ self._residuals
+        constant = self._log_scale - np.log(self._deviations).sum()
+        if len(self._dates):
+            factor = splu(self._precision)
+            slope = self._jacobian.T @ self._residuals
+            squares -= slope @ factor.solve(slope)
+            constant += np.log(np.abs(factor.U.diagonal())).sum() / 2
+        observed = self._residuals.size - len(self._dates)
+        return float(-(observed * np.log(2 * np.pi) + squares) / 2 - constant)
 
     def gaps(self, reach: int) -> Gaps | None:
         """The covariances of the cells that are at most ``reach`` rows apart."""

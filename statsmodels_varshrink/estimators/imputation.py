@@ -1,4 +1,4 @@
-"""Fitting through gaps, by the EM algorithm on a fit's one-step equation."""
+"""Fitting through gaps, by the EM algorithm on a fit's one-step equation, and its likelihood."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from ..core.design import Design
 from ..core.linalg import Array
 from ..core.smoother import Smoother
 from .mixture import Fit
-from .procedure import Procedure
 
 _MOST_ROUNDS = 200
 
@@ -47,25 +46,57 @@ def smoother(design: Design, fit: Fit, gaps: Array, edge: Array) -> Smoother:
     )
 
 
-def fit_with_gaps(
-    design: Design, procedure: Procedure, gaps: Array, edge: Array
-) -> tuple[Design, Fit]:
-    """Alternate between fitting and filling, until the filled values stand still.
+def gap_mask(design: Design) -> Array:
+    """Marks the cells of a filled design that are estimated."""
+    mask = np.zeros(design.sample.y.shape, dtype=bool)
+    if (gaps := design.sample.gaps) is not None:
+        inside = (gaps.rows[0] >= 0) & (gaps.rows[0] < design.length)
+        mask[gaps.rows[0, inside], gaps.variables[0, inside]] = True
+    return mask
 
-    The tuning is done twice, and then held: a choice that flips could cycle for ever.
+
+def converged(
+    design: Design, fit: Fit, gaps: Array, edge: Array, reach: int, digits: int = 10
+) -> tuple[Design, Fit]:
+    """Alternate between filling and fitting, until the filled values stand still.
+
+    The tuning is held. The design keeps the covariances of gaps up to ``reach`` rows apart.
     """
-    # Far enough for a long VAR, beside which any fit may be put.
-    reach = max(design.maxlags + procedure.direct_horizon, 3 * design.maxlags)
-    for _ in range(1 + procedure.tunes):
-        fit = procedure.fit(design)
-        for number in range(_MOST_ROUNDS):
-            law = smoother(design, fit, gaps, edge)
-            y = law.mean[: design.length]
-            moved = np.abs(y - design.sample.y)
-            slack = 1e-10 * np.sqrt(np.diag(fit.sigma)) + 1e-13 * np.abs(y)
-            if number and (moved <= slack).all():
-                break
-            sample = replace(design.sample, y=y, gaps=law.gaps(reach))
-            design = Design(sample, design.maxlags)
-            fit = fit.refit(design)
+    for number in range(_MOST_ROUNDS):
+        law = smoother(design, fit, gaps, edge)
+        y = law.mean[: design.length]
+        moved = np.abs(y - design.sample.y)
+        slack = 10.0**-digits * np.sqrt(np.diag(fit.sigma)) + 1e-13 * np.abs(y)
+        if number and (moved <= slack).all():
+            break
+        design = Design(
+            replace(design.sample, y=y, gaps=law.gaps(reach)), design.maxlags
+        )
+        fit = fit.refit(design)
     return design, fit
+
+
+def observed_likelihood(design: Design, fit: Fit, gaps: Array) -> tuple[Array, float]:
+    """The maximum-likelihood sigma at a fit's coefficients, and the log-likelihood there.
+
+    Only observed cells count, and the first ``maxlags`` rows are taken as given.
+    """
+    edge = np.empty((0, design.neqs))
+    law = smoother(design, fit, gaps, edge)
+    sample = replace(design.sample, y=law.mean, gaps=law.gaps(fit.lags))
+    errors = Design(sample, design.maxlags).weighted_residuals(fit.one_step())
+    sigma = errors.T @ errors / len(errors)
+    law = Smoother(
+        fit.one_step(),
+        sigma,
+        law.mean,
+        gaps,
+        sample.terms[design.maxlags :],
+        design.scale,
+    )
+    return sigma, law.log_likelihood()
+
+
+def as_log_det(likelihood: float, rows: int, neqs: int) -> float:
+    """The log determinant of sigma that would give this log-likelihood without gaps."""
+    return -2 * likelihood / rows - neqs * (np.log(2 * np.pi) + 1)

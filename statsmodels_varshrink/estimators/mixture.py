@@ -123,24 +123,36 @@ class Fit:
         return np.broadcast_to(weights, (steps, *weights.shape[1:]))
 
     def one_step(self) -> Equation:
-        """The weighted one-step equation, on the design's lags."""
+        """The weighted one-step equation, with the far lags of any long VAR."""
         return _one_step(self.members, self.weights)
+
+    def without_far_lags(self) -> Equation:
+        """``one_step`` with each long VAR replaced by the nearest on the design's lags."""
+        members = [replace(m, equation=m.short or m.equation) for m in self.members]
+        return _one_step(members, self.weights)
 
     def identifying(self, design: Design) -> Equation:
         """The one-step equation whose residuals have the covariance ``sigma``."""
         if self.covariance == "own":
             return self.one_step()
         regression = design.regression()
-        return regression.equation(regression.ols)
+        benchmark = regression.equation(regression.ols)
+        if not self.longer:
+            return benchmark
+        members = [
+            m if m.short else replace(m, equation=benchmark) for m in self.members
+        ]
+        return _one_step(members, self.weights)
 
-    def far_effects(self, design: Design) -> Array | float:
-        """What lags beyond the design's add to the one-step predictions of its rows."""
-        return sum(
-            self.weight(m, 1)[0].T
-            * (design.residuals(m.short) - design.residuals(m.equation))
-            for m in self.members
-            if m.short is not None
-        )
+    def as_var(self, design: Design) -> Equation:
+        """The one VAR that stands for the fit at every horizon.
+
+        Where the weights change with the horizon, the first horizon's equation may lack
+        lags that later responses use, and the benchmark stands in.
+        """
+        if self.continued().horizon is None or not design.has_ols():
+            return self.one_step()
+        return self.identifying(design)
 
     def within(self, design: Design) -> Fit:
         """Estimate on a design, with no lags beyond its own."""
@@ -262,16 +274,16 @@ class Fit:
 
 
 def _one_step(members: Sequence[Member], weights: Array) -> Equation:
-    first = [
-        (weights[0, :, member.position, None], member.short or member.equation)
-        for member in members
-        if member.equation.horizon == 1
-    ]
-    return Equation(
-        1,
-        np.sum([weight * equation.slopes for weight, equation in first], axis=0),
-        np.sum([weight * equation.terms for weight, equation in first], axis=0),
-    )
+    first = [member for member in members if member.equation.horizon == 1]
+    widest = max((member.equation.slopes for member in first), key=np.size)
+    slopes = np.zeros(widest.shape)
+    terms = np.zeros(first[0].equation.terms.shape)
+    for member in first:
+        weight = weights[0, :, member.position, None]
+        equation = member.equation
+        slopes[..., : equation.slopes.shape[-1]] += weight * equation.slopes
+        terms += weight * equation.terms
+    return Equation(1, slopes, terms)
 
 
 def _degrees_of_freedom(

@@ -14,6 +14,7 @@ from ..core.design import Design
 from ..core.linalg import Array, diagonal, whitener
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
+from ..exceptions import UsageWarning, warn
 from ..inputs import arguments
 from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
@@ -35,8 +36,9 @@ class Custom(Scheme):
     ----------
     func : callable
         ``func(sigma, coefs)`` gives the impact matrix, with a row per variable and a column
-        per shock. Its arguments are arrays like ``sigma_u`` and ``coefs``. It must be smooth
-        in them for the delta method, so fix each column's sign. For variance shares the
+        per shock. Its arguments are arrays like ``sigma_u`` and ``coefs``, with any far lags
+        of a long VAR, so it must take any number of lags. It must be smooth in them
+        for the delta method, so fix each column's sign. For variance shares the
         shocks must be uncorrelated, and of one standard deviation.
     names : name or list of names
         The shocks. One that is named after a variable has its ``size`` measured on that, and
@@ -124,9 +126,8 @@ class CustomRule(PointRule):
         sigmas = np.array(
             [fit.sigma, *(m.sigma for m in fit.members if m.sigma is not None)]
         )
-        impacts = np.array(
-            [self._call(sigma, fit.one_step().slopes) for sigma in sigmas]
-        )
+        slopes = fit.as_var(design).slopes
+        impacts = np.array([self._call(sigma, slopes) for sigma in sigmas])
         if not np.isfinite(impacts).all():
             raise ValueError("func gave an impact matrix with NaN or infinite entries.")
         white = whitener(fit.sigma) @ impacts[0]
@@ -157,17 +158,45 @@ class CustomRule(PointRule):
             )
         return np.array(given, dtype=float).reshape(shape)
 
-    def reads_only_sigma(self, moments: Moments) -> bool:
-        """Whether small changes in the slopes leave the impact just as it is."""
+    @staticmethod
+    def _directions(moments: Moments) -> dict[str, Array]:
+        """A few changes in the slopes and in sigma, each of about one in their own units."""
+        rng = np.random.default_rng(0)
         scale = np.sqrt(diagonal(moments.sigma))
         units = scale[:, None] / np.resize(scale, moments.slopes.shape[1])
-        changes = np.random.default_rng(0).standard_normal((2, *units.shape)) * units
+        slopes = rng.standard_normal((4, *units.shape)) * units
+        root = np.linalg.cholesky(moments.sigma)
+        half = root @ rng.standard_normal((4, *root.shape)) @ root.T / len(root)
+        return {"slopes": slopes / max(units.shape[1], 1), "sigma": half + half.mT}
+
+    def reads_only_sigma(self, moments: Moments) -> bool:
+        """Whether small changes in the slopes leave the impact just as it is."""
+        changes = {"slopes": self._directions(moments)["slopes"]}
         return bool(
-            (
-                self.impact(moments.moved({"slopes": changes}, 1e-4))
-                == self.impact(moments)
-            ).all()
+            (self.impact(moments.moved(changes, 0.01)) == self.impact(moments)).all()
         )
+
+    def warn_if_rough(self, moments: Moments) -> None:
+        """Compare the derivative at the delta method's small step with that at a larger one."""
+        white = whitener(moments.sigma)
+        for name, changes in self._directions(moments).items():
+            small, large = (
+                white
+                @ (
+                    self.impact(moments.moved({name: changes}, step))
+                    - self.impact(moments.moved({name: changes}, -step))
+                )
+                / step
+                for step in (1e-6, 1e-3)
+            )
+            if not np.linalg.norm(small - large) <= 0.05 * np.linalg.norm(large) + 1e-6:
+                warn(
+                    "func is not smooth near the estimates: its derivative depends on the step, "
+                    "as it does if it rounds, flips signs or stops an optimiser early. The "
+                    "delta method's errors are then wrong. Use method='bootstrap'.",
+                    UsageWarning,
+                )
+                return
 
     def impact(self, moments: Moments) -> Array:
         """The function's value; NaN in a draw for which it raises a ``ValueError``."""

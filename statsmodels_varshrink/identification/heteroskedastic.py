@@ -134,9 +134,7 @@ class HeteroskedasticRule(PointRule):
     def attach(self, design: Design, fit: Fit) -> Design:
         """The design, with each row's regime. Rows that a gap reaches have none."""
         values = np.append(self.values, np.full(design.length, np.nan))
-        if (gaps := design.sample.gaps) is not None:
-            reached = np.unique(gaps.rows[0])[:, None] + np.arange(design.maxlags + 1)
-            values[reached[reached < design.length]] = np.nan
+        values[design.maxlags + np.flatnonzero(~design.complete_rows)] = np.nan
         return design.beside(replace(design.sample, regimes=values[: design.length]))
 
     def prepare(self, design: Design, fit: Fit) -> Design:

@@ -75,6 +75,11 @@ class Instrument(Scheme):
         z = self.z
         if isinstance(z, Hashable) or isinstance(z, list) and len(z) <= len(data.names):
             keys = z if isinstance(z, list) else [z]
+            if not all(isinstance(key, Hashable) for key in keys):
+                raise ValueError(
+                    "Several external instruments go in one frame: use "
+                    "pd.concat(series, axis=1)."
+                )
             columns = tuple(arguments.positions(keys, data.names, "z, if not a Series"))
             _require_one_each(len(columns), own)
             _require_moved(columns, unmoved, data)
@@ -130,8 +135,9 @@ def _ordered(gamma: Array, sigma: Array, own: list[int]) -> Array:
 def _repairs(design: Design, fit: Fit) -> Array | None:
     if (gaps := design.sample.gaps) is None:
         return None
-    equation = fit.one_step()
-    residuals = design.as_filled.regression().residuals(equation)
+    equation = fit.identifying(design)
+    residuals = design.as_filled.weighted_residuals(equation)
+    gaps = gaps.since(-design.widened(equation).far_lags)
     return (
         unblurred(gaps, equation.slopes, fit.sigma, residuals, design.deviations)
         - residuals

@@ -76,9 +76,10 @@ class LongRunRule(PointRule):
                 f"and stops at {fit.horizon}. Identify an iterated fit, such as fit or "
                 "fit_auto; its impact can then go to this one's irf(impact=...)."
             )
-        roots = np.concatenate(
-            [dynamics.eigenvalues((m.short or m.equation).slopes) for m in fit.members]
-        )
+        # A long least-squares VAR alone has spurious roots, which its weight damps.
+        equations = [m.equation for m in fit.members if m.short is None]
+        equations += [fit.one_step()] * bool(fit.longer)
+        roots = np.concatenate([dynamics.eigenvalues(e.slopes) for e in equations])
         largest = np.abs(roots).max(initial=0)
         gap = np.abs(1 - roots).min(initial=np.inf)
         near = gap * design.regression().rows < _DICKEY_FULLER

@@ -32,7 +32,7 @@ class Moments:
     regimes : ndarray
         Their covariance in each of two regimes.
     slopes : ndarray
-        The one-step equation's.
+        Those of the one VAR that stands for the fit.
     """
 
     sigma: Array
@@ -235,6 +235,9 @@ class PointRule(Rule):
         """The shocks' standard deviations in a regime, as a row."""
         return 1.0
 
+    def warn_if_rough(self, moments: Moments) -> None:
+        """Say so if numerical derivatives near these moments cannot be trusted."""
+
     def reads_only_sigma(self, moments: Moments) -> bool:
         """Whether, near these moments, the residual covariance alone decides the impact."""
         return False
@@ -276,7 +279,7 @@ class PointRule(Rule):
             NOT_READ,
             instrument_covariance(design, equation),
             regime_covariances(design, equation, fit.sigma),
-            fit.one_step().slopes if self.reads_slopes else NOT_READ,
+            fit.as_var(design).slopes if self.reads_slopes else NOT_READ,
         )
         if not self.reads_long_run:
             return moments
@@ -301,10 +304,10 @@ def regime_covariances(
     """The plain residuals' covariance in each regime, with the divisor that gives ``sigma``."""
     if design.sample.regimes is None:
         return NOT_READ
-    residuals = design.plain.residuals(equation)[..., None, :, :]
+    residuals = design.residuals(equation)[..., None, :, :]
     shares = design.regime_rows * np.expand_dims(np.atleast_1d(weights), -2)
     shares = shares / shares.sum(axis=-1, keepdims=True)
-    white = design.regression().residuals(equation) @ whitener(sigma).mT
+    white = design.weighted_residuals(equation) @ whitener(sigma).mT
     factor = 1 / np.mean(white**2, axis=(-2, -1))
     return (
         (residuals * shares[..., None]).mT @ residuals * factor[..., None, None, None]
@@ -335,7 +338,9 @@ def instrument_covariance(
     if instrument is None:
         return NOT_READ
     multipliers = centred(instrument[..., design.maxlags :, :], weights).mT
-    return combined_residuals(design.by_date, equation, multipliers).mT
+    return combined_residuals(
+        design.widened(equation).by_date, equation, multipliers
+    ).mT
 
 
 def combined_residuals(

@@ -64,13 +64,17 @@ class Bootstrap:
 
 @dataclass(frozen=True, eq=False)
 class Generator:
-    """The VAR that generates samples, from the data's own start, trend and exog."""
+    """The VAR that generates samples, from the data's own start, trend and exog.
+
+    The samples are fitted with ``maxlags`` lags, which may be fewer than its own.
+    """
 
     sample: Sample
     equation: Equation
     residuals: Array
-    scheme: Resampling
+    scheme: Resampling | Literal["signs"]
     block_length: int
+    maxlags: int
 
     @property
     def sigma(self) -> Array:
@@ -126,6 +130,8 @@ class Generator:
         if self.scheme == "gaussian":
             normals = rng.standard_normal((count, *residuals.shape))
             return normals @ np.linalg.cholesky(self.sigma).T
+        if self.scheme == "signs":
+            return residuals * rng.choice([-1.0, 1.0], (count, rows, 1))
         if self.scheme == "wild":
             # Mammen's multipliers. With signs alone sigma, and so impact, would not vary.
             golden = (1 + np.sqrt(5)) / 2
@@ -158,12 +164,11 @@ class Generator:
             instrument = np.pad(
                 drawn, ((0, 0), (lags, 0), (0, 0)), constant_values=np.nan
             )
-        return Design(
-            replace(sample, y=y, instrument=instrument, gaps=None, repairs=None), lags
-        )
+        sample = replace(sample, y=y, instrument=instrument, gaps=None, repairs=None)
+        return Design(sample, self.maxlags)
 
 
-def _batches(design: Design, total: int, horizons: int = 1) -> list[int]:
+def batch_sizes(design: Design, total: int, horizons: int = 1) -> list[int]:
     """Batch sizes. They depend on the shapes alone, and so not on ``n_jobs``."""
     size = _BATCH_ELEMENTS // (horizons * design.length * (design.width + design.neqs))
     size = min(max(size, 1), 50)
@@ -198,7 +203,9 @@ def generator_of(
             raise ValueError(
                 f"block_length must be at most {regression.rows // 2}, half the rows."
             )
-    generator = Generator(design.sample, equation, residuals, settings.scheme, length)
+    generator = Generator(
+        design.sample, equation, residuals, settings.scheme, length, design.maxlags
+    )
     if not (settings.bias_correction and has_ols):
         return generator
     if settings.interval == "studentized":
@@ -213,7 +220,7 @@ def generator_of(
 def _less_bias(generator: Generator, design: Design, rng: np.random.Generator) -> Array:
     """Kilian's (1998) correction: as much of the bootstrap bias as leaves it stable."""
     slopes = generator.equation.slopes
-    sizes = _batches(design, _BIAS_DRAWS)
+    sizes = batch_sizes(design, _BIAS_DRAWS)
     total = sum(generator.design(rng, n).regression().ols.sum(axis=0) for n in sizes)
     bias = total / _BIAS_DRAWS - slopes
     for share in np.linspace(1, 0, 21)[:-1]:
@@ -272,18 +279,23 @@ def replicate(
     procedure: Procedure,
     statistic: Statistic,
     settings: Bootstrap,
+    source: Design | None = None,
 ) -> tuple[Array, Generator]:
-    """Draws of a statistic of the fit, and the VAR that generated them."""
+    """Draws of a statistic of the fit, and the VAR that generated them.
+
+    That VAR is fitted on ``source``, which may have more lags than the design.
+    """
     count = int(settings.repl)
     shape = statistic(design, fit).shape
     check_size("The bootstrap draws", count, *shape, cure="Lower repl or the horizon.")
     rng = arguments.generator(settings.rng)
-    generator = generator_of(design, fit, settings, rng)
+    generator = generator_of(source or design, fit, settings, rng)
+    generator = replace(generator, maxlags=design.maxlags)
     retune = settings.retune and procedure.tunes
     replicator = _Replicator(
         generator, fit, procedure if retune else None, statistic, shape
     )
-    sizes = _batches(design, count, (fit.horizon or 1) if fit.has_direct else 1)
+    sizes = batch_sizes(design, count, (fit.horizon or 1) if fit.has_direct else 1)
     tasks = list(zip(rng.integers(2**63, size=len(sizes)).tolist(), sizes))
     draws = np.empty((count, *shape))
     done = 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ from ..identification.shocks import Shocks
 from ..inputs import arguments
 from ..inputs.aliases import Seed
 from ..inputs.dataset import Dataset
+from ..selection.filling import filled_by_long_var
+from ..selection.long_var import require_long
 from .bootstrap import Bootstrap, Generator, Statistic, replicate
 from .delta import Covariance, Errors, IteratedErrors, errors_of
 from .posterior import Draws, conjugate_of, draws_at, normal_draws
@@ -62,7 +64,7 @@ class Estimate:
 
     @cached_property
     def largest_root(self) -> float:
-        """Largest modulus among the one-step equation's companion eigenvalues."""
+        """The one-step equation's largest root in modulus, with any far lags."""
         return dynamics.largest_root(self.fit.one_step().slopes)
 
     def periods(
@@ -111,7 +113,25 @@ class Estimate:
         if settings.retune:
             self.procedure.check(self.design)
         with threads_for(self.design.neqs):
-            return replicate(self.design, self.fit, self.procedure, statistic, settings)
+            return replicate(
+                self.design,
+                self.fit,
+                self.procedure,
+                statistic,
+                settings,
+                self._source(),
+            )
+
+    def _source(self) -> Design | None:
+        """The long VAR's design, where the fit or its bands allow for too few lags."""
+        if not (self.fit.longer or self.covariance.cov_type == "lag_robust"):
+            return None
+        sample = self.design.sample
+        long = require_long(filled_by_long_var(self.design), "The bootstrap")
+        beside = replace(
+            long.sample, instrument=sample.instrument, regimes=sample.regimes
+        )
+        return long.beside(beside)
 
     def posterior(self, repl: int, rng: Seed) -> Draws:
         """The stored draws, or else ``repl`` fresh ones."""

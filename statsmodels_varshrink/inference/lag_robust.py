@@ -1,24 +1,22 @@
-"""Bands that allow for too few lags, and a test of whether the lags are too few."""
+"""Bands that allow for too few lags."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
 
-from ..core import dynamics
 from ..core.design import Design
-from ..core.limits import check_size
 from ..core.linalg import Array
 from ..estimators.mixture import mix
 from ..estimators.procedure import LeastSquares
 from ..estimators.report import Report
+from ..selection.filling import filled_by_long_var
 from ..selection.long_var import doubt, long_bvar, require_long, usual_bvar
 from .bands import NormalBands
 from .delta import Covariance
 from .estimate import Estimate
-from .spread import Scores, Separable, Spread, convolution_pairs
+from .spread import Scores, Spread
 
 _NAME = "cov_type='lag_robust'"
 # In standard errors. The estimate then lies inside even its 50% band.
@@ -29,7 +27,7 @@ def long_estimate(design: Design) -> Estimate:
     """The long BVAR, with its posterior errors and the long least-squares sigma."""
 
     def compute() -> Estimate:
-        longer = require_long(design, _NAME)
+        longer = require_long(filled_by_long_var(design), _NAME)
         bvar = long_bvar(usual_bvar(design), longer)
         fit = mix(longer, [bvar], np.ones((1, 1, 1)), None, Report(bvar.label))
         return Estimate(
@@ -37,6 +35,13 @@ def long_estimate(design: Design) -> Estimate:
         )
 
     return design.memo("long estimate", compute)
+
+
+def long_benchmark(estimate: Estimate) -> Estimate:
+    """The long least-squares VAR of a mix, with the mix's kind of errors."""
+    longer = estimate.design.lengthened(estimate.fit.lags)
+    procedure = LeastSquares()
+    return Estimate(longer, procedure, procedure.run(longer), estimate.covariance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,7 @@ def mixed_bands(design: Design, short: NormalBands, long: NormalBands) -> Normal
 
     The second has a share of 0.2 + 0.6 times the doubt about the short VAR.
     """
+    design = filled_by_long_var(design)
     share = 0.2 + 0.6 * doubt(design, require_long(design, _NAME))
     point = short.estimate
     assert short.benchmark is not None
@@ -88,43 +94,3 @@ class _Near(NormalBands):
         return self.point + np.clip(
             self.estimate - self.point, -reach, reach
         ), self.stderr
-
-
-def lag_test(design: Design, periods: int) -> tuple[float, float, int]:
-    """A statistic that is near one if the lags suffice, its p-value, and the long VAR's lags.
-
-    It is the mean square of the gaps between the two least-squares VARs' responses, on the
-    same rows, each summed over shocks and divided by its variance. If the lags suffice, the
-    gaps are linear in the far lags' noise, and the statistic is a weighted sum of chi-squares,
-    here matched in its first three moments.
-    """
-    longer = require_long(design, "test_lags")
-    regression = longer.free.regression()
-    slopes = regression.pad(regression.nested_ols(design.width))
-    impact = np.linalg.cholesky(regression.sigma)
-    paths = dynamics.responses(slopes, impact, periods)
-    gaps = (dynamics.responses(regression.ols, impact, periods) - paths)[1:]
-    states = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
-    far = regression.root_inverse.T[design.width :] / np.sqrt(regression.rows)
-    check_size(
-        "The test", gaps.size, design.neqs, len(far), cure="Use a shorter horizon."
-    )
-    spread = Separable(
-        paths[:-1, None], (far @ states[::-1])[:, None], convolution_pairs(periods, 1)
-    )
-    loadings = np.hstack([spread.loadings(row) for row in range(design.neqs)])
-    scale = np.sqrt(np.sum(loadings**2, axis=(1, 3)) * gaps[..., 0].size)[..., None]
-    scale = np.where(scale > 0, scale, np.inf)
-    statistic = float(np.sum((gaps / scale) ** 2))
-    rows = (loadings / scale[:, None]).swapaxes(0, 1).reshape(loadings.shape[1], -1)
-    weights = np.linalg.eigvalsh(
-        rows @ rows.T if len(rows) < gaps.size else rows.T @ rows
-    )
-    mean, second, third = (np.sum(weights**power) for power in (1, 2, 3))
-    dof = second**3 / third**2
-    matched = dof + (statistic - mean) * second / third
-    return (
-        statistic,
-        float(stats.f.sf(matched / dof, dof, regression.df_resid)),
-        longer.maxlags,
-    )

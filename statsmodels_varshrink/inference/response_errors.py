@@ -15,7 +15,7 @@ from ..inputs.aliases import Seed
 from .bands import Bands, DrawnBands, Interval, NormalBands, SplitBands
 from .bootstrap import Bootstrap, Resampling, Responses
 from .estimate import Estimate
-from .lag_robust import long_estimate, mixed_bands
+from .lag_robust import long_benchmark, long_estimate, mixed_bands
 from .studentized import studentized_bands
 
 DrawnMethod = Literal["bootstrap", "posterior"]
@@ -102,6 +102,8 @@ class ResponseErrors:
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Delta-method bands around ``point``: the responses, or their running sums."""
+        if self.estimate.fit.longer and not self.estimate.covariance.is_corrected:
+            return self._of(long_benchmark(self.estimate)).own_delta(point, cumulative)
         own = self.own_delta(point, cumulative)
         if self.estimate.covariance.cov_type != "lag_robust":
             return own
@@ -121,7 +123,8 @@ class ResponseErrors:
         """Whether a few draws would decide their standard deviation."""
         return False
 
-    def _weak_iv(self, point: Array, cumulative: bool) -> Bands:
+    def weak_iv(self, point: Array, cumulative: bool) -> Bands:
+        """Sets that hold however weak an instrument is."""
         raise ValueError(
             "method='weak_iv' is for the shock of identify(Instrument(...))."
         )
@@ -146,7 +149,7 @@ class ResponseErrors:
         arguments.option(method, "method", get_args(BandMethod))
         check_options(options, method)
         if method in ("delta", "weak_iv"):
-            form = self.delta if method == "delta" else self._weak_iv
+            form = self.delta if method == "delta" else self.weak_iv
             if summed.all() or not summed.any():
                 return form(point, bool(summed.any()))
             return SplitBands(summed, form(point, True), form(point, False))

@@ -22,6 +22,7 @@ from ..core.linalg import Array
 from ..display import choice_plots
 from ..display.canvas import Canvas
 from ..display.choice import Choice
+from ..exceptions import UsageWarning, warn
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Integers
 from ..selection.focus import Quantity
@@ -169,6 +170,13 @@ class CombinedResults(HorizonResults):
         if not isinstance(procedure, Focused) or focus is None:
             raise ValueError(
                 "focus_region needs a result of fit_focused. Use irf().conf_int()."
+            )
+        regression = self._estimate.design.regression()
+        if self.cov_type == "robust" or regression.df_resid < 0.85 * regression.rows:
+            warn(
+                "The focus's region is the paper's, which assumes a constant variance and many "
+                "rows for each regressor. Here it covers less than stated: use irf().conf_int().",
+                UsageWarning,
             )
         quantity = procedure.focus.func
         index = pd.RangeIndex(len(focus.center), name="quantity")

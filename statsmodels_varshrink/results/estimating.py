@@ -9,7 +9,7 @@ import numpy as np
 
 from ..analysis.risk import warn_if_persistent
 from ..core.design import FUTURE_EXOG, Design
-from ..estimators.imputation import fit_with_gaps
+from ..core.dynamics import has_root_above
 from ..estimators.procedure import Procedure
 from ..exceptions import ExplosiveWarning, OverfitWarning, UsageWarning, warn
 from ..inference.delta import choose_covariance
@@ -19,6 +19,7 @@ from ..inference.posterior import Draws
 from ..inference.request import Request
 from ..inputs import arguments
 from ..inputs.dataset import Dataset
+from ..selection.filling import fit_with_gaps
 
 
 def estimated(
@@ -94,7 +95,9 @@ def _warn_if_events(estimate: Estimate) -> None:
 
 def _warn_if_doubtful(estimate: Estimate) -> None:
     rows = estimate.design.regression().rows
-    if estimate.largest_root > estimate.procedure.explosive_root:
+    if has_root_above(
+        estimate.fit.one_step().slopes, estimate.procedure.explosive_root
+    ):
         warn(
             f"The estimate is explosive, with a root of {estimate.largest_root:.3f}. "
             "Take logs or differences of growing series, discount any outliers with "

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property
-from types import SimpleNamespace
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -18,7 +17,7 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import (
     NormalityTestResults,
     WhitenessTestResults,
 )
-from statsmodels.tsa.vector_ar.var_model import VARResults, test_normality
+from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from ..analysis import hypotheses, restrictions, risk
 from ..analysis.forecasts.forecast import Forecast
@@ -42,13 +41,14 @@ from ..analysis.structural.results import StructuralResults
 from ..analysis.summary import equation_tables, summarize
 from ..compat import ErrorBand, ForecastInterval
 from ..core import dynamics
-from ..core.design import Design
+from ..core.design import Design, complete_rows
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.threads import few_threads
 from ..display import series_plots
 from ..display.canvas import Canvas
 from ..display.tables import SafeSummary
+from ..estimators.imputation import as_log_det, observed_likelihood
 from ..exceptions import diverted
 from ..identification.given import Given, Innovations
 from ..identification.recursive import Cholesky
@@ -57,7 +57,7 @@ from ..inference.bootstrap import Bootstrap, Responses
 from ..inference.estimate import USUAL_PERIODS, Estimate
 from ..inference.forecasts.laws import Linear
 from ..inference.forecasts.predictive import shock_covariances
-from ..inference.lag_robust import lag_test
+from ..inference.lag_tests import lag_test
 from ..inference.response_errors import ResponseErrors
 from ..inputs import arguments
 from ..inputs.aliases import (
@@ -122,7 +122,7 @@ class FitResults(VARResults):
         data = model.dataset
         design = estimate.design
         regression = estimate.whole.plain
-        equation = estimate.fit.one_step()
+        equation = estimate.fit.without_far_lags()
         self._data = data
         self._estimate = estimate
         self._fit = estimate.fit
@@ -168,24 +168,42 @@ class FitResults(VARResults):
 
     @property
     def largest_root(self) -> float:
-        """Largest modulus among the one-step equation's companion eigenvalues."""
+        """The one-step equation's largest root in modulus, with any long VAR's far lags."""
         return self._estimate.largest_root
 
     @cached_property
     def fittedvalues(self) -> Array:
         """The one-step predictions. A long VAR in the mix adds its far lags to ``params``'."""
-        return self.endog_lagged @ self.params + self._fit.far_effects(
-            self._estimate.whole
-        )
+        if not self._fit.longer:
+            return self.endog_lagged @ self.params
+        residuals = self._estimate.whole.residuals(self._fit.one_step())
+        return self.endog[self.k_ar :] - residuals
 
     @cached_property
     def sigma_u_mle(self) -> Array:
-        """Cross-products of the weighted one-step residuals, over the rows."""
+        """Cross-products of the weighted one-step residuals, over the rows.
+
+        With gaps it is their expected value, given the observed cells.
+        """
+        if self._with_gaps is not None:
+            return self._with_gaps[0]
         return self._weighted_resid.T @ self._weighted_resid / self.nobs
+
+    @cached_property
+    def _with_gaps(self) -> tuple[Array, float] | None:
+        gaps = self._data.filled
+        if gaps is None or not gaps.any():
+            return None
+        return observed_likelihood(self._estimate.whole, self._fit, gaps)
 
     @property
     def _weighted_resid(self) -> Array:
         return self.resid / self._estimate.whole.scale
+
+    @property
+    def _is_observed(self) -> Array:
+        """Marks the residuals that no imputed value enters."""
+        return complete_rows(np.isnan(self._data.observed.sum(axis=1)), self.k_ar)
 
     @property
     def volatility(self) -> pd.Series:
@@ -567,7 +585,7 @@ class FitResults(VARResults):
         horizon : int, optional
             The last horizon. By default the fitted one, or else 8.
         maxlags : int, optional
-            Lags of the benchmark; this result's by default.
+            Lags of the benchmark. By default this result's, or those of its long VARs.
         loss_weights : array_like, optional
             W, as a matrix or its diagonal. By default the inverse of the
             benchmark's residual covariance.
@@ -581,7 +599,8 @@ class FitResults(VARResults):
         """
         criterion = "pc_star" if arguments.flag(star, "star") else "pc"
         loss = Loss.read(criterion, self.names, loss_weights)
-        return risk.criterion(self._estimate, loss, horizon, maxlags)
+        design = risk.scoring_sample([self._estimate], maxlags)
+        return risk.criterion(self._estimate, design, loss, horizon)
 
     def irfc(
         self,
@@ -610,10 +629,10 @@ class FitResults(VARResults):
         Series
             Indexed by horizon.
         """
-        design = risk.common_sample(self._estimate, maxlags, self.k_ar)
+        design = risk.scoring_sample([self._estimate], maxlags)
         shocks = read_impact(impact, self._data, design)[0]
         loss = Loss.read("irfc", self.names, loss_weights, shocks)
-        return risk.criterion(self._estimate, loss, horizon, maxlags)
+        return risk.criterion(self._estimate, design, loss, horizon)
 
     def fic(self, focus: Focus | None = None) -> pd.Series:
         """The focused information criterion of least-squares VARs, by lag order.
@@ -659,12 +678,14 @@ class FitResults(VARResults):
 
     @cached_property
     def _log_det(self) -> float:
+        if self._with_gaps is not None:
+            return as_log_det(self._with_gaps[1], self.nobs, self.neqs)
         logs = np.log(np.diag(np.linalg.cholesky(self.sigma_u_mle)))
         return float(2 * np.sum(logs + np.log(self._estimate.whole.scale).mean()))
 
     @cached_property
     def llf(self) -> float:
-        """Gaussian log-likelihood of the one-step residuals."""
+        """Gaussian log-likelihood of the one-step equation; imputed cells do not count."""
         return -self.nobs / 2 * (self.neqs * (np.log(2 * np.pi) + 1) + self._log_det)
 
     @cached_property
@@ -726,15 +747,28 @@ class FitResults(VARResults):
         nlags = arguments.integer(nlags, "nlags", self.k_ar + 1)
         if nlags >= self.nobs:
             raise ValueError(f"nlags must be below the {self.nobs} rows, not {nlags}.")
-        acov = hypotheses.autocovariances(self._weighted_resid, nlags)
-        return hypotheses.whiteness(self._estimate, acov, signif, adjusted)
+        return hypotheses.whiteness(
+            self._estimate,
+            self._weighted_resid,
+            self._is_observed,
+            nlags,
+            signif,
+            adjusted,
+        )
 
     def test_lags(
-        self, horizon: int | None = None, signif: float = 0.05
+        self,
+        horizon: int | None = None,
+        signif: float = 0.05,
+        *,
+        repl: int = 200,
+        rng: Seed = 0,
     ) -> LagTestResults:
         """Test whether a VAR with this fit's lags has the responses of a much longer one.
 
-        Both are fitted by least squares, so the test judges the lags, not the shrinkage.
+        Both are fitted by least squares, so the test judges the lags, not the shrinkage. The
+        p-value is from a bootstrap of the short VAR, which allows for short samples, levels and
+        changes in variance.
 
         Parameters
         ----------
@@ -742,6 +776,10 @@ class FitResults(VARResults):
             The last horizon compared. By default the fitted one, or else 20 to 48.
         signif : float
             The level.
+        repl : int
+            Bootstrap samples.
+        rng : int or Generator
+            Their source. The default gives the same p-value each time.
 
         Returns
         -------
@@ -753,28 +791,45 @@ class FitResults(VARResults):
             horizon = self.horizon or usual_horizon(design)
         horizon = arguments.horizon(horizon)
         signif = arguments.probability(signif, "signif")
-        statistic, pvalue, lags = lag_test(design, horizon)
-        return LagTestResults(statistic, pvalue, self.k_ar, lags, horizon, signif)
+        (gaps, null), lags = lag_test(
+            design,
+            horizon,
+            arguments.integer(repl, "repl", 10),
+            arguments.generator(rng),
+        )
+        statistic = float(gaps / null.mean())
+        return LagTestResults(
+            statistic, float(null.sf(gaps)), self.k_ar, lags, horizon, signif
+        )
 
-    def test_restrictions(self, signif: float = 0.05) -> HypothesisTestResults:
+    def test_restrictions(
+        self, signif: float = 0.05, *, repl: int | None = None, rng: Seed = 0
+    ) -> HypothesisTestResults:
         """Likelihood-ratio test of the zeros of ``exogenous_block`` and ``exclude``.
 
         It compares least squares with and without them, at this fit's lags, whatever the
-        estimator. In a short sample it rejects too often.
+        estimator. The chi-square law rejects too often in a short sample or in levels, so the
+        p-value is from a bootstrap of the VAR with the zeros.
+
+        Parameters
+        ----------
+        signif : float
+            The level.
+        repl : int, optional
+            Bootstrap samples: by default 200, or as few as 30 where the zeros are many.
+        rng : int or Generator
+            Their source. The default gives the same p-value each time.
 
         Returns
         -------
         HypothesisTestResults
             With ``test_statistic``, ``df``, ``pvalue`` and ``summary``.
         """
-        return restrictions.likelihood_ratio(self._estimate.design, signif)
+        return restrictions.test_of_zeros(self._estimate.design, signif, repl, rng)
 
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:
-        """Jarque-Bera test of the weighted one-step residuals."""
-        weighted = SimpleNamespace(
-            resid=self._weighted_resid, nobs=self.nobs, neqs=self.neqs
-        )
-        return test_normality(weighted, signif)
+        """Jarque-Bera test of the weighted one-step residuals that no gap reaches."""
+        return hypotheses.normality(self._weighted_resid, self._is_observed, signif)
 
     # Output
 

@@ -54,6 +54,9 @@ def require_long(design: Design, name: str) -> Design:
     """``long_design``, for something that cannot do without it."""
     longer = long_design(design) if design.maxlags else None
     if longer is None:
+        next_order = design.lengthened(design.maxlags + 1)
+        if design.maxlags and next_order.has_ols():
+            next_order.require_rows(ols=name)  # It names any series that repeats a lag.
         raise ValueError(
             f"{name} needs a fit with lags, and a VAR with more of them that has two rows per "
             f"regressor. {design.length} rows of {design.neqs} series leave no room past "

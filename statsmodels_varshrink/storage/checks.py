@@ -204,7 +204,8 @@ def _require_matching(state: State, rule: Rule) -> None:
         sizes += [
             draws.rotation.shape == (count, neqs, len(rule.names)),
             draws.forms.roots.shape == (count, neqs, neqs),
-            draws.forms.equation.slopes.shape == (count, neqs, neqs * state.maxlags),
+            draws.forms.equation.slopes.shape
+            in [(count, neqs, neqs * lags) for lags in (state.maxlags, state.fit.lags)],
         ]
     if not all(sizes):
         raise ValueError("The scheme does not match the data.")

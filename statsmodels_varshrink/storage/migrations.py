@@ -8,7 +8,7 @@ from typing import Any
 
 from ..estimators.report import FocusEstimate, Search
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 def upgrade(name: str, fields: dict[str, Any], version: int) -> dict[str, Any]:

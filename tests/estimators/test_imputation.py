@@ -33,7 +33,7 @@ def test_filled_values_and_the_nowcast_are_the_kalman_smoothers(results):
 @pytest.mark.parametrize("horizon", [1, 3])
 def test_the_regressions_have_the_kalman_smoothers_expected_moments(horizon):
     y = GAPPY[:-2]
-    results = ShrinkageVAR(y, missing="impute").fit_lp(2, 3)
+    results = ShrinkageVAR(y, missing="impute").fit(2)
     design = results._estimate.design
     state = kalman.smoothed_states(results, y, 2 + horizon)[..., 1 + horizon :]
     picked = np.r_[3 * horizon : 3 * horizon + 6, :3]

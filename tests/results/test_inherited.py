@@ -1,6 +1,7 @@
 """Every public member of VARResults, IRAnalysis and FEVD is checked or refused."""
 
 import re
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -226,7 +227,8 @@ def test_criteria_need_no_argument_and_shares_sum_to_one(fit):
         assert values.index[0] == 1
         assert np.isfinite(values).all()
     even = fit(MODEL, volatility="constant")
-    close(even.pc(3, maxlags=3) - even.pc(3, maxlags=3, star=True), OFFSET)
+    with pytest.warns(match="long VARs") if even._fit.longer else nullcontext():
+        close(even.pc(3, maxlags=3) - even.pc(3, maxlags=3, star=True), OFFSET)
     for options in (
         {},
         {"generalized": True},

@@ -13,8 +13,9 @@ from ...identification.scheme import Rule
 from ...identification.short_run import ShortRunRule
 from ...inference.structural import diagnostics
 from ...inference.structural.structure import Structure
+from ...inputs import arguments
 from ...inputs.tables import flat_index
-from ..restrictions import chi_square_test
+from ..restrictions import as_test
 
 _Rule = TypeVar("_Rule", bound=Rule)
 _LEVEL = 0.05
@@ -42,11 +43,10 @@ def overidentification(structure: Structure, signif: float) -> HypothesisTestRes
     rule = _rule(structure, ShortRunRule, "test_overidentification")
     if not rule.spare:
         raise ValueError("A and B are exactly identified, so there is nothing to test.")
-    return chi_square_test(
+    return as_test(
         diagnostics.overidentification(structure.estimate, rule),
         rule.spare,
-        signif,
-        "lr",
+        arguments.probability(signif, "signif"),
         "Likelihood-ratio test of the over-identifying restrictions",
         "the restrictions on A and B hold",
     )

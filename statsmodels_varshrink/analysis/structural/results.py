@@ -98,6 +98,9 @@ class StructuralResults:
     def test_overidentification(self, signif: float = 0.05) -> HypothesisTestResults:
         """Under ``ShortRun``, the likelihood-ratio test of the spare restrictions.
 
+        It is that of least squares on this fit's lags, whatever the estimator. The p-value
+        allows for a short sample, and with ``cov_type="robust"`` for changes in variance.
+
         Returns
         -------
         HypothesisTestResults

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import pandas as pd
 
 from ...display.tables import SafeSummary, SafeTable
@@ -53,7 +55,7 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         extra.append(
             _table(diagnostics.parameters(structure), "Free entries of A and B")
         )
-        if rule.spare:
+        with suppress(ValueError):  # There may be nothing to test, or too few rows.
             test = diagnostics.overidentification(structure, 0.05)
             value = f"{test.test_statistic:.3f} on {test.df} df (p = {test.pvalue:.3f})"
             rows.append(("Over-identification: likelihood ratio", value))

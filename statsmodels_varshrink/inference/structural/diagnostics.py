@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import stats
 
 from ...core.linalg import Array, diagonal
+from ...estimators.procedure import LeastSquares
 from ...identification.heteroskedastic import HeteroskedasticRule
 from ...identification.short_run import ShortRunRule
 from ..estimate import Estimate
+from ..lag_tests import Calibrated
 
 
 def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
@@ -22,13 +26,35 @@ def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
     return point.values, np.sqrt(diagonal(inverse) / estimate.errors.sigma_rows) / scale
 
 
-def overidentification(estimate: Estimate, rule: ShortRunRule) -> float:
-    """The likelihood-ratio statistic."""
-    return max(
-        estimate.design.regression().rows
-        * float(rule.solved(estimate.fit.sigma).misfit),
-        0,
-    )
+def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
+    """The likelihood ratio of the spare restrictions, in least squares on the fit's lags.
+
+    A shrunk fit's sigma holds the dynamics that were shrunk away, and so breaks true zeros.
+    The chi-square is scaled for the degrees of freedom (Bartlett, 1954) and, under robust
+    errors, for the residuals' fourth moments (Satorra and Bentler, 1994).
+    """
+    design = estimate.design
+    design.require_rows(ols="test_overidentification")
+    regression = design.widened(estimate.fit.one_step()).on_rows(design.complete_rows)
+    spare = regression.df_resid - (2 * design.neqs - 1) / 6
+    if spare < design.neqs:
+        raise ValueError(
+            f"test_overidentification has {regression.rows} rows without gaps, too few for "
+            "least squares. Use fewer lags, or drop the series with most gaps."
+        )
+    point = rule.solved(regression.sigma)
+    scale = regression.rows / spare
+    if estimate.covariance.cov_type == "robust":
+        errors = regression.ols_residuals * np.sqrt(
+            regression.rows / regression.df_resid
+        )
+        scores = errors[:, :, None] * errors[:, None] - regression.sigma
+        white = np.linalg.inv(point.impact)
+        fitted = white @ point.changes(scores)[1]
+        left = white @ scores @ white.T - fitted - fitted.mT
+        scale *= np.sum(left**2) / (2 * regression.rows * rule.spare)
+    statistic = max(regression.rows * float(point.misfit), 0)
+    return Calibrated(statistic, stats.chi2(rule.spare, scale=scale))
 
 
 def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Array]:
@@ -39,8 +65,11 @@ def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Ar
     2021). Its scale is from their fourth moments, and at least the Gaussian one.
     """
     design = estimate.design
+    if estimate.fit.covariance == "own" and design.has_ols():
+        # A shrunk fit's residuals hold some of the dynamics, which changes their ratios.
+        estimate = replace(estimate, fit=LeastSquares().run(design))
     moments = rule.of_fit(design, estimate.fit)
-    residuals = design.plain.residuals(estimate.fit.identifying(design))
+    residuals = design.residuals(estimate.fit.identifying(design))
     shocks = np.linalg.solve(rule.impact(moments), residuals.T).T
     variances = 0.0
     for rows in design.regime_rows:

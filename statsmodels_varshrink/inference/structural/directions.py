@@ -121,7 +121,7 @@ class Directions:
     def residuals(self) -> Array:
         """The residuals that identify the shocks."""
         equation = self.estimate.fit.identifying(self.design)
-        return self.design.by_date.residuals(equation)
+        return self.design.widened(equation).by_date.residuals(equation)
 
     @cached_property
     def _sigma(self) -> Array:
@@ -141,7 +141,7 @@ class Directions:
         design = self.design
         if design.sample.regimes is None:
             return {"sigma": self._sigma}
-        residuals = design.plain.residuals(self.estimate.fit.identifying(design))
+        residuals = design.residuals(self.estimate.fit.identifying(design))
         products = residuals[:, :, None] * residuals[:, None, :]
         regimes = self._dynamics[0].regimes
         scores = np.zeros((len(products), *regimes.shape))

@@ -174,9 +174,8 @@ class History:
             identity = np.broadcast_to(np.eye(impact.shape[1]), forms.roots.shape)
             ma = forms.responses(self._estimate, identity, self.memory)
             sigma = forms.roots @ forms.roots.mT
-            parts.append(
-                self._splitter.split([(ma, forms.equation)], impact[chunk], sigma)
-            )
+            pair = ma, forms.identifying(self._estimate)
+            parts.append(self._splitter.split([pair], impact[chunk], sigma))
         return np.concatenate(parts)
 
     def _posterior(self, statistic: _Statistic, options: DrawOptions) -> Array:

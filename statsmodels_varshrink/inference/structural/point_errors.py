@@ -27,6 +27,7 @@ from ...inputs.aliases import Seed
 from ..bands import Bands, NormalBands, quantile_spread
 from ..bootstrap import Bootstrap, Generator, without_failures
 from ..estimate import Estimate
+from ..lag_robust import long_benchmark
 from ..response_errors import ResponseErrors, Transform
 from ..studentized import studentized_bands
 from ..weak_instruments import RatioSets
@@ -117,6 +118,7 @@ class PointErrors(ResponseErrors):
         """The shocks as a function of sigma, if they are one."""
         _require_errors(self.rule)
         moments = self.rule.of_fit(self.estimate.design, self.estimate.fit)
+        self.rule.warn_if_rough(moments)
         return (
             OfSigma(self.rule, moments, self.size)
             if self.rule.reads_only_sigma(moments)
@@ -172,15 +174,18 @@ class PointErrors(ResponseErrors):
         spread = quantile_spread(impacts) + 1e-9 * np.abs(impacts[0])
         return bool((impacts.std(axis=0) > 2 * spread).any())
 
-    def _weak_iv(self, point: Array, cumulative: bool) -> Bands:
+    def weak_iv(self, point: Array, cumulative: bool) -> Bands:
+        """Anderson-Rubin sets (Montiel Olea, Stock and Watson, 2021)."""
         rule = self.rule
         if not rule.is_instrumented:
-            return super()._weak_iv(point, cumulative)
+            return super().weak_iv(point, cumulative)
         if len(rule.own) > 1:
             raise ValueError(
                 "method='weak_iv' is for one instrument: with several, the sets are not "
                 "intervals. Use method='bootstrap', and read weak shocks with care."
             )
+        if self.estimate.fit.longer and not self._corrected:
+            return self._of(long_benchmark(self.estimate)).weak_iv(point, cumulative)
         variable = rule.own[0]
         parts, scores, products = self._directions.responses(
             rule.covariance, self.periods, cumulative
@@ -197,6 +202,11 @@ class PointErrors(ResponseErrors):
         if not self._corrected:
             return RatioSets(point, *moments)
         gap = (products * scale - point) / 2
+        if self.estimate.covariance.cov_type == "lag_robust":
+            sized = replace(self, size=point[0, variable, 0])
+            center, spread = sized.delta(point, cumulative).centred()
+            gap = center - point
+            moments[0] = np.maximum(moments[0], np.sqrt((spread**2 - gap**2).clip(0)))
         dof = self.estimate.design.regression().df_resid
         return RatioSets(point, moments[0], moments[1], moments[2], gap, dof)
 

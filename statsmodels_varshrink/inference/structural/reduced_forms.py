@@ -53,6 +53,23 @@ class Forms:
         roots = np.concatenate([part.roots for part in parts])
         return cls(roots, equation, np.concatenate(noises) if noises else None)
 
+    def _center(self, estimate: Estimate) -> Equation:
+        """The equation that the draws lie around. Files of 0.2 lack a long VAR's far lags."""
+        regression = estimate.design.regression()
+        if estimate.fit.longer and self.equation.slopes.shape[-1] == regression.width:
+            return regression.equation(regression.ols)
+        return estimate.fit.identifying(estimate.design)
+
+    def identifying(self, estimate: Estimate) -> Equation:
+        """Each draw's equation, for its residuals."""
+        if not estimate.fit.longer:
+            return self.equation
+        center = self._center(estimate)
+        whole = estimate.fit.identifying(estimate.design)
+        slopes = np.tile(whole.slopes, (len(self.roots), 1, 1))
+        slopes[..., : center.slopes.shape[-1]] += self.equation.slopes - center.slopes
+        return Equation(1, slopes, self.equation.terms + whole.terms - center.terms)
+
     def responses(self, estimate: Estimate, impact: Array, periods: int) -> Array:
         """Each draw's responses to its impact matrix.
 
@@ -63,7 +80,7 @@ class Forms:
             return (fit.ma(periods) + self.noise[:, : periods + 1]) @ impact[:, None]
         responses = dynamics.responses(self.equation.slopes, impact, periods)
         if not fit.is_single:
-            center = fit.identifying(estimate.design).slopes
+            center = self._center(estimate).slopes
             gap = fit.ma(periods) - dynamics.ma_matrices(center, periods)
             responses += gap @ impact[:, None]
         return responses
@@ -124,15 +141,19 @@ class Source:
 
     def _flat(self, mean: Array, roots: Array, rng: np.random.Generator) -> Array:
         """The flat prior's coefficients, moved to this mean."""
-        design = self.estimate.design
+        fit = self.estimate.fit
+        design = self.estimate.design.widened(self.center)
         regression = design.free.regression()
         right = np.eye(regression.rank + regression.width)
         right[regression.rank :, regression.rank :] = regression.root_inverse.T
+        # A mix has the short VAR's error, and its long VARs' share of the far lags'.
+        far = regression.rank + self.estimate.design.width
+        right[far:] *= sum(fit.weight(member, 1).mean() for member in fit.longer)
         right = right @ regression.to_orthogonal.T / np.sqrt(regression.rows)
         drawn = matrix_normal(mean, roots, right, rng)
         if design.free is design:
             return drawn
-        mask = np.pad(design.zeros(design.maxlags), ((0, 0), (len(regression.kept), 0)))
+        mask = np.pad(design.zeros(fit.lags), ((0, 0), (len(regression.kept), 0)))
         return conditioned(drawn, mask, roots @ roots.mT, right.T @ right)
 
     def _equation(self, roots: Array, rng: np.random.Generator) -> Equation:

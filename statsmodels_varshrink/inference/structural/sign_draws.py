@@ -51,10 +51,10 @@ class SignDraws:
 
     def shocks(self, estimate: Estimate) -> Array:
         """Each draw's shocks: (draw, date, shock)."""
-        regression = estimate.whole.plain
+        equation = self.forms.identifying(estimate)
+        regression = estimate.whole.widened(equation).plain
         count, _, shocks = self.rotation.shape
         check_size("The drawn shocks", count, regression.rows, shocks, cure=_CURE)
-        equation = self.forms.equation
         filters = np.linalg.solve(self.forms.roots.mT, self.rotation)
         return (
             regression.targets @ filters
@@ -98,9 +98,8 @@ class _Sampler:
             rotation = rotation[alive]
         impact = forms.roots @ rotation
         responses = forms.responses(self.estimate, impact, rule.periods)
-        residuals = combined_residuals(
-            self.estimate.whole.by_date, forms.equation, self.event_rows
-        )
+        rows = self.estimate.whole.widened(forms.equation).by_date
+        residuals = combined_residuals(rows, forms.equation, self.event_rows)
         shocks = None
         passes = np.ones(len(impact), dtype=bool)
         if len(rule.events):
@@ -113,7 +112,7 @@ class _Sampler:
         sigma = forms.roots @ forms.roots.mT
         logs = rotations.narrative_log_weights(rule, impact[passes], sigma)
         if rule.weighted and len(logs):
-            lags = self.estimate.design.maxlags
+            lags = self.estimate.fit.lags
             logs += rotations.zero_log_weights(rule, self._paths(forms), rotation, lags)
         elif rule.uniform and rule.shocks_with_zeros > 1 and len(logs):
             logs += rotations.uniform_log_weights(
@@ -141,7 +140,9 @@ def sample_signs(estimate: Estimate, given: Rule, sampling: Sampling) -> SignDra
     rng = sampling.rng
     sampler = _Sampler(estimate, rule, rng)
     size = sampler.source.size + (rule.periods + 1) * estimate.design.neqs**2
-    check_size("The draws", count, size, cure=_CURE)
+    design = estimate.design
+    far = design.neqs**2 * (estimate.fit.lags - design.maxlags)
+    check_size("The draws", count, size - far, cure=_CURE)
     batch = int(
         np.clip(
             _BATCH_ELEMENTS // max(size, len(rule.events) * estimate.design.neqs),

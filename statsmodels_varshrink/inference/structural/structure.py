@@ -102,8 +102,6 @@ class Structure:
         """The shocks by date."""
         if self.draws is not None:
             return np.median(self.draws.shocks(self.estimate), axis=0)
-        design = self.estimate.design
-        equation = self.estimate.fit.identifying(design)
-        whole = self.estimate.whole
-        residuals = whole.residuals(equation) - self.estimate.fit.far_effects(whole)
+        equation = self.estimate.fit.identifying(self.estimate.design)
+        residuals = self.estimate.whole.residuals(equation)
         return residuals @ shock_filter(self.impact, self.estimate.fit.sigma)

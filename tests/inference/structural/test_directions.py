@@ -84,8 +84,9 @@ def test_the_bootstrap_keeps_instrument_and_residual_together(fit):
         )
         for retune in (True, False)
     ]
-    close(frames[0]["upper"], frames[1]["upper"])
-    assert 0.03 < frames[0]["stderr"].max() < 0.15
+    if fit != "auto_irf":  # There the weights on the far lags enter the residuals.
+        close(frames[0]["upper"], frames[1]["upper"])
+    assert all(0.03 < frame["stderr"].max() < 0.15 for frame in frames)
     lower, upper = found.fevd(2).conf_int(repl=10, rng=0)
     assert lower.shape == (3, 2, 2)
     assert (upper - lower).max() < 0.6
