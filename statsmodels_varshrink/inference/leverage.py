@@ -7,6 +7,7 @@ shock's variation is fitted almost exactly, so that residual is near zero.
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from ..core.linalg import Array
 from ..exceptions import FewEventsWarning, warn
@@ -59,3 +60,30 @@ def shifted_scores(residuals: Array, loadings: Array, spare: float) -> Array:
     first, second = (np.fft.rfft(x, axis=0) for x in (residuals, loadings))
     products = first[:, :, None] * second[:, None].conj()
     return np.fft.irfft(products, len(residuals), axis=0) / np.sqrt(spare)
+
+
+def small_sample(loadings: Array, basis: Array, bandwidth: int) -> tuple[float, float]:
+    """The relative mean of a Newey-West variance, and its degrees of freedom, for white errors.
+
+    The estimate is ``loadings`` c times the errors u, and its variance is estimated by u'MBMu,
+    where M takes out the orthonormal ``basis`` and B is cc' times Bartlett's weights. A scaled
+    chi-square is matched to that (Bell and McCaffrey, 2002).
+
+    Examples
+    --------
+    White's variance of a mean of ten has 0.9 of its due, on nine degrees of freedom:
+
+    >>> np.round(small_sample(np.ones(10), np.full((10, 1), 10**-0.5), 0), 6).tolist()
+    [0.9, 9.0]
+    """
+    weights = 1 - np.abs(np.arange(-bandwidth, bandwidth + 1)) / (bandwidth + 1)
+    c = loadings / np.linalg.norm(loadings)
+    moved = c[:, None] * convolve1d(
+        c[:, None] * basis, weights, axis=0, mode="constant"
+    )
+    inner = basis.T @ moved
+    mean = 1 - np.trace(inner)
+    whole = c**2 @ convolve1d(c**2, weights**2, mode="constant")
+    return float(mean), float(
+        mean**2 / (whole - 2 * np.sum(moved**2) + np.sum(inner**2))
+    )

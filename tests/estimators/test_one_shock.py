@@ -83,7 +83,11 @@ def test_against_linearmodels(case, hac_lags):
             )
             row = np.zeros((1, len(fit.params)))
             row[0, -2:] = 1, -1
-            close(test["pvalue"], fit.wald_test(row).pval, 1e-6)
+            close(
+                (test["difference"] / test["stderr"]) ** 2,
+                fit.wald_test(row).stat,
+                1e-6,
+            )
 
 
 def test_against_statsmodels_where_the_rows_are_the_same():

@@ -26,7 +26,7 @@ from ...inputs import arguments
 from ...selection.smoothing import choose_penalties, smoothed
 from ..bands import Bands, NormalBands, StudentizedBands, largest_t
 from ..bootstrap import Bootstrap
-from ..leverage import few_events, shifted_scores
+from ..leverage import few_events, shifted_scores, small_sample
 from ..response_errors import BandMethod, DrawOptions, check_options
 from ..spread import CURE, Scores, bartlett
 from ..weak_instruments import RatioSets
@@ -238,16 +238,29 @@ class Projections:
                 table[h, state, :2] /= len(explained)
         return table
 
+    def _small_sample(self, fit: Projection, bandwidth: int) -> tuple[float, float]:
+        """The relative mean of the variance of the states' gap, and its degrees of freedom."""
+        if self.spec.homoskedastic:
+            return 1.0, fit.df_resid
+        basis = np.hstack([fit.regression.basis, np.linalg.qr(fit.fitted)[0]])
+        mean, dof = small_sample(fit.loadings @ [1, -1], basis, bandwidth)
+        return mean * self._inflation(fit) ** 2, dof
+
     def state_gaps(self) -> tuple[Array, Array, Array, Array]:
         """Plain responses in state 1 less those in state 0, with their errors and tests.
 
-        The p-values are for each horizon, and by sup-t for all of them at once.
+        The p-values are for each horizon, and by sup-t for all of them at once. They allow for
+        the bias and the noise of the standard errors, which are large where a state has few rows.
         """
         spread = self._spread([part[..., :1] - part[..., 1:] for part in self.scores])
         stderr = np.sqrt(spread.variances()[..., 0])
         gaps = self.plain[..., 0] - self.plain[..., 1]
         ratios = np.abs(gaps) / np.where(stderr > 0, stderr, np.inf)
-        pvalues = 2 * stats.norm.sf(ratios)
+        means, dofs = np.transpose(
+            list(map(self._small_sample, self.fits, self.bandwidths))
+        )[..., None]
+        pvalues = 2 * stats.t.sf(ratios * np.sqrt(means), dofs)
+        ratios = stats.norm.isf(pvalues / 2)
         joint = [
             np.mean(largest_t(paths) >= largest)
             for paths, largest in zip(spread.paths()[:, 0], ratios.max(axis=0))
