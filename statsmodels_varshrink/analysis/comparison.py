@@ -102,7 +102,7 @@ class Comparison:
         level = Level(alpha, simultaneous)
         frames = []
         for name, path in zip(self.irfs, self._paths(orth, cumulative)):
-            frames.append(path.frame(path.bands(method, options), level))
+            frames.append(path.frame(level, method, options))
             frames[-1].insert(0, "result", [name] * len(frames[-1]))
         return pd.concat(frames, ignore_index=True)
 

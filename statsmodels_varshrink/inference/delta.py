@@ -20,6 +20,7 @@ from ..estimators.candidate import Candidate
 from ..estimators.derived.zeroed import with_zeros
 from ..estimators.mixture import Fit
 from ..estimators.shrinkage import Shrinkage
+from ..exceptions import warn_if_unused
 from ..identification.given import Given
 from ..identification.shocks import Shocks
 from ..inputs import arguments
@@ -375,6 +376,8 @@ def choose_covariance(
         cov_type = default if design.has_ols(direct_horizon) else "posterior"
     if hac_lags is not None:
         hac_lags = arguments.horizon(hac_lags, "hac_lags", 0)
+        if cov_type == "posterior":
+            warn_if_unused("with cov_type='posterior'", hac_lags=hac_lags or None)
     elif cov_type in ("corrected", "lag_robust"):
         hac_lags = 0  # Newey-West errors of projections are the more biased.
     covariance = Covariance(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..inputs.aliases import Seed
 from .bands import Bands, NormalBands
 from .bootstrap import Bootstrap
 from .delta import IteratedErrors
-from .response_errors import ResponseErrors, Transform
+from .response_errors import BandMethod, DrawOptions, ResponseErrors, Transform
 from .spread import Spread
 
 
@@ -78,10 +79,46 @@ class _Columns:
 
 
 @dataclass(frozen=True, eq=False)
+class _Unbounded:
+    """Bands that are infinite in the cells marked."""
+
+    bands: Bands
+    marked: Array
+
+    @property
+    def stderr(self) -> Array:
+        return np.where(self.marked, np.inf, self.bands.stderr)
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        lower, upper = self.bands.limits(alpha, simultaneous)
+        return np.where(self.marked, -np.inf, lower), np.where(
+            self.marked, np.inf, upper
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class MultiplierErrors(ResponseErrors):
     """The errors of dynamic multipliers. The bootstrap holds exog as it is."""
 
     changes: Array
+
+    @cached_property
+    def unknown(self) -> Array:
+        """By horizon and exog, marks the effects that the rows do not reveal."""
+        design = self.estimate.design
+        is_direct = self.estimate.fit.has_direct
+        paths = self.changes.transpose(2, 0, 1)
+        return ~np.transpose([design.reveals(path, is_direct) for path in paths])[
+            :, None
+        ]
+
+    def bands(
+        self, point: Array, summed: Array, method: BandMethod, options: DrawOptions
+    ) -> Bands:
+        """Bands, which are unbounded for effects that are unknown."""
+        sums = np.logical_or.accumulate(self.unknown)
+        unknown = np.where(summed[:, None], sums, self.unknown)
+        return _Unbounded(super().bands(point, summed, method, options), unknown)
 
     def responses(self, transform: Transform) -> Array:
         """The point estimate of a function of the multipliers."""

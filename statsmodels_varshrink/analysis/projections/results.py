@@ -244,7 +244,7 @@ class ProjectionResults:
             ``state`` (1 or 0) if there are states.
         """
         paths = self.paths()
-        frame = paths.frame(paths.bands(method, options), Level(alpha, simultaneous))
+        frame = paths.frame(Level(alpha, simultaneous), method, options)
         if self.states:
             frame["state"] = np.resize(np.repeat(STATES, len(self.names)), len(frame))
         return frame

@@ -14,6 +14,7 @@ from ...core.linalg import Array
 from ...display import response_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary
+from ...exceptions import DataWarning, warn
 from ...identification.given import Estimated
 from ...inference.estimate import USUAL_PERIODS, Estimate
 from ...inference.multipliers import MultiplierErrors, unit_changes
@@ -75,6 +76,14 @@ class DynamicMultipliers:
             np.eye(len(self.names), 0), "a change of one in exog, for one period"
         )
         self._errors = MultiplierErrors(estimate, self.periods, shocks, changes)
+        if (unknown := self._errors.unknown[:, 0]).any():
+            names = [name for name, x in zip(self.exog_names, unknown.T) if x.any()]
+            warn(
+                f"The rows fitted do not reveal all the effects of exog {names}, as when it "
+                "never moves, moves only in the last rows, or repeats with the seasons. What is "
+                "unknown is taken as zero, and has an infinite standard error.",
+                DataWarning,
+            )
         self._method = fit.report.method
         self.irfs = self.paths().values
         self.cum_effects = self.paths(True).values
@@ -115,7 +124,7 @@ class DynamicMultipliers:
         """A tidy frame: ``horizon, impulse, response, estimate, stderr, lower, upper``."""
         level = Level(alpha, simultaneous)
         paths = self.paths(cumulative)
-        return paths.frame(paths.bands(method, options), level)
+        return paths.frame(level, method, options)
 
     def table(
         self,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.linalg import Array
+from ...display.explained import ExplainedFrame
 from ...display.response_plots import Panels
 from ...inference.bands import Bands
 from ...inference.response_errors import BandMethod, DrawOptions
@@ -105,7 +106,16 @@ class Paths:
             [(i, self._shown(i)) for i in variables],
         )
 
-    def frame(self, bands: Bands, level: Level, first: int = 0) -> pd.DataFrame:
+    def frame(
+        self, level: Level, method: BandMethod | None, options: DrawOptions
+    ) -> pd.DataFrame:
+        """A row per horizon, impulse and response, which says what its bands are."""
+        frame = self.rows(self.bands(method, options), level)
+        return described(
+            frame, method, self.errors.default_method, self.errors.shown_method
+        )
+
+    def rows(self, bands: Bands, level: Level, first: int = 0) -> pd.DataFrame:
         """A row per horizon, impulse and response; horizons count from ``first``."""
         horizon, impulse, response = np.indices(self.values.mT.shape).reshape(3, -1)
         lower, upper = bands.limits(level.alpha, level.simultaneous)
@@ -120,6 +130,20 @@ class Paths:
                 "upper": upper.mT.ravel(),
             }
         )
+
+
+def described(
+    frame: pd.DataFrame, asked: str | None, default: str, shown: str
+) -> pd.DataFrame:
+    """A frame with its kind of band in ``attrs``, and in print where plots show another."""
+    if asked is None and shown != default:
+        frame = ExplainedFrame(frame)
+        frame.attrs["meaning"] = (
+            f"These are method={default!r} bands. Tables and plots of this fit show "
+            f"method={shown!r}."
+        )
+    frame.attrs["method"] = asked or default
+    return frame
 
 
 @dataclass(frozen=True)

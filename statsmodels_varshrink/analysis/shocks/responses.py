@@ -215,12 +215,11 @@ class ImpulseResponses(IRAnalysis):
         -------
         DataFrame
             Columns ``horizon, impulse, response, estimate, stderr, lower, upper``.
+            Its ``attrs["method"]`` names the kind of band.
         """
         level = Level(alpha, simultaneous)
         paths = self.paths(orth, cumulative)
-        return paths.frame(
-            paths.bands(method, {"repl": repl, "rng": rng, **options}), level
-        )
+        return paths.frame(level, method, {"repl": repl, "rng": rng, **options})
 
     def table(
         self,

@@ -24,7 +24,7 @@ from ...inference.response_errors import BandMethod, DrawnMethod, DrawOptions
 from ...inputs import arguments
 from ...inputs.aliases import AxesLike, FigSize, Integers, Labels
 from ...inputs.tables import flat_index, unused_name
-from .paths import Level
+from .paths import Level, described
 from .responses import ImpulseResponses
 from .tables import Layout, source_of
 
@@ -134,7 +134,9 @@ class VarianceDecomposition(FEVD):
         ``to_frame`` gives the shares alone, at once.
         """
         level = Level(alpha, simultaneous)
-        return self._shares.frame(self._bands(method, options), level, first=1)
+        frame = self._shares.rows(self._bands(method, options), level, first=1)
+        usual = self._errors.default_method, self._errors.shown_method
+        return described(frame, method, *(self._method(None, each) for each in usual))
 
     def to_frame(self) -> pd.DataFrame:
         """The shares, with a row per response and horizon, and a column per impulse."""
