@@ -868,10 +868,6 @@ class ShrinkageVAR(CheckedVAR):
         )
         if not isinstance(penalty, str):
             warn_if_unused("when penalty is given", cv=cv, structure=structure != "lag")
-        if gls and cov_type == "posterior" and procedure.by_coefficient:
-            raise ValueError(
-                "cov_type='posterior' with gls=True needs one penalty per lag. Use 'sandwich'."
-            )
         return run(
             self,
             design,

@@ -15,7 +15,7 @@ _NEAR_UNITY = 10
 
 def error_notes(estimate: Estimate) -> Iterator[str]:
     """Sentences for the summary."""
-    yield _meaning(estimate)
+    yield estimate.covariance.meaning(estimate.design, estimate.fit)
     yield from _lag_note(estimate)
     design = estimate.design
     fit = estimate.fit
@@ -24,7 +24,7 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
         and not estimate.procedure.pins_forecast_errors
     ):
         yield "Forecast intervals hold this fit's own estimation error instead."
-    corrected = estimate.covariance.is_corrected
+    corrected = estimate.covariance.allows_for_bias
     has_ols = design.has_ols(estimate.procedure.direct_horizon)
     root = estimate.largest_root
     whose = "A root"
@@ -52,7 +52,7 @@ def error_notes(estimate: Estimate) -> Iterator[str]:
 
 def _lag_note(estimate: Estimate) -> Iterator[str]:
     design = estimate.design
-    if estimate.covariance.cov_type != "lag_robust" and not estimate.fit.longer:
+    if not estimate.reads_far_lags:
         return
     design = filled_by_long_var(design)
     longer = require_long(design, "The summary")
@@ -62,44 +62,4 @@ def _lag_note(estimate: Estimate) -> Iterator[str]:
         f"The data give {verdict} reason to doubt that {design.maxlags} lags are enough: noise "
         f"explains {1 - share:.0%} of the gap from a VAR({longer.maxlags})'s responses; see "
         "test_lags()."
-    )
-
-
-def _meaning(estimate: Estimate) -> str:
-    fit = estimate.fit
-    covariance = estimate.covariance
-    if covariance.cov_type == "sandwich":
-        return (
-            "Standard errors say how much the shrunk estimate would vary from sample to "
-            "sample, and ignore its bias."
-        )
-    if covariance.cov_type == "posterior":
-        return (
-            "Standard errors are posterior standard deviations: the doubt that the data "
-            "leave, if the prior and its tightness are right."
-        )
-    lags = estimate.design.maxlags
-    if covariance.cov_type == "lag_robust":
-        return (
-            f"Standard errors are those of the bias-corrected VAR({lags}). For responses they "
-            "are mixed with a much longer BVAR's, in case those lags are too few."
-        )
-    benchmark = f"least-squares VAR({lags if covariance.is_corrected else fit.lags})"
-    if fit.has_direct:
-        kind = "heteroskedasticity-robust" if covariance.hac_lags == 0 else "Newey-West"
-        benchmark = f"unshrunk LP({lags}) ({kind})"
-    elif covariance.cov_type == "robust":
-        benchmark += " (heteroskedasticity-robust)"
-    corrected = "bias-corrected " * (covariance.cov_type == "corrected")
-    meaning = (
-        f"Standard errors are those of the {corrected}{benchmark}: how much its estimates "
-        "would vary from sample to sample."
-    )
-    if corrected:
-        return f"{meaning} Bands for responses also allow for any gap from this fit's."
-    if fit.is_unshrunk:
-        return meaning
-    return (
-        f"{meaning} They are put around this estimate, since errors that took the "
-        "shrinkage or the choice as known would be too small."
     )

@@ -135,7 +135,7 @@ def instantaneous(
     effects = _others(causes, names, "causing")
     rows, columns = (a.ravel() for a in np.meshgrid(causes, effects))
     sigma = estimate.fit.sigma
-    if estimate.covariance.cov_type == "robust":
+    if estimate.covariance.is_robust:
         scores = estimate.errors.sigma_scores()[:, rows, columns]
         covariance = scores.T @ scores
     else:

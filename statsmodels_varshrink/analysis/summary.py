@@ -120,7 +120,7 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
     rows += [
         ("Effective regressors", f"{estimate.df_effective:.1f} of {regressors}"),
         (root, f"{estimate.largest_root:.3f}"),
-        ("Standard errors", f"cov_type={estimate.covariance.cov_type!r}"),
+        ("Standard errors", f"cov_type={estimate.covariance.name!r}"),
     ]
     return rows
 

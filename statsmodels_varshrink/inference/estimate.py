@@ -22,7 +22,8 @@ from ..inputs.dataset import Dataset
 from ..selection.filling import filled_by_long_var
 from ..selection.long_var import require_long
 from .bootstrap import Bootstrap, Generator, Statistic, replicate
-from .delta import Covariance, Errors, IteratedErrors, errors_of
+from .covariance import Covariance
+from .linearization import Errors, IteratedErrors, errors_of
 from .posterior import Draws, conjugate_of, draws_at, normal_draws
 from .request import Request
 
@@ -51,6 +52,11 @@ class Estimate:
     def whole(self) -> Design:
         """All the rows."""
         return self.extended or self.design
+
+    @property
+    def reads_far_lags(self) -> bool:
+        """Whether the fit or its bands use a long VAR."""
+        return bool(self.fit.longer) or self.covariance.allows_for_far_lags
 
     @cached_property
     def errors(self) -> Errors:
@@ -124,7 +130,7 @@ class Estimate:
 
     def _source(self) -> Design | None:
         """The long VAR's design, where the fit or its bands allow for too few lags."""
-        if not (self.fit.longer or self.covariance.cov_type == "lag_robust"):
+        if not self.reads_far_lags:
             return None
         sample = self.design.sample
         long = require_long(filled_by_long_var(self.design), "The bootstrap")
@@ -144,7 +150,7 @@ class Estimate:
             return draws_at(self.design, conjugate, count, generator)
         if (
             fit.is_single
-            and self.covariance.cov_type == "posterior"
+            and self.covariance.is_posterior
             and isinstance(self.errors, IteratedErrors)
         ):
             return normal_draws(self.errors, count, generator)

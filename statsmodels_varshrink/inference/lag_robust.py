@@ -14,7 +14,7 @@ from ..estimators.report import Report
 from ..selection.filling import filled_by_long_var
 from ..selection.long_var import doubt, long_bvar, require_long, usual_bvar
 from .bands import NormalBands
-from .delta import Covariance
+from .covariance.lag_robust import LongPosterior
 from .estimate import Estimate
 from .spread import Scores, Spread
 
@@ -30,9 +30,7 @@ def long_estimate(design: Design) -> Estimate:
         longer = require_long(filled_by_long_var(design), _NAME)
         bvar = long_bvar(usual_bvar(design), longer)
         fit = mix(longer, [bvar], np.ones((1, 1, 1)), None, Report(bvar.label))
-        return Estimate(
-            longer, LeastSquares(), fit, Covariance("posterior", spare_rows=True)
-        )
+        return Estimate(longer, LeastSquares(), fit, LongPosterior())
 
     return design.memo("long estimate", compute)
 

@@ -16,7 +16,7 @@ from ..estimators.mixture import Fit
 from ..inputs.aliases import Seed
 from .bands import Bands, NormalBands
 from .bootstrap import Bootstrap
-from .delta import IteratedErrors
+from .linearization import IteratedErrors
 from .response_errors import BandMethod, DrawOptions, ResponseErrors, Transform
 from .spread import Spread
 

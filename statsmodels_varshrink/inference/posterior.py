@@ -17,7 +17,7 @@ from ..core.zeros import conditioned
 from ..estimators.hierarchical import Conjugate
 from ..estimators.mixture import Fit
 from ..identification.shocks import Shocks
-from .delta import IteratedErrors
+from .linearization import IteratedErrors
 
 
 def student_factors(dof: float, count: int, rng: np.random.Generator) -> Array:

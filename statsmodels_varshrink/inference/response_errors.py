@@ -72,19 +72,7 @@ class ResponseErrors:
     @property
     def formula(self) -> str:
         """What a table calls the source of errors that are not drawn."""
-        covariance = self.estimate.covariance
-        name = "the delta method"
-        if self.estimate.fit.has_direct and covariance.cov_type != "posterior":
-            name = (
-                "White's formula"
-                if covariance.hac_lags == 0
-                else "the Newey-West formula"
-            )
-        more = {
-            "lag_robust": ", allowing for too few lags",
-            "corrected": ", allowing for bias",
-        }
-        return name + more.get(covariance.cov_type, "")
+        return self.estimate.covariance.formula(self.estimate.fit)
 
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""
@@ -102,10 +90,10 @@ class ResponseErrors:
 
     def delta(self, point: Array, cumulative: bool) -> NormalBands:
         """Delta-method bands around ``point``: the responses, or their running sums."""
-        if self.estimate.fit.longer and not self.estimate.covariance.is_corrected:
+        if self.estimate.fit.longer and not self.estimate.covariance.allows_for_bias:
             return self._of(long_benchmark(self.estimate)).own_delta(point, cumulative)
         own = self.own_delta(point, cumulative)
-        if self.estimate.covariance.cov_type != "lag_robust":
+        if not self.estimate.covariance.allows_for_far_lags:
             return own
         long = self._of(long_estimate(self.estimate.design))
         there = long.responses(partial(accumulate, summed=cumulative))

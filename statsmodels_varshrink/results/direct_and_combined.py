@@ -172,7 +172,10 @@ class CombinedResults(HorizonResults):
                 "focus_region needs a result of fit_focused. Use irf().conf_int()."
             )
         regression = self._estimate.design.regression()
-        if self.cov_type == "robust" or regression.df_resid < 0.85 * regression.rows:
+        if (
+            self._estimate.covariance.is_robust
+            or regression.df_resid < 0.85 * regression.rows
+        ):
             warn(
                 "The focus's region is the paper's, which assumes a constant variance and many "
                 "rows for each regressor. Here it covers less than stated: use irf().conf_int().",

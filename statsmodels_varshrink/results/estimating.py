@@ -12,12 +12,11 @@ from ..core.design import FUTURE_EXOG, Design
 from ..core.dynamics import has_root_above
 from ..estimators.procedure import Procedure
 from ..exceptions import ExplosiveWarning, OverfitWarning, UsageWarning, warn
-from ..inference.delta import choose_covariance
+from ..inference.covariance import choose_covariance
 from ..inference.estimate import Estimate
 from ..inference.leverage import few_events, warn_of_events
 from ..inference.posterior import Draws
 from ..inference.request import Request
-from ..inputs import arguments
 from ..inputs.dataset import Dataset
 from ..selection.filling import fit_with_gaps
 
@@ -32,18 +31,8 @@ def estimated(
     """Check a procedure and its errors; then the data as it fills them, and its estimate."""
     procedure.check(design)
     _require_zeros_hold(design, procedure)
-    if procedure.kind == "combined" and request.cov_type is not None:
-        arguments.option(
-            request.cov_type,
-            "cov_type, for a selected or averaged fit,",
-            ("unshrunk", "corrected", "lag_robust", "robust"),
-        )
     covariance = choose_covariance(
-        design,
-        request.cov_type,
-        request.default,
-        procedure.direct_horizon,
-        request.hac_lags,
+        design, procedure, request.cov_type, request.default, request.hac_lags
     )
     if procedure.needs_stationarity:
         warn_if_persistent(design)
@@ -79,7 +68,7 @@ def _require_zeros_hold(design: Design, procedure: Procedure) -> None:
 
 def _warn_if_events(estimate: Estimate) -> None:
     """A series that seldom leaves one value, such as a narrative shock, under robust errors."""
-    is_robust = estimate.covariance.cov_type == "robust" or estimate.fit.has_direct
+    is_robust = estimate.covariance.is_robust or estimate.fit.has_direct
     sample = estimate.design.sample
     if not is_robust:
         return

@@ -154,7 +154,7 @@ class FitResults(VARResults):
     @property
     def cov_type(self) -> CovType:
         """What the standard errors mean."""
-        return self._estimate.covariance.cov_type
+        return self._estimate.covariance.name
 
     @property
     def df_effective(self) -> float:

@@ -64,7 +64,7 @@ def _guessed(estimate: Estimate) -> Request:
             "new model to be sure.",
             UsageWarning,
         )
-    return Request(covariance.cov_type, hac_lags=covariance.hac_lags)
+    return Request(covariance.name, hac_lags=covariance.hac_lags)
 
 
 def _volatility(

@@ -20,4 +20,6 @@ def upgrade(name: str, fields: dict[str, Any], version: int) -> dict[str, Any]:
             fields["search"] = Search(tuned, levels, values, details.get("minimum"))
         if "center" in details:
             fields["focus"] = FocusEstimate(**details)
+    if name == "covariance":
+        fields.pop("spare_rows", None)  # Format 3 wrote it, always as False.
     return fields

@@ -13,13 +13,23 @@ from ..estimators.mixture import Fit
 from ..estimators.one_shock import OneShock
 from ..estimators.procedure import Procedure
 from ..identification.scheme import Rule
-from ..inference.delta import Covariance
+from ..inference.covariance import COVARIANCES
 from ..inference.estimate import Estimate
 from ..inference.posterior import Draws
 from ..inference.request import Request
 from ..inference.structural.sign_draws import SignDraws
+from ..inputs.aliases import CovType
 from ..inputs.dataset import Dataset
 from ..inputs.forecasting.mixed import MixedData
+
+
+@stored_as("covariance")
+@dataclass(frozen=True)
+class SavedCovariance:
+    """A covariance, by its name."""
+
+    cov_type: CovType
+    hac_lags: int | None = None
 
 
 @stored_as("state")
@@ -32,7 +42,7 @@ class State:
     maxlags: int
     procedure: Procedure
     fit: Fit
-    covariance: Covariance
+    covariance: SavedCovariance
     draws: Draws | None = None
     rule: Rule | None = None
     sign_draws: SignDraws | None = None
@@ -53,7 +63,7 @@ class State:
             estimate.design.maxlags,
             estimate.procedure,
             estimate.fit,
-            estimate.covariance,
+            SavedCovariance(estimate.covariance.name, estimate.covariance.hac_lags),
             estimate.draws,
             volatility=estimate.design.sample.volatility,
             fitted_rows=None if extended is None else estimate.design.length,
@@ -82,7 +92,7 @@ class State:
             design,
             self.procedure,
             self.fit,
-            self.covariance,
+            COVARIANCES[self.covariance.cov_type](self.covariance.hac_lags),
             self.draws,
             extended,
             self.request,

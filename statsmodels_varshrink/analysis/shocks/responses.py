@@ -27,7 +27,7 @@ from ...exceptions import UsageWarning, warn
 from ...identification.given import Estimated, Innovations
 from ...identification.recursive import Cholesky
 from ...inference.bands import NormalBands
-from ...inference.delta import IteratedErrors
+from ...inference.linearization import IteratedErrors
 from ...inference.response_errors import (
     BandMethod,
     BootstrapOptions,
@@ -474,7 +474,7 @@ class ImpulseResponses(IRAnalysis):
     def cov_sig(self) -> Array:
         """Rows times the covariance of ``vech(sigma_u)``."""
         check_size("cov_sig", self.neqs**4, cure="Use stderr(orth=True).")
-        if self.model.cov_type == "robust":
+        if self._estimate.covariance.is_robust:
             changes = self._estimate.errors.sigma_scores() * np.sqrt(self.T)
         else:
             changes = gaussian_changes(self.model.sigma_u)

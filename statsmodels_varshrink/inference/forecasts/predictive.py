@@ -16,8 +16,9 @@ import numpy as np
 from ...core.design import lag_matrix
 from ...core.limits import check_size
 from ...core.linalg import Array, diagonal, scaled_eigh, square_root
-from ..delta import Covariance, DirectErrors
+from ..covariance import Sandwich
 from ..estimate import Estimate
+from ..linearization import DirectErrors
 
 
 def convolve(ma: Array, inputs: Array) -> Array:
@@ -195,7 +196,7 @@ class Predictive:
         if not share.any():
             return self._own_variances
         # A direct regression's errors overlap, so its own error needs Newey-West.
-        sandwich = Covariance("sandwich", estimate.covariance.hac_lags)
+        sandwich = Sandwich(estimate.covariance.hac_lags)
         errors = DirectErrors(estimate.design, estimate.fit, sandwich)
         overlapping = errors.forecasts(self.state, self.terms).variances()[..., 0]
         return share * overlapping + (1 - share) * self._own_variances

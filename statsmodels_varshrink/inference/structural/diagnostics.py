@@ -18,7 +18,7 @@ from ..lag_tests import Calibrated
 def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
     """The free entries of A and B, with errors from the information matrix or White's."""
     point = rule.solved(estimate.fit.sigma)
-    if estimate.covariance.cov_type == "robust":
+    if estimate.covariance.is_robust:
         scores = point.changes(estimate.errors.sigma_scores())[0]
         return point.values, np.linalg.norm(scores, axis=0)
     scale = np.sqrt(diagonal(point.information))
@@ -44,7 +44,7 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
         )
     point = rule.solved(regression.sigma)
     scale = regression.rows / spare
-    if estimate.covariance.cov_type == "robust":
+    if estimate.covariance.is_robust:
         errors = regression.ols_residuals * np.sqrt(
             regression.rows / regression.df_resid
         )

@@ -18,9 +18,9 @@ from ...core import dynamics
 from ...core.limits import check_size
 from ...core.linalg import Array, gaussian_changes, triangular_inverse, whitener
 from ...identification.scheme import NOT_READ, Moments, PointRule, centred
-from ..delta import DirectErrors, IteratedErrors
 from ..estimate import Estimate
 from ..leverage import shifted_scores
+from ..linearization import DirectErrors, IteratedErrors
 from ..spread import CURE, Scores, Separable, Spread
 
 # Directions are of the size of a standard error or less, so the step has no units.
@@ -29,10 +29,7 @@ ImpactOf = Callable[[Moments], Array]
 
 
 def _direct_errors(estimate: Estimate) -> DirectErrors:
-    covariance = estimate.covariance
-    if covariance.cov_type == "posterior":
-        covariance = replace(covariance, cov_type="sandwich")
-    return DirectErrors(estimate.design, estimate.fit, covariance)
+    return DirectErrors(estimate.design, estimate.fit, estimate.covariance.by_date)
 
 
 def direct_scores(
@@ -103,15 +100,10 @@ class Directions:
         self.design = estimate.design
         self.regression = estimate.design.regression()
         self.direct = estimate.fit.has_direct
-        cov_type = estimate.covariance.cov_type
-        self.by_date = rule.needs_white_errors or cov_type == "robust" or self.direct
-        self.inflation = 1.0
-        if (
-            cov_type == "robust"
-            or estimate.covariance.is_corrected
-            or estimate.covariance.spare_rows
-        ):
-            self.inflation = np.sqrt(self.regression.rows / self.regression.df_resid)
+        covariance = estimate.covariance
+        self.by_date = rule.needs_white_errors or covariance.is_robust or self.direct
+        rows = covariance.sigma_rows(self.regression)
+        self.inflation = np.sqrt(self.regression.rows / rows)
         joint = self.by_date and estimate.covariance.needs_benchmark
         self._iterated = IteratedErrors(
             self.design, estimate.fit, estimate.covariance, self.inflation * joint

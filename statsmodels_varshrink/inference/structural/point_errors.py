@@ -136,7 +136,7 @@ class PointErrors(ResponseErrors):
 
     @property
     def _corrected(self) -> bool:
-        return self.estimate.covariance.is_corrected
+        return self.estimate.covariance.allows_for_bias
 
     def responses(self, transform: Transform) -> Array:
         """The point estimate of a function of the responses."""
@@ -202,7 +202,7 @@ class PointErrors(ResponseErrors):
         if not self._corrected:
             return RatioSets(point, *moments)
         gap = (products * scale - point) / 2
-        if self.estimate.covariance.cov_type == "lag_robust":
+        if self.estimate.covariance.allows_for_far_lags:
             sized = replace(self, size=point[0, variable, 0])
             center, spread = sized.delta(point, cumulative).centred()
             gap = center - point

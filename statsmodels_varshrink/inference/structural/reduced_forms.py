@@ -15,8 +15,8 @@ from ...core.linalg import Array
 from ...core.records import stored_as
 from ...core.regression import Equation
 from ...core.zeros import conditioned
-from ..delta import IteratedErrors
 from ..estimate import Estimate
+from ..linearization import IteratedErrors
 from ..posterior import (
     ConjugateLaw,
     conjugate_of,

@@ -1,11 +1,12 @@
-"""Delta-method errors of coefficients, responses and forecasts, by ``cov_type``."""
+"""The delta method for coefficients, responses and forecasts, under any covariance.
+
+Equation numbers are those of Lütkepohl (2005).
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from functools import cached_property
-from typing import get_args
 
 import numpy as np
 
@@ -13,20 +14,12 @@ from ..core import dynamics
 from ..core.design import Design, direct_terms
 from ..core.limits import check_size
 from ..core.linalg import Array
-from ..core.records import stored_as
 from ..core.regression import Equation
-from ..estimators.bias_correction import BiasCorrected
-from ..estimators.candidate import Candidate
-from ..estimators.derived.zeroed import with_zeros
 from ..estimators.mixture import Fit
-from ..estimators.shrinkage import Shrinkage
-from ..exceptions import warn_if_unused
 from ..identification.given import Given
 from ..identification.shocks import Shocks
-from ..inputs import arguments
-from ..inputs.aliases import CovType
-from ..selection.long_var import require_long
 from .bands import NormalBands
+from .covariance.unshrunk import Covariance, Factors
 from .spread import (
     CURE,
     Scores,
@@ -38,29 +31,6 @@ from .spread import (
 )
 
 
-@stored_as("covariance")
-@dataclass(frozen=True)
-class Covariance:
-    """What a standard error means. ``hac_lags`` of None is h at horizon h.
-
-    With ``spare_rows`` the error in sigma is that of the rows less the regressors.
-    """
-
-    cov_type: CovType
-    hac_lags: int | None = None
-    spare_rows: bool = False
-
-    @property
-    def is_corrected(self) -> bool:
-        """Whether the errors start from those of bias-corrected least squares."""
-        return self.cov_type in ("corrected", "lag_robust")
-
-    @property
-    def needs_benchmark(self) -> bool:
-        """Whether the errors are those of least squares."""
-        return self.cov_type not in ("sandwich", "posterior")
-
-
 class Errors(ABC):
     """The sampling errors of a fit."""
 
@@ -69,7 +39,7 @@ class Errors(ABC):
         self.fit = fit
         self.covariance = covariance
         self.regression = design.regression()
-        self.corrected = covariance.is_corrected
+        self.corrected = covariance.allows_for_bias
 
     @abstractmethod
     def coefficients(self) -> Spread:
@@ -99,7 +69,7 @@ class Errors(ABC):
     def _impact(self, ma: Array, shocks: Shocks) -> list[Spread]:
         if isinstance(shocks, Given):
             return []
-        if self.covariance.cov_type != "robust":
+        if not self.covariance.is_robust:
             return [gaussian_impact(ma, self.fit.sigma, shocks, self.sigma_rows)]
         check_size("Robust errors", self.regression.rows, ma.size, cure=CURE)
         return [impact_scores(ma, self.fit.sigma, shocks, self.sigma_scores())]
@@ -107,8 +77,7 @@ class Errors(ABC):
     @property
     def sigma_rows(self) -> float:
         """The rows that the Gaussian error in sigma is that of."""
-        spare = self.corrected or self.covariance.spare_rows
-        return self.regression.df_resid if spare else self.regression.rows
+        return self.covariance.sigma_rows(self.regression)
 
     def sigma_scores(self) -> Array:
         """Each date's part of the error in sigma: Ballarin's Theorem 3."""
@@ -136,50 +105,29 @@ class IteratedErrors(Errors):
         white: float | None = None,
     ):
         super().__init__(design, fit, covariance)
-        if white is None and covariance.cov_type == "robust":
+        if white is None and covariance.is_robust:
             white = np.sqrt(self.regression.rows / self.regression.df_resid)
         self.white = white
 
     @cached_property
     def equation(self) -> Equation:
         """The equation whose Jacobians are used."""
-        if self.corrected:
-            return BiasCorrected(self.design.maxlags).estimate(self.design)
-        if self.fit.is_single:
-            return self.fit.one_step()
-        if self.covariance.needs_benchmark:
-            return self.regression.equation(self.regression.ols)
-        return self.fit.leader.estimate(self.design)
+        return self.covariance.expansion_point(self.design, self.fit)
 
     @cached_property
-    def _operator(self) -> tuple[Array, Array]:
-        """``factors``, for errors of unit variance."""
+    def _operator(self) -> Factors:
+        """``factors``, for residuals of unit variance."""
         regression = self.regression
-        rank = regression.rank
-        root = np.eye(rank + regression.width)
-        if self.covariance.needs_benchmark:
-            root[rank:, rank:] = regression.root_inverse.T
-            left = np.eye(self.design.neqs)[None]
-            right = root[None]
-            if regression.holding is not None:
-                left, right = regression.holding.after(left, right)
-        elif self.covariance.cov_type == "posterior":
-            left, right = self.fit.leader.posterior_root(self.design)
-        else:
-            root[rank:, rank:] = regression.root
-            gain = self.fit.leader.gain(self.design)
-            left = gain.left
-            size = gain.right.shape[-1]
-            right = root[:size, :size] @ gain.right
+        left, right = self.covariance.factors(self.design, self.fit)
         right = right @ regression.to_orthogonal[:, : right.shape[-1]].T
-        return left, right / np.sqrt(regression.rows)
+        return Factors(left, right / np.sqrt(regression.rows))
 
     @cached_property
-    def factors(self) -> tuple[Array, Array]:
+    def factors(self) -> Factors:
         """The coefficients' error is sum_m left[m] E right[m], on raw regressors."""
         left, right = self._operator
         sigma = self.design.sigma if self.covariance.needs_benchmark else self.fit.sigma
-        return left @ np.linalg.cholesky(sigma), right
+        return Factors(left @ np.linalg.cholesky(sigma), right)
 
     def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
         """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
@@ -254,37 +202,16 @@ class IteratedErrors(Errors):
 class DirectErrors(Errors):
     """Errors of one regression per horizon, from scores stacked by origin."""
 
-    @cached_property
-    def _corrected(self) -> Candidate:
-        return BiasCorrected(self.design.maxlags, True, self.fit.horizon or 1)
+    def _regression(self, horizon: int) -> tuple[Array, Array, Factors]:
+        """The slopes, the residuals over the root of rows times df, and the error's factors."""
 
-    def _regression(self, horizon: int) -> tuple[Array, Array, Array, Array]:
-        """Slopes, residuals scaled for degrees of freedom, and the factors of their error."""
-
-        def compute() -> tuple[Array, Array, Array, Array]:
-            design = self.design
-            regression = design.regression(horizon)
-            candidate = with_zeros(Shrinkage(design.maxlags, direct=True), design)
-            if not self.covariance.needs_benchmark:
-                candidate = self.fit.candidates[
-                    self.fit.weights[horizon - 1, 0].argmax()
-                ]
-            gain = candidate.gain(design, horizon)
-            factors = gain.left, gain.right
-            spare: Array | float = design.free.regression(
-                horizon
-            ).df_resid + design.zeros(design.maxlags).sum(axis=1)
-            if not self.covariance.needs_benchmark:
-                spare = regression.rows - float(gain.degrees_of_freedom(regression))
-            if self.covariance.cov_type == "posterior":
-                factors = candidate.posterior_root(design, horizon)
-            if self.corrected:
-                candidate = self._corrected
-            slopes = candidate.estimate(design, horizon).slopes
-            residuals = (regression.y - regression.x @ slopes.T) / np.sqrt(
-                spare * regression.rows
+        def compute() -> tuple[Array, Array, Factors]:
+            regression = self.design.regression(horizon)
+            slopes, factors, df_resid = self.covariance.projection(
+                self.design, self.fit, horizon
             )
-            return slopes, residuals, *factors
+            residuals = regression.y - regression.x @ slopes.T
+            return slopes, residuals / np.sqrt(df_resid * regression.rows), factors
 
         return self.design.memo((self.fit, self.covariance, horizon), compute)
 
@@ -299,16 +226,16 @@ class DirectErrors(Errors):
         horizons = np.arange(first, len(regressors) + 1)
         rows = self.regression.rows
         columns = regressors[0].shape[1] if regressors else self.design.neqs
-        posterior = self.covariance.cov_type == "posterior"
+        posterior = self.covariance.is_posterior
         parts = [self._regression(h)[1:] for h in range(1, len(regressors) + 1)]
-        terms = max((len(left) for _, left, _ in parts), default=1)
+        terms = max((len(factors.left) for _, factors in parts), default=1)
         shape = (len(horizons), terms, rows, self.design.neqs)
         check_size("The scores", *shape, 1 if posterior else columns, cure=CURE)
         residuals = np.zeros(shape)
         loadings = np.zeros(
             (*shape[:2], max(rows, self.design.width + rows * posterior), columns)
         )
-        for h, (raw, (errors, left, right)) in enumerate(zip(regressors, parts), 1):
+        for h, (raw, (errors, (left, right))) in enumerate(zip(regressors, parts), 1):
             regression = self.design.regression(h)
             size = right.shape[-1]
             wanted = right @ (regression.to_orthogonal[:, :size].T @ raw)
@@ -362,34 +289,6 @@ class DirectErrors(Errors):
             ma.append(self._regression(h)[0][:, :neqs])
         spread = self._spread(regressors, 0, self.covariance.hac_lags, cumulative)
         return spread, np.cumsum(ma, axis=0) if cumulative else np.array(ma)
-
-
-def choose_covariance(
-    design: Design,
-    cov_type: CovType | None,
-    default: CovType,
-    direct_horizon: int,
-    hac_lags: int | None,
-) -> Covariance:
-    """Check ``cov_type``, or give the default that the sample allows."""
-    if cov_type is None:
-        cov_type = default if design.has_ols(direct_horizon) else "posterior"
-    if hac_lags is not None:
-        hac_lags = arguments.horizon(hac_lags, "hac_lags", 0)
-        if cov_type == "posterior":
-            warn_if_unused("with cov_type='posterior'", hac_lags=hac_lags or None)
-    elif cov_type in ("corrected", "lag_robust"):
-        hac_lags = 0  # Newey-West errors of projections are the more biased.
-    covariance = Covariance(
-        arguments.option(cov_type, "cov_type", get_args(CovType)), hac_lags
-    )
-    if covariance.needs_benchmark:
-        design.require_rows(
-            direct_horizon, ols=f"cov_type={cov_type!r}, which needs least squares"
-        )
-    if cov_type == "lag_robust":
-        require_long(design, "cov_type='lag_robust'")
-    return covariance
 
 
 def errors_of(design: Design, fit: Fit, covariance: Covariance) -> Errors:
