@@ -54,14 +54,6 @@ class OneShock:
     volatility: Volatility | None = None
     homoskedastic: bool = False
 
-    def bandwidth(self, horizon: int) -> int:
-        """Newey-West lags. The default is that of statsmodels' ``LocalProjections``."""
-        if self.homoskedastic:
-            return 0
-        if self.hac_lags is not None:
-            return self.hac_lags
-        return 0 if self.lag_augment else max(horizon, 2)
-
 
 class Refused(ValueError):
     """Why one horizon's regression cannot be run."""

@@ -17,7 +17,7 @@ from scipy import stats
 from ..core.limits import MAX_JOINT_HORIZON
 from ..core.linalg import Array
 from ..core.progress import counted
-from .spread import Spread
+from .factored import FactoredCovariance
 
 Interval = Literal["symmetric", "percentile", "basic", "studentized"]
 _POINTS = 2**13
@@ -51,7 +51,7 @@ class NormalBands:
     """
 
     estimate: Array
-    parts: Sequence[Spread]
+    parts: Sequence[FactoredCovariance]
     benchmark: Array | None = None
     dof: float | None = None
 

@@ -16,7 +16,7 @@ from ..selection.long_var import doubt, long_bvar, require_long, usual_bvar
 from .bands import NormalBands
 from .covariance.lag_robust import LongPosterior
 from .estimate import Estimate
-from .spread import Scores, Spread
+from .factored import FactoredCovariance, Scores
 
 _NAME = "cov_type='lag_robust'"
 # In standard errors. The estimate then lies inside even its 50% band.
@@ -44,9 +44,9 @@ def long_benchmark(estimate: Estimate) -> Estimate:
 
 @dataclass(frozen=True, eq=False)
 class _Share:
-    """A share of a ``Spread``'s covariances."""
+    """A share of a ``FactoredCovariance``'s covariances."""
 
-    spread: Spread
+    spread: FactoredCovariance
     share: float
 
     def variances(self) -> Array:
@@ -72,7 +72,7 @@ def mixed_bands(design: Design, short: NormalBands, long: NormalBands) -> Normal
     gaps = np.sqrt(1 - share) * np.array(
         [np.sqrt(share) * (long.estimate - first), first - point]
     )
-    parts: list[Spread] = [
+    parts: list[FactoredCovariance] = [
         *(_Share(part, 1 - share) for part in short.parts),
         *(_Share(part, share) for part in long.parts),
         Scores(gaps.swapaxes(0, 1), np.zeros(len(point), dtype=int)),

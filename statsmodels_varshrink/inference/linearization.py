@@ -20,11 +20,11 @@ from ..identification.given import Given
 from ..identification.shocks import Shocks
 from .bands import NormalBands
 from .covariance.unshrunk import Covariance, Factors
-from .spread import (
+from .factored import (
     CURE,
+    FactoredCovariance,
     Scores,
     Separable,
-    Spread,
     convolution_pairs,
     gaussian_impact,
     impact_scores,
@@ -42,17 +42,17 @@ class Errors(ABC):
         self.corrected = covariance.allows_for_bias
 
     @abstractmethod
-    def coefficients(self) -> Spread:
+    def coefficients(self) -> FactoredCovariance:
         """Of the one-step equation, as one (K, terms + lags) matrix."""
 
     @abstractmethod
-    def forecasts(self, state: Array, terms: Array) -> Spread:
+    def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
         """Of the point forecasts from a given origin, each a (K, 1) matrix."""
 
     @abstractmethod
     def responses(
         self, periods: int, impact: Array, cumulative: bool
-    ) -> tuple[Spread, Array]:
+    ) -> tuple[FactoredCovariance, Array]:
         """Of responses to a known impact matrix, and the MA matrices they expand about."""
 
     def bands(
@@ -66,7 +66,7 @@ class Errors(ABC):
             return NormalBands(point, parts)
         return NormalBands(point, parts, ma @ impact, self.regression.df_resid)
 
-    def _impact(self, ma: Array, shocks: Shocks) -> list[Spread]:
+    def _impact(self, ma: Array, shocks: Shocks) -> list[FactoredCovariance]:
         if isinstance(shocks, Given):
             return []
         if not self.covariance.is_robust:
@@ -129,7 +129,7 @@ class IteratedErrors(Errors):
         sigma = self.design.sigma if self.covariance.needs_benchmark else self.fit.sigma
         return Factors(left @ np.linalg.cholesky(sigma), right)
 
-    def _spread(self, ma: Array, regressors: Array, first: int) -> Spread:
+    def _spread(self, ma: Array, regressors: Array, first: int) -> FactoredCovariance:
         """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
         pairs = convolution_pairs(len(ma), first)
         count, _, columns = regressors.shape
@@ -158,12 +158,12 @@ class IteratedErrors(Errors):
         zeros = np.zeros((len(lagged), len(self.regression.kept), lagged.shape[2]))
         return np.concatenate([zeros, lagged], axis=1)
 
-    def coefficients(self) -> Spread:
+    def coefficients(self) -> FactoredCovariance:
         """Of the one-step equation."""
         size = len(self.regression.to_orthogonal)
         return self._spread(np.eye(self.design.neqs)[None], np.eye(size)[None], 1)
 
-    def forecasts(self, state: Array, terms: Array) -> Spread:
+    def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
         """Of the point forecasts."""
         slopes = self.equation.slopes
         steps = len(terms)
@@ -174,7 +174,7 @@ class IteratedErrors(Errors):
 
     def responses(
         self, periods: int, impact: Array, cumulative: bool
-    ) -> tuple[Spread, Array]:
+    ) -> tuple[FactoredCovariance, Array]:
         """Of responses to a known impact matrix."""
         slopes = self.equation.slopes
         ma = dynamics.ma_matrices(slopes, periods)
@@ -182,17 +182,17 @@ class IteratedErrors(Errors):
         lagged = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
         return self._spread(ma[:-1], self._with_terms(lagged), 0), ma
 
-    def slopes(self) -> Spread:
+    def slopes(self) -> FactoredCovariance:
         """Of the slopes, as one matrix."""
         lagged = self._with_terms(np.eye(self.design.width)[None])
         return self._spread(np.eye(self.design.neqs)[None], lagged, 1)
 
-    def summed(self, total: Array, impact: Array) -> Spread:
+    def summed(self, total: Array, impact: Array) -> FactoredCovariance:
         """Of the long-run effects ``total`` times a known impact matrix."""
         lagged = np.tile(total @ impact, (1, self.design.maxlags, 1))
         return self._spread(total[None], self._with_terms(lagged), 1)
 
-    def long_run(self, shocks: Shocks) -> list[Spread]:
+    def long_run(self, shocks: Shocks) -> list[FactoredCovariance]:
         """Independent parts of the error in the long-run effects."""
         total = dynamics.long_run(self.equation.slopes, self.fit.sigma)
         known = self.summed(total, shocks.impact(self.fit.sigma))
@@ -221,7 +221,7 @@ class DirectErrors(Errors):
         first: int,
         lags: int | None,
         cumulative: bool = False,
-    ) -> Spread:
+    ) -> FactoredCovariance:
         """Errors dPsi(h) regressors[h - 1], after a zero matrix if ``first`` is 0."""
         horizons = np.arange(first, len(regressors) + 1)
         rows = self.regression.rows
@@ -257,13 +257,13 @@ class DirectErrors(Errors):
             np.cumsum(scores, axis=0, out=scores)
         return Scores(scores, bandwidths)
 
-    def coefficients(self) -> Spread:
+    def coefficients(self) -> FactoredCovariance:
         """Of the one-step equation."""
         return self._spread(
             [np.eye(len(self.regression.to_orthogonal))], 1, self.covariance.hac_lags
         )
 
-    def forecasts(self, state: Array, terms: Array) -> Spread:
+    def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
         """Of the point forecasts."""
         k_trend = self.design.sample.k_trend
         rows = [
@@ -278,7 +278,7 @@ class DirectErrors(Errors):
 
     def responses(
         self, periods: int, impact: Array, cumulative: bool
-    ) -> tuple[Spread, Array]:
+    ) -> tuple[FactoredCovariance, Array]:
         """Of responses to a known impact matrix."""
         neqs = self.design.neqs
         regressors = []

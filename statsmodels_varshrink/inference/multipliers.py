@@ -16,9 +16,9 @@ from ..estimators.mixture import Fit
 from ..inputs.aliases import Seed
 from .bands import Bands, NormalBands
 from .bootstrap import Bootstrap
+from .factored import FactoredCovariance
 from .linearization import IteratedErrors
 from .response_errors import BandMethod, DrawOptions, ResponseErrors, Transform
-from .spread import Spread
 
 
 def unit_changes(k_trend: int, count: int, lags: int, periods: int) -> Array:
@@ -64,9 +64,9 @@ class Multipliers:
 
 @dataclass(frozen=True, eq=False)
 class _Columns:
-    """A ``Spread`` from one for each column."""
+    """A ``FactoredCovariance`` from one for each column."""
 
-    columns: list[Spread]
+    columns: list[FactoredCovariance]
 
     def variances(self) -> Array:
         return np.concatenate([column.variances() for column in self.columns], axis=2)

@@ -19,7 +19,7 @@ from ..identification.shocks import Shocks
 from .bands import StudentizedBands
 from .bootstrap import Bootstrap
 from .estimate import Estimate
-from .spread import gaussian_impact
+from .factored import gaussian_impact
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import stats
 
 from ..core.linalg import Array
+from ..core.scores import bartlett
 from ..exceptions import WeakInstrumentWarning, warn
-from .spread import bartlett
 
 # Staiger and Stock's (1997) rule of thumb for the first-stage F.
 STRONG = 10

@@ -18,7 +18,7 @@ from statsmodels_varshrink import (
     UsageWarning,
 )
 from statsmodels_varshrink.core.dynamics import has_root_above, largest_root
-from statsmodels_varshrink.inference.leverage import small_sample
+from statsmodels_varshrink.core.scores import small_sample
 from tests.support import close, frame, macro, our_errors_only
 
 U = macro()[["unemp", "infl", "tbilrate"]]

@@ -29,7 +29,7 @@ from ...storage import file_format
 from ...storage.state import ProjectionState
 from ..shocks.paths import Level, Paths
 from ..shocks.tables import Layout, response_tables
-from .summary import errors_of, method_of, summarize
+from .summary import method_of, summarize
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,14 +57,7 @@ class _Errors:
 
     @property
     def formula(self) -> str:
-        spec = self.found.spec
-        if spec.homoskedastic:
-            return "the homoskedastic formula"
-        return (
-            "the Newey-West formula"
-            if spec.bandwidth(spec.horizon)
-            else "White's formula"
-        )
+        return self.found.covariance.formula
 
     def band_name(self, method: BandMethod) -> str:
         return "Anderson-Rubin set" if method == "weak_iv" else "band"
@@ -112,7 +105,7 @@ class ProjectionResults:
     @property
     def cov_type(self) -> str:
         """What the standard errors are."""
-        return errors_of(self._spec)
+        return self._found.covariance.name
 
     @property
     def df_effective(self) -> int:

@@ -27,15 +27,6 @@ def method_of(spec: OneShock) -> str:
     return "".join(words).capitalize()
 
 
-def errors_of(spec: OneShock) -> str:
-    """The standard errors' name."""
-    if spec.homoskedastic:
-        return "homoskedastic"
-    if spec.bandwidth(spec.horizon) == 0:
-        return "White"
-    return f"Newey-West, {'max(h, 2)' if spec.hac_lags is None else spec.hac_lags} lags"
-
-
 def summarize(found: Projections, data: Dataset) -> SafeSummary:
     """The regression, then a table of estimates for each state."""
     spec = found.spec
@@ -46,7 +37,7 @@ def summarize(found: Projections, data: Dataset) -> SafeSummary:
         ("Shock dates", f"{show(first)} to {show(last)}"),
         ("Lags", spec.lags),
         ("Controls and exog at t", spec.controls.shape[1] + data.exog.shape[1]),
-        ("Standard errors", errors_of(spec)),
+        ("Standard errors", found.covariance.name),
     ]
     if data.zeros is not None:
         rows += describe(data.zeros, data.names)

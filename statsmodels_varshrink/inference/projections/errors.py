@@ -1,20 +1,16 @@
-"""Projections on one shock, with their Newey-West errors and weak-instrument sets.
-
-Rows on either side of a gap count as neighbours, which keeps the errors consistent (Datta
-and Du, 2012).
-"""
+"""Projections on one shock, with their errors and first stages."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from scipy import stats
 
 from ...core.design import Sample
-from ...core.limits import check_size
 from ...core.linalg import Array, diagonal
+from ...core.scores import bartlett
 from ...estimators.one_shock import (
     OneShock,
     Projection,
@@ -26,39 +22,12 @@ from ...inputs import arguments
 from ...selection.smoothing import choose_penalties, smoothed
 from ..bands import Bands, NormalBands, StudentizedBands, largest_t
 from ..bootstrap import Bootstrap
-from ..leverage import few_events, shifted_scores, small_sample
+from ..covariance.projections import projection_covariance
+from ..factored import Scores
+from ..leverage import few_events
 from ..response_errors import BandMethod, DrawOptions, check_options
-from ..spread import CURE, Scores, bartlett
 from ..weak_instruments import RatioSets
 from .bootstrap import studentized_ratios
-
-
-@dataclass(frozen=True, eq=False)
-class _ByHorizon:
-    """A ``Spread`` from scores that have their own dates at each horizon."""
-
-    scores: list[Array]
-    dates: list[Array]
-    bandwidths: Array
-
-    def variances(self) -> Array:
-        rows = map(bartlett, self.scores, self.bandwidths.tolist())
-        return np.array([np.sum(part**2, axis=0) for part in rows])
-
-    def _aligned(self) -> Scores:
-        every = np.unique(np.concatenate(self.dates))
-        shape = len(self.scores), len(every), *self.scores[0].shape[1:]
-        check_size("The scores", *shape, cure=CURE)
-        aligned = np.zeros(shape)
-        for out, scores, dates in zip(aligned, self.scores, self.dates):
-            out[np.searchsorted(every, dates)] = scores
-        return Scores(aligned, self.bandwidths)
-
-    def paths(self) -> Array:
-        return self._aligned().paths()
-
-    def matrices(self) -> Array:
-        return self._aligned().matrices()
 
 
 class Projections:
@@ -80,7 +49,10 @@ class Projections:
         if spec.smooth is not None:
             self.estimate = smoothed(self.fits, self.estimate, spec.smooth)
         self.spec = spec
-        self.bandwidths = np.array([spec.bandwidth(h) for h in range(len(self.fits))])
+        self.covariance = projection_covariance(spec)
+        self.bandwidths = np.array(
+            [self.covariance.bandwidth(h) for h in range(len(self.fits))]
+        )
         self.block = np.zeros((sample.y.shape[1], 1), dtype=bool)
         self.of_block: Projections | None = None
         if sample.zeros is not None and not of_block:
@@ -105,21 +77,8 @@ class Projections:
                 self.spec, smooth=np.where(block, own.spec.smooth, self.spec.smooth)
             )
 
-    def _inflation(self, fit: Projection) -> float:
-        """White's errors of lag augmentation take the degrees-of-freedom factor."""
-        if self.spec.lag_augment and self.spec.hac_lags is None:
-            return np.sqrt(len(fit.dates) / fit.df_resid)
-        return 1.0
-
     def _products(self, fit: Projection, residuals: Array, loadings: Array) -> Array:
-        """Scores of ``residuals.T @ loadings``: by date, or by shift if homoskedastic."""
-        if not self.spec.homoskedastic:
-            return residuals[..., None] * loadings[:, None] * self._inflation(fit)
-        dates = self.fits[0].dates
-        both = np.zeros((np.ptp(dates) + 1, residuals.shape[1] + loadings.shape[1]))
-        both[(fit.dates - dates[0]) % len(both)] = np.hstack([residuals, loadings])
-        first, second = np.hsplit(both, [residuals.shape[1]])
-        return shifted_scores(first, second, fit.df_resid)
+        return self.covariance.scores(fit, self.fits[0].dates, residuals, loadings)
 
     @cached_property
     def scores(self) -> list[Array]:
@@ -136,11 +95,10 @@ class Projections:
             np.where(self.block, first, second) for first, second in zip(own, scores)
         ]
 
-    def _spread(self, scores: list[Array]) -> _ByHorizon:
-        dates = [fit.dates for fit in self.fits]
-        if self.spec.homoskedastic:
-            dates = [np.arange(len(part)) for part in scores]
-        return _ByHorizon(scores, dates, self.bandwidths[: len(scores)])
+    def summed(self, scores: list[Array]) -> Scores:
+        """The errors that these scores of the first horizons add up to."""
+        dates = self.covariance.dates(self.fits[: len(scores)])
+        return Scores(scores, self.bandwidths[: len(scores)], dates)
 
     @cached_property
     def events(self) -> int | None:
@@ -179,7 +137,7 @@ class Projections:
         check_options(options, method)
         scores = [size * part[..., states] for part in self.scores[: periods + 1]]
         delta = NormalBands(
-            size * self.estimate[: periods + 1, :, states], [self._spread(scores)]
+            size * self.estimate[: periods + 1, :, states], [self.summed(scores)]
         )
         if method == "delta":
             return delta
@@ -238,27 +196,21 @@ class Projections:
                 table[h, state, :2] /= len(explained)
         return table
 
-    def _small_sample(self, fit: Projection, bandwidth: int) -> tuple[float, float]:
-        """The relative mean of the variance of the states' gap, and its degrees of freedom."""
-        if self.spec.homoskedastic:
-            return 1.0, fit.df_resid
-        basis = np.hstack([fit.regression.basis, np.linalg.qr(fit.fitted)[0]])
-        mean, dof = small_sample(fit.loadings @ [1, -1], basis, bandwidth)
-        return mean * self._inflation(fit) ** 2, dof
-
     def state_gaps(self) -> tuple[Array, Array, Array, Array]:
         """Plain responses in state 1 less those in state 0, with their errors and tests.
 
         The p-values are for each horizon, and by sup-t for all of them at once. They allow for
         the bias and the noise of the standard errors, which are large where a state has few rows.
         """
-        spread = self._spread([part[..., :1] - part[..., 1:] for part in self.scores])
+        spread = self.summed([part[..., :1] - part[..., 1:] for part in self.scores])
         stderr = np.sqrt(spread.variances()[..., 0])
         gaps = self.plain[..., 0] - self.plain[..., 1]
         ratios = np.abs(gaps) / np.where(stderr > 0, stderr, np.inf)
-        means, dofs = np.transpose(
-            list(map(self._small_sample, self.fits, self.bandwidths))
-        )[..., None]
+        factors = (
+            self.covariance.small_sample(fit, [1, -1], h)
+            for h, fit in enumerate(self.fits)
+        )
+        means, dofs = np.transpose(list(factors))[..., None]
         pvalues = 2 * stats.t.sf(ratios * np.sqrt(means), dofs)
         ratios = stats.norm.isf(pvalues / 2)
         joint = [

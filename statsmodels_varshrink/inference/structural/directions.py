@@ -17,11 +17,11 @@ import numpy as np
 from ...core import dynamics
 from ...core.limits import check_size
 from ...core.linalg import Array, gaussian_changes, triangular_inverse, whitener
+from ...core.scores import shifted_scores
 from ...identification.scheme import NOT_READ, Moments, PointRule, centred
 from ..estimate import Estimate
-from ..leverage import shifted_scores
+from ..factored import CURE, FactoredCovariance, Scores, Separable
 from ..linearization import DirectErrors, IteratedErrors
-from ..spread import CURE, Scores, Separable, Spread
 
 # Directions are of the size of a standard error or less, so the step has no units.
 _STEP = 1e-4
@@ -178,7 +178,7 @@ class Directions:
 
     def _known(
         self, periods: int, impact: Array, cumulative: bool
-    ) -> tuple[Spread, Array]:
+    ) -> tuple[FactoredCovariance, Array]:
         """Errors of responses to a known impact, and the MA matrices they expand about."""
         if not self.direct:
             return self._iterated.responses(periods, impact, cumulative)
@@ -190,7 +190,7 @@ class Directions:
         return Scores(scores, found.bandwidths), ma
 
     @cached_property
-    def _dynamics(self) -> tuple[Moments, dict[str, Spread]]:
+    def _dynamics(self) -> tuple[Moments, dict[str, FactoredCovariance]]:
         """The moments to expand about; and the errors of those that the slopes give."""
         rule = self.rule
         moments = rule.of_fit(self.design, self.estimate.fit)
@@ -211,7 +211,7 @@ class Directions:
                 moments = replace(moments, slopes=self._iterated.equation.slopes)
         return moments, spreads
 
-    def _slopes(self) -> Spread:
+    def _slopes(self) -> FactoredCovariance:
         if not self.direct:
             return self._iterated.slopes()
         found = _direct_errors(self.estimate).coefficients()
@@ -246,7 +246,7 @@ class Directions:
 
     def responses(
         self, impact_of: ImpactOf, periods: int, cumulative: bool
-    ) -> tuple[list[Spread], Scores, Array]:
+    ) -> tuple[list[FactoredCovariance], Scores, Array]:
         """Errors of Phi(h) times an impact matrix, and the responses they expand about.
 
         The errors come as independent parts. The ``Scores`` hold those of sigma and gamma.
@@ -256,7 +256,7 @@ class Directions:
         known, ma = self._known(periods, impact, cumulative)
         changes = self._slope(impact_of, self._covariances)
         own = _through(ma, changes)
-        parts: list[Spread] = []
+        parts: list[FactoredCovariance] = []
         if self._gamma.size:
             of_gamma = _through(ma, self._slope(impact_of, {"gamma": self._gamma}))
             if self.rule.needs_white_errors:

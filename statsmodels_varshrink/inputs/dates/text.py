@@ -172,7 +172,7 @@ def _month_name(parts: Parts, spelling: Spelling) -> Reading:
 
 
 def _irregularity(dates: pd.DatetimeIndex) -> float:
-    """Spread of the gaps between dates, relative to the usual gap."""
+    """FactoredCovariance of the gaps between dates, relative to the usual gap."""
     gaps = np.abs((dates[1:] - dates[:-1]).days.to_numpy())
     return (
         float(gaps.mean() / max(np.quantile(gaps, 0.5, method="lower"), 1))

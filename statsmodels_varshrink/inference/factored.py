@@ -6,19 +6,21 @@ horizon. None builds the covariance of all the coefficients.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from ..core.limits import check_size
 from ..core.linalg import Array, gaussian_changes
+from ..core.scores import bartlett
 from ..identification.shocks import Shocks, VariableShocks
 
 CURE = "Use fewer horizons or series."
 
 
-class Spread(Protocol):
+class FactoredCovariance(Protocol):
     """The error of matrices of shape (horizon, K, J), as a linear map of white noise.
 
     If entry a of the error is the sum over n of A[a, n] e[n], with e standard normal,
@@ -30,7 +32,7 @@ class Spread(Protocol):
     One entry at two horizons, whose errors are 3 e1 and 3 e1 + 4 e2:
 
     >>> loadings = np.array([[3.0, 0], [3, 4]])[..., None, None]
-    >>> spread = Scores(loadings, np.zeros(2, dtype=int))
+    >>> spread = Scores.uncorrelated(loadings)
     >>> spread.variances().ravel().tolist()
     [9.0, 25.0]
     >>> spread.paths()[0, 0].tolist()
@@ -187,37 +189,35 @@ def _check_dense(count: int, size: int) -> int:
     return size
 
 
-def bartlett(scores: Array, bandwidth: int) -> Array:
-    """Rows whose outer products sum to the Newey-West sum of the scores'.
-
-    They are the moving sums of ``bandwidth + 1`` scores, over the root of that number.
-    Two scores j apart share bandwidth + 1 - j sums, which gives Bartlett's weight.
-
-    Examples
-    --------
-    With one lag, the scores 1 and 2 give 1 + 4 + 2 (1 / 2) 2:
-
-    >>> round((bartlett(np.array([1.0, 2.0]), 1) ** 2).sum().item(), 6)
-    7.0
-    """
-    if not bandwidth:
-        return scores
-    sums = np.zeros((len(scores) + bandwidth, *scores.shape[1:]))
-    sums[: len(scores)] = scores
-    np.cumsum(sums, axis=0, out=sums)
-    sums[bandwidth + 1 :] = sums[bandwidth + 1 :] - sums[: -bandwidth - 1]
-    return sums / np.sqrt(bandwidth + 1)
-
-
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Errors that are sums over dates, shape (horizon, date, K, J).
+    """Errors that are sums of scores, which have the shape (date, K, J) at each horizon.
 
-    Each horizon has its own Newey-West bandwidth.
+    Each horizon has its own Newey-West bandwidth. With ``dates`` it has its own rows too,
+    and rows on either side of a gap count as neighbours (Datta and Du, 2012).
     """
 
-    scores: Array
+    scores: Any
     bandwidths: Array
+    dates: Sequence[Array] | None = None
+
+    @classmethod
+    def uncorrelated(cls, scores: Array) -> Scores:
+        """Scores that need no Newey-West lags."""
+        return cls(scores, np.zeros(len(scores), dtype=int))
+
+    @property
+    def stacked(self) -> Array:
+        """All scores in one array, with zeros on the dates that a horizon lacks."""
+        if self.dates is None:
+            return np.asarray(self.scores)
+        every = np.unique(np.concatenate(self.dates))
+        shape = len(self.scores), len(every), *self.scores[0].shape[1:]
+        check_size("The scores", *shape, cure=CURE)
+        aligned = np.zeros(shape)
+        for out, scores, dates in zip(aligned, self.scores, self.dates):
+            out[np.searchsorted(every, dates)] = scores
+        return aligned
 
     def _rows(self) -> map[Array]:
         return map(bartlett, self.scores, self.bandwidths.tolist())
@@ -231,11 +231,12 @@ class Scores:
 
         The shape is (K, J, horizon, noise).
         """
-        rows = bartlett(self.scores.swapaxes(0, 1), int(self.bandwidths.max()))
+        stacked = self.stacked
+        rows = bartlett(stacked.swapaxes(0, 1), int(self.bandwidths.max()))
         rows = rows.transpose(2, 3, 1, 0)
         wide = np.einsum("ijht,ijht->ijh", rows, rows)
-        ratios = self.variances().transpose(1, 2, 0) / np.where(wide > 0, wide, 1)
-        return rows * np.sqrt(ratios)[..., None]
+        own = Scores(stacked, self.bandwidths).variances().transpose(1, 2, 0)
+        return rows * np.sqrt(own / np.where(wide > 0, wide, 1))[..., None]
 
     def paths(self) -> Array:
         """Each entry's covariance across horizons."""
@@ -243,13 +244,15 @@ class Scores:
 
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns."""
-        _check_dense(len(self.scores), self.scores[0, 0].size)
+        _check_dense(len(self.scores), self.scores[0][0].size)
         return np.array(
             [_gram(rows.mT.reshape(len(rows), -1).T) for rows in self._rows()]
         )
 
 
-def gaussian_impact(ma: Array, sigma: Array, shocks: Shocks, rows: float) -> Spread:
+def gaussian_impact(
+    ma: Array, sigma: Array, shocks: Shocks, rows: float
+) -> FactoredCovariance:
     """Errors ma[h] dP, where P comes from a covariance of so many Gaussian errors."""
     if isinstance(shocks, VariableShocks):
         return GaussianImpact(ma, sigma, shocks, rows)
@@ -260,7 +263,7 @@ def gaussian_impact(ma: Array, sigma: Array, shocks: Shocks, rows: float) -> Spr
 def impact_scores(ma: Array, sigma: Array, shocks: Shocks, changes: Array) -> Scores:
     """Errors ma[h] dP, for changes in sigma whose outer products are its covariance."""
     scores = ma[:, None] @ shocks.derivative(sigma, changes)
-    return Scores(scores, np.zeros(len(ma), dtype=int))
+    return Scores.uncorrelated(scores)
 
 
 @dataclass(frozen=True, eq=False)
