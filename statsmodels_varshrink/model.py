@@ -22,7 +22,8 @@ from .estimators.priors import Prior, bind_prior
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
 from .exceptions import warn_if_unused
-from .identification.scheme import PointRule, Scheme
+from .identification.instrument import IS_HOMOSKEDASTIC
+from .identification.scheme import Rule, Scheme
 from .inference.hyper_draws import sample_hierarchical
 from .inference.posterior import check_draws
 from .inference.request import Request
@@ -182,7 +183,7 @@ class ShrinkageVAR(CheckedVAR):
         design: Design,
         loss_weights: ByVariable | None,
         impact: Impact | Scheme,
-    ) -> tuple[Loss, PointRule | None]:
+    ) -> tuple[Loss, Rule | None]:
         shocks, rule = read_impact(impact, self.dataset, design)
         return Loss.read(criterion, self.dataset.names, loss_weights, shocks), rule
 
@@ -689,8 +690,9 @@ class ShrinkageVAR(CheckedVAR):
             volatility=read_volatility(
                 volatility, data, design, outside_shocks(design.sample, spec)
             ),
-            homoskedastic=arguments.option(cov_type, "cov_type", get_args(ShockErrors))
-            != "robust",
+            homoskedastic=IS_HOMOSKEDASTIC[
+                arguments.option(cov_type, "cov_type", IS_HOMOSKEDASTIC)
+            ],
         )
         if spec.homoskedastic:
             warn_if_unused("with cov_type='homoskedastic'", hac_lags=hac_lags)

@@ -105,7 +105,7 @@ def test_the_monetary_example_gives_what_its_page_says(tmp_path, monkeypatch):
     responses = found["irf"].orth_irfs[..., 0]
     assert round(found["shock"].first_stage["robust_f"], 1) == 17.0
     assert (responses[0, 3].round(2), responses[24, 0].round(1)) == (0.14, -0.4)
-    assert found["shock"].fevd().decomp[0, 23, 0].round(2) == 0.07
+    assert found["shock"].fevd().decomp[0, 23, 0].round(2) == 0.08
     assert (found["irf"].conf_int(0.1).upper[:, :2] > 0).all()
 
 

@@ -14,11 +14,12 @@ from ..display.axes import styled
 from ..display.canvas import Canvas
 from ..display.tables import SafeSummary, SafeTable
 from ..identification.scheme import Scheme
-from ..inference.response_errors import BandMethod, DrawOptions
+from ..inference.resampling import DrawOptions
 from ..inputs import arguments
 from ..inputs.aliases import (
     Alphas,
     AxesLike,
+    BandMethod,
     ByVariable,
     Cumulative,
     FigSize,
@@ -65,8 +66,7 @@ class _Projected:
     orth: bool = True
 
     def paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
-        if not orth:
-            raise ValueError("A projection traces an identified shock: leave orth out.")
+        self.own.require_as_made(bool(orth), False, "A projection")
         wanted = arguments.cumulated(cumulative, self.model.names)
         if not np.array_equal(wanted, self.own.summed):
             raise ValueError(
@@ -170,7 +170,7 @@ class Comparison:
                     )
                 )
         sources = {
-            name: source_of(path.errors, path.errors.default_method)
+            name: source_of(path.statistic, path.statistic.methods[0])
             for name, path in zip(irfs, paths)
         }
         notes = [
@@ -302,7 +302,9 @@ class Comparison:
         }
         title = _title(paths)
         if limits:
-            shares = [label.split()[0] for label in limits[banded[0]]]
+            shares = [
+                f"{100 * (1 - a):g}%" for a in sorted(arguments.listed(levels, "alpha"))
+            ]
             title += (
                 f", with {' and '.join(shares[::-1])} {'joint ' * simultaneous}bands"
             )

@@ -46,7 +46,7 @@ def summarize(
     if not fit.is_single:
         choice = choice_of(fit, data.columns)
         tables += choice_tables.chosen(choice)
-        notes += _choice_notes(choice)
+        notes += _choice_notes(choice, estimate.procedure.kind == "combined")
     elif fit.report.search is not None:
         tables.append(choice_tables.levels(tuned_of(fit.report)))
     elif isinstance(procedure := estimate.procedure, LeastSquares) and procedure.scores:
@@ -155,7 +155,7 @@ def _data_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
         yield f"Forecasts hold the values that are already out, up to {last}."
 
 
-def _choice_notes(choice: Choice) -> Iterator[str]:
+def _choice_notes(choice: Choice, is_combined: bool) -> Iterator[str]:
     if not (choice.is_grid and choice.criterion):
         return
     if choice.direct.any() and not choice.direct.all():
@@ -164,12 +164,13 @@ def _choice_notes(choice: Choice) -> Iterator[str]:
             "Each is ranked at its best penalty."
         )
     weights = choice.weights[:, 0]
+    is_selection = is_combined and (weights.max(axis=1) == 1).all()
     if (weights @ (choice.kinds == 2) > 0.5).any():
         yield (
             f"'prior mean' marks a penalty of {PRIOR_ONLY} or more. The data then count for "
             "little, and the choice favours neither VAR nor LP."
         )
-    if choice.method.startswith("Selection") and np.ptp(weights.argmax(axis=1)):
+    if is_selection and np.ptp(weights.argmax(axis=1)):
         yield "The choice changes with the horizon, so paths can jump: see pool='horizons'."
 
 

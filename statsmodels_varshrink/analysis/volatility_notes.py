@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..core.linalg import Array
+from ..identification.side_data import SideData
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
 from ..selection.volatility.varying import dominant
 
 
-def _outliers(estimate: Estimate, is_identified: bool) -> Array:
+def _outliers(estimate: Estimate, side: SideData) -> Array:
     """The rows of the worst outliers, unless they may be the very shocks that are sought."""
     design = estimate.design
     sample = design.sample
@@ -21,28 +22,26 @@ def _outliers(estimate: Estimate, is_identified: bool) -> Array:
     sizes = np.abs(residuals) / residuals.std(axis=0) * dominant(residuals)
     # A series of events or of policy surprises is often just zero.
     sizes[:, np.mean(sample.y == 0, axis=0) > 0.1] = 0
-    if is_identified and sample.instrument is not None:
-        given = np.nan_to_num(sample.instrument[design.maxlags :])
-        sizes[
-            (np.abs(given - given.mean(axis=0)) > 3 * given.std(axis=0)).any(axis=1)
-        ] = 0
+    sizes[side.events(design)] = 0
     return np.argsort(-sizes.max(axis=1))[: min(3, np.count_nonzero(sizes.any(axis=1)))]
 
 
 def volatility_notes(
-    estimate: Estimate, data: Dataset, is_identified: bool = False
+    estimate: Estimate, data: Dataset, side: SideData | None = None
 ) -> Iterator[str]:
     """Sentences for the summary."""
     design = estimate.design
     volatility = design.sample.volatility
     index = data.calendar.index[design.maxlags :]
     if volatility is None:
-        dates = ", ".join(map(show, index[_outliers(estimate, is_identified)]))
+        worst = index[_outliers(estimate, side or SideData())]
+        dates = ", ".join(map(show, worst))
+        in_pandemic = any(getattr(date, "year", date) == 2020 for date in worst)
         if dates:
             yield (
                 f"The residuals hold extreme outliers, at {dates}, which outweigh all other "
                 "rows of a series. Unless they are the shocks that you study, fit with "
-                "volatility='varying'" + ", or 'pandemic'" * ("2020" in dates) + "."
+                "volatility='varying'" + ", or 'pandemic'" * in_pandemic + "."
             )
         return
     path = volatility.path[design.maxlags :]

@@ -40,23 +40,17 @@ class Sample:
     """Series of shape (..., rows, variables), with their deterministic terms.
 
     Leading dimensions are bootstrap replications, which share ``exog``.
-    ``names`` serve error messages alone. External ``instrument`` columns have a value per
-    row, NaN where it is missing; no estimator reads them. ``gaps`` is what is unknown
-    about any cells of ``y`` that were filled, and ``repairs`` what the
-    residuals then lack for use with an instrument. ``zeros`` are the model's.
-    ``regimes`` are a scheme's, and 0, 1 or NaN by row.
+    ``names`` serve error messages alone. ``gaps`` is what is unknown about any cells of ``y``
+    that were filled, and ``zeros`` are the model's zeros on lags.
     """
 
     y: Array
     exog: Array
     trend: Trend
     names: tuple[str, ...]
-    instrument: Array | None = None
     volatility: Volatility | None = None
     gaps: Gaps | None = None
-    repairs: Array | None = None
     zeros: Zeros | None = None
-    regimes: Array | None = None
 
     @property
     def k_trend(self) -> int:
@@ -71,7 +65,6 @@ class Sample:
             self.exog[first:],
             self.trend,
             self.names,
-            None,
             volatility,
             self.gaps and self.gaps.since(first),
             zeros=self.zeros,
@@ -90,8 +83,7 @@ class Sample:
 
     def draw(self, number: int) -> Sample:
         """One replication of a batch."""
-        instrument = None if self.instrument is None else self.instrument[number]
-        return replace(self, y=self.y[number], instrument=instrument)
+        return replace(self, y=self.y[number])
 
     def terms_from(self, start: int, exog: Array) -> Array:
         """Trend and exog columns, from the row at position ``start`` on."""
@@ -173,6 +165,11 @@ class Design:
         self.batch = sample.y.shape[:-2]
         self._memo = known or {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {
+            "_memo": {}
+        }  # A worker computes again the little that it needs.
+
     def memo(self, key: Hashable, compute: Callable[[], _Value]) -> _Value:
         """Compute a function of this design once."""
         if key not in self._memo:
@@ -215,7 +212,7 @@ class Design:
         """The design of more lags, on the rows that have them."""
         if lags <= self.maxlags:
             return self
-        sample = replace(self.sample, instrument=None, repairs=None, regimes=None)
+        sample = self.sample
         known: dict[Hashable, Any] = {}
         if sample.zeros is not None:
             known["free"] = self.free.lengthened(lags)
@@ -231,12 +228,6 @@ class Design:
             return self
         made: dict[int, Design] = self.memo("widened", dict)
         return made.setdefault(far, Design(self.sample, self.maxlags, None, far))
-
-    def beside(self, sample: Sample) -> Design:
-        """The design of the same rows with other outside series. It keeps what was computed."""
-        own = ("as filled", "unweighted", "by date", "widened")
-        kept = {key: x for key, x in self._memo.items() if key not in own}
-        return Design(sample, self.maxlags, kept)
 
     def residuals(self, equation: Equation) -> Array:
         """A one-step equation's errors on the plain rows."""
@@ -325,16 +316,6 @@ class Design:
         return self.memo("as filled", lambda: self._with(gaps=None))
 
     @property
-    def by_date(self) -> Regression:
-        """The one-step regression whose residuals meet an instrument, date by date."""
-        regression = self.as_filled.regression()
-        repairs = self.sample.repairs
-        if repairs is None:
-            return regression
-        blocks = regression.terms, regression.lagged, regression.targets + repairs
-        return self.memo("by date", lambda: Regression(1, *blocks))
-
-    @property
     def complete_rows(self) -> Array:
         """Marks the one-step rows whose target and first ``maxlags`` lags were all observed."""
         rows = [] if self.sample.gaps is None else self.sample.gaps.rows[0]
@@ -350,12 +331,6 @@ class Design:
         if self.sample.zeros is None:
             return free
         return RestrictedRegression(free, self.zeros(self.maxlags + self.far_lags))
-
-    @property
-    def regime_rows(self) -> Array:
-        """For each of two regimes, a mask of the one-step regression's rows."""
-        assert self.sample.regimes is not None
-        return self.sample.regimes[self.maxlags :] == np.arange(2)[:, None]
 
     @property
     def plain(self) -> Regression:

@@ -214,3 +214,8 @@ class Regression:
         """In-sample errors of an equation for this horizon."""
         fitted = self.lagged @ equation.slopes.mT + self.terms @ equation.terms.mT
         return self.targets - fitted
+
+    def summed(self, equation: Equation, rows: Array) -> Array:
+        """``rows @ residuals``, without building the residuals of each equation in a stack."""
+        lagged = rows @ self.lagged @ equation.slopes.mT
+        return rows @ self.targets - lagged - rows @ self.terms @ equation.terms.mT

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -52,6 +52,10 @@ class Panels:
     def count(self) -> int:
         """The number of panels."""
         return len(self.impulses) * len(self.responses)
+
+
+Limits: TypeAlias = dict[str, tuple[Array, Array]]
+"""Each band's lower and upper limits, under its name in a legend."""
 
 
 @dataclass(frozen=True, eq=False)

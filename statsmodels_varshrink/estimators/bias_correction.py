@@ -260,6 +260,8 @@ class CorrectedProjections(Procedure):
     method: str
     horizon: int
 
+    is_projection = True
+
     @property
     def kind(self) -> Kind:
         """Its results are direct ones."""

@@ -19,6 +19,10 @@ Kind = Literal["single", "direct", "combined"]
 class Procedure(ABC):
     """A rule that goes from a sample to a fit. The bootstrap runs it again."""
 
+    is_projection = (
+        False  # Whether it runs direct regressions for the sake of responses.
+    )
+
     @property
     def kind(self) -> Kind:
         """Which class of results it gives."""

@@ -19,7 +19,8 @@ from ..inputs import arguments
 from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
 from ..inputs.schemes import by_variable
-from .scheme import Moments, PointRule, Scheme, shock_names
+from .scheme import Moments, Reads, Rule, Scheme, shock_names
+from .side_data import SideData
 
 _LOST = (
     "A file does not hold the function of Custom. This result has its estimates, shocks, "
@@ -74,20 +75,16 @@ class Custom(Scheme):
 
 @stored_as("custom_rule")
 @dataclass(frozen=True, eq=False)
-class CustomRule(PointRule):
+class CustomRule(Rule):
     """``impacts`` are what ``func`` gave for the fit's ``sigmas``. A file holds those alone."""
 
     func: Callable[[Array, Array], ArrayLike] | None
     variables: tuple[Hashable, ...]
     sigmas: Array | None = None
     impacts: Array | None = None
-    reads_slopes = True
-    follows_members = True
+    reads = Reads(slopes=True, member_sigma=True)
 
-    @property
-    def method(self) -> str:
-        """What a title says the shocks are identified by."""
-        return "a custom function"
+    method = "a custom function"
 
     @property
     def is_standard(self) -> bool:
@@ -97,18 +94,10 @@ class CustomRule(PointRule):
         white = whitener(self.sigmas[0]) @ self.impacts[0]
         return np.allclose(white.T @ white, np.eye(len(self.names)), atol=1e-4)
 
-    @property
-    def lacks(self) -> str:
-        """Why there are no errors, if so."""
-        return _LOST * (self.func is None)
-
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
-        return "The impact matrix is the given function of the residual covariance and slopes."
-
     def notes(self, data: Dataset) -> Iterator[str]:
-        """What it cannot do."""
-        yield self.lacks
+        """What is assumed."""
+        yield "The impact matrix is the given function of the residual covariance and slopes."
+        yield _LOST * (self.func is None)
 
     def matches(self, rows: int, neqs: int) -> bool:
         """Whether it could belong to data of this shape."""
@@ -119,7 +108,7 @@ class CustomRule(PointRule):
         """Without the function."""
         return replace(self, func=None)
 
-    def settled(self, design: Design, fit: Fit) -> CustomRule:
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> CustomRule:
         """With what the function gives for this fit, which must be an impact matrix."""
         if self.func is None:
             return self
@@ -171,12 +160,13 @@ class CustomRule(PointRule):
 
     def reads_only_sigma(self, moments: Moments) -> bool:
         """Whether small changes in the slopes leave the impact just as it is."""
+        self._warn_if_rough(moments)
         changes = {"slopes": self._directions(moments)["slopes"]}
         return bool(
             (self.impact(moments.moved(changes, 0.01)) == self.impact(moments)).all()
         )
 
-    def warn_if_rough(self, moments: Moments) -> None:
+    def _warn_if_rough(self, moments: Moments) -> None:
         """Compare the derivative at the delta method's small step with that at a larger one."""
         white = whitener(moments.sigma)
         for name, changes in self._directions(moments).items():

@@ -2,59 +2,40 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.linalg import Array
-from .shocks import Shocks
+from .scheme import Moments, Rule
 
 
 @dataclass(frozen=True, eq=False)
-class Given(Shocks):
+class GivenRule(Rule):
     """A matrix with a row per variable and a column per shock. It has no error."""
 
     matrix: Array
+    method: str = "the given shocks, whose impact is taken as known"
 
-    @property
-    def description(self) -> str:
+    @classmethod
+    def innovations(cls, variables: list[Hashable]) -> GivenRule:
+        """A unit change in one reduced-form error at a time."""
+        own = tuple(range(len(variables)))
+        return cls(tuple(variables), own, np.eye(len(own)), "unit innovations")
+
+    def describe(self, size: float | None, variables: list[Hashable]) -> str:
         """What a title calls these shocks."""
-        return "the given shocks, whose impact is taken as known"
+        return self.method
 
-    def impact(self, sigma: Array) -> Array:
+    def reads_only_sigma(self, moments: Moments) -> bool:
+        """True: it reads nothing."""
+        return True
+
+    def impact(self, moments: Moments) -> Array:
         """The matrix."""
         return self.matrix
 
-    def derivative(self, sigma: Array, changes: Array) -> Array:
+    def derivative(self, moments: Moments, changes: Array) -> Array:
         """Zeros."""
         return np.zeros((len(changes), *self.matrix.shape))
-
-
-class Innovations(Given):
-    """A unit change in one reduced-form error at a time."""
-
-    def __init__(self, neqs: int):
-        super().__init__(np.eye(neqs))
-
-    @property
-    def description(self) -> str:
-        """What a title calls these shocks."""
-        return "unit innovations"
-
-
-@dataclass(frozen=True, eq=False)
-class Estimated(Given):
-    """The impact matrix that a rule found. Its errors are the rule's to give."""
-
-    title: str
-
-    @property
-    def description(self) -> str:
-        """What a title calls these shocks."""
-        return self.title
-
-    def derivative(self, sigma: Array, changes: Array) -> Array:
-        """Not available."""
-        raise NotImplementedError(
-            "This impact matrix depends on more than sigma_u. Use stderr or conf_int."
-        )

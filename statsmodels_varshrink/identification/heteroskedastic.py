@@ -11,11 +11,12 @@ from ..core.design import Design
 from ..core.linalg import Array, diagonal, whitener
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
-from ..inputs import arguments
 from ..inputs.aliases import Data, Labels
 from ..inputs.dataset import Dataset
 from ..inputs.schemes import regime_codes
-from .scheme import Moments, PointRule, Scheme, shock_names
+from .regimes import Regimes
+from .scheme import Moments, Reads, Rule, Scheme, shock_names
+from .side_data import SideData
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,33 +77,22 @@ def _decomposed(regimes: Array) -> tuple[Array, Array]:
 
 @stored_as("heteroskedastic_rule")
 @dataclass(frozen=True, eq=False)
-class HeteroskedasticRule(PointRule):
+class HeteroskedasticRule(Rule):
     """``values`` are 0, 1 or NaN from the first row on, and ``labels`` the user's for those."""
 
     values: Array
     labels: tuple[Hashable, ...]
     usual: int = 0
-    sets_sigma = True
+    reads = Reads(by_date=True)
 
-    @property
-    def method(self) -> str:
-        """What a title says the shocks are identified by."""
-        return "a change in variances"
+    method = "a change in variances"
 
-    @property
-    def needs_white_errors(self) -> bool:
-        """True: the variances change."""
-        return True
-
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
-        return (
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """What is assumed."""
+        yield (
             "The shocks' impact is the same in both regimes, and only their variances change. "
             f"They have unit variance in regime {self.labels[0]}."
         )
-
-    def notes(self, data: Dataset) -> Iterator[str]:
-        """What the shocks do and do not mean."""
         yield (
             "The variances tell the shocks apart, but do not name them: judge each by its "
             f"effects. Shares and scenarios use regime {self.labels[self.usual]}."
@@ -121,58 +111,34 @@ class HeteroskedasticRule(PointRule):
                 return self.labels.index(key)
         raise ValueError(f"regime must be one of {list(self.labels)}, not {label!r}.")
 
-    def deviations(self, moments: Moments, regime: Hashable) -> Array:
-        """The shocks' standard deviations in a regime."""
-        return self.ratios(moments)[..., None, :] ** (self.regime_of(regime) / 2)
+    def in_regime(self, label: Hashable) -> Rule:
+        """The rule whose shocks have the variances of this regime."""
+        return _InSecondRegime(**vars(self)) if self.regime_of(label) else self
 
-    def require_resampling(self, scheme: str) -> None:
-        """Refuse a bootstrap that mixes the regimes."""
-        arguments.option(
-            scheme, "scheme, to draw within regimes,", ("residual", "wild")
-        )
-
-    def attach(self, design: Design, fit: Fit) -> Design:
-        """The design, with each row's regime. Rows that a gap reaches have none."""
-        values = np.append(self.values, np.full(design.length, np.nan))
-        values[design.maxlags + np.flatnonzero(~design.complete_rows)] = np.nan
-        return design.beside(replace(design.sample, regimes=values[: design.length]))
-
-    def prepare(self, design: Design, fit: Fit) -> Design:
-        """Require rows enough in each regime."""
+    def side_data(self, design: Design, fit: Fit) -> Regimes:
+        """Each row's regime. Rows that a gap reaches have none."""
+        values = np.append(self.values, np.full(design.length, np.nan))[: design.length]
+        values[design.maxlags :][~design.complete_rows] = np.nan
         cure = "Lengthen it, or use fewer series."
-        return self._with_rows_enough(self.attach(design, fit), cure)
+        return Regimes(values, self.labels).with_rows_enough(design, cure)
 
-    def attach_long(self, design: Design, fit: Fit, short: Design) -> Design:
-        """With the short VAR's regimes: through the far lags, gaps could reach every row."""
-        design = design.beside(replace(design.sample, regimes=short.sample.regimes))
-        cure = (
-            f"Bands that allow for too few lags lose the first {design.maxlags} rows. "
-            "Fit with cov_type='corrected'."
-        )
-        return self._with_rows_enough(design, cure)
-
-    def _with_rows_enough(self, design: Design, cure: str) -> Design:
-        fewest = 2 * design.neqs + 4
-        for label, rows in zip(self.labels, design.regime_rows):
-            if rows.sum() < fewest:
-                raise ValueError(
-                    f"Regime {label} has {rows.sum()} rows of residuals, too few for their "
-                    f"covariance: it needs {fewest}. {cure}"
-                )
-        return design
-
-    def settled(self, design: Design, fit: Fit) -> HeteroskedasticRule:
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> HeteroskedasticRule:
         """With the variable that each shock moves most, which signs it in every draw."""
-        regimes = self.of_fit(design, fit).regimes
-        sizes = np.abs(_decomposed(regimes)[0]) / np.sqrt(diagonal(regimes[0]))[:, None]
+        sigmas = Moments.of_fit(self.reads, design, fit, side).side
+        sizes = np.abs(_decomposed(sigmas)[0]) / np.sqrt(diagonal(sigmas[0]))[:, None]
         return replace(self, own=tuple(sizes.argmax(axis=0).tolist()))
 
     def ratios(self, moments: Moments) -> Array:
         """Each shock's variance in the other regime."""
-        return _decomposed(moments.regimes)[1]
+        return _decomposed(moments.side)[1]
 
     def impact(self, moments: Moments) -> Array:
         """The eigenvectors of one covariance against the other."""
-        impact = _decomposed(moments.regimes)[0]
+        impact = _decomposed(moments.side)[0]
         own = impact[..., list(self.own), np.arange(len(self.own))]
         return impact * np.where(own < 0, -1, 1)[..., None, :]
+
+
+class _InSecondRegime(HeteroskedasticRule):
+    def impact(self, moments: Moments) -> Array:
+        return super().impact(moments) * np.sqrt(self.ratios(moments))[..., None, :]

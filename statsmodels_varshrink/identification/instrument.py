@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
-from ..core.design import Design, with_lags
-from ..core.gaps import unblurred
+from ..core.design import Design
 from ..core.linalg import Array, diagonal
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Data, Labels, ShockErrors
 from ..inputs.dataset import Dataset
-from ..selection.volatility.varying import scale_given
-from .scheme import Moments, PointRule, Scheme, shock_names
+from .instrument_data import ExternalInstrument, InternalInstrument
+from .scheme import Moments, Reads, Rule, Scheme, shock_names
+from .side_data import SideData
 
 _FEWEST_ROWS = 10
+IS_HOMOSKEDASTIC = {"robust": False, "homoskedastic": True}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +64,9 @@ class Instrument(Scheme):
             is_one = len(own) == 1 and isinstance(self.name, Hashable)
             given: Any = self.name
             names = shock_names([given] if is_one else given, len(own))
-        plain = (
-            arguments.option(self.cov_type, "cov_type", get_args(ShockErrors))
-            != "robust"
-        )
+        plain = IS_HOMOSKEDASTIC[
+            arguments.option(self.cov_type, "cov_type", IS_HOMOSKEDASTIC)
+        ]
         unmoved: tuple[int, ...] = ()
         if self.unmoved is not None:
             unmoved = tuple(arguments.positions(self.unmoved, data.names, "unmoved"))
@@ -132,21 +132,9 @@ def _ordered(gamma: Array, sigma: Array, own: list[int]) -> Array:
     return scale * b @ np.linalg.solve(d, np.linalg.cholesky(d @ q @ d.mT))
 
 
-def _repairs(design: Design, fit: Fit) -> Array | None:
-    if (gaps := design.sample.gaps) is None:
-        return None
-    equation = fit.identifying(design)
-    residuals = design.as_filled.weighted_residuals(equation)
-    gaps = gaps.since(-design.widened(equation).far_lags)
-    return (
-        unblurred(gaps, equation.slopes, fit.sigma, residuals, design.deviations)
-        - residuals
-    )
-
-
 @stored_as("instrument_rule")
 @dataclass(frozen=True, eq=False)
-class InstrumentRule(PointRule):
+class InstrumentRule(Rule):
     """An instrument: its ``values`` by row if external, its ``column`` if internal.
 
     Several have a column of values, or an entry in ``column``, each. ``later`` holds the
@@ -158,46 +146,26 @@ class InstrumentRule(PointRule):
     later: Array | None = None
     homoskedastic: bool = False
     unmoved: tuple[int, ...] = ()
-    is_instrumented = True
 
     @property
-    def _columns(self) -> list[int]:
+    def columns(self) -> list[int]:
+        """The series of the model that are the instruments, if they are internal."""
         return np.atleast_1d(self.column).tolist()  # type: ignore[arg-type]
 
     @property
-    def needs_white_errors(self) -> bool:
-        """As in Montiel Olea, Stock and Watson (2021), unless the user says otherwise."""
-        return not self.homoskedastic
-
-    @property
-    def outside(self) -> Array | None:
-        """An external instrument."""
-        return self.values
+    def reads(self) -> Reads:
+        """White's errors (Montiel Olea, Stock and Watson, 2021), unless the user says otherwise."""
+        return Reads(by_date=not self.homoskedastic)
 
     def matches(self, rows: int, neqs: int) -> bool:
         """Whether it could belong to data of this shape."""
         if not set(self.unmoved) <= set(range(neqs)) - set(self.own):
             return False
         if self.values is None:
-            return len(self._columns) == len(self.own) and set(self._columns) <= set(
+            return len(self.columns) == len(self.own) and set(self.columns) <= set(
                 range(neqs)
             )
         return len(self.values) == rows and self.values.size == rows * len(self.own)
-
-    def require_resampling(self, scheme: str) -> None:
-        """Refuse a bootstrap that does not draw residuals and instrument together."""
-        if scheme == "wild" or (scheme == "gaussian" and self.column is None):
-            raise ValueError(
-                f"A {scheme} bootstrap is invalid with {self.method} (Jentsch and "
-                "Lunsford, 2019). Use method='bootstrap' with scheme='residual' or 'block'."
-            )
-
-    def instruments(self, design: Design, residuals: Array) -> Array:
-        """The instrument as columns, on the rows of the residuals."""
-        given = design.sample.instrument
-        if given is None:
-            return residuals[:, self._columns]
-        return given[design.maxlags :]
 
     @property
     def method(self) -> str:
@@ -205,110 +173,74 @@ class InstrumentRule(PointRule):
         kind = "internal" if self.values is None else "external"
         return f"{kind} instruments" if self.own[1:] else f"an {kind} instrument"
 
-    @property
-    def controls(self) -> list[int]:
-        """The series that the shocks leave alone on impact."""
-        return list(self.unmoved)
-
     def notes(self, data: Dataset) -> Iterator[str]:
-        """Any zeros on impact."""
-        if self.unmoved:
-            names = ", ".join(str(data.names[i]) for i in self.unmoved)
-            yield f"There is no effect on {names} on impact. Their residuals are controlled for."
-
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
+        """What is assumed, and any zeros on impact."""
         if self.own[1:]:
-            order = ", ".join(str(variables[i]) for i in self.own)
-            return (
+            order = ", ".join(str(data.names[i]) for i in self.own)
+            yield (
                 "The instruments are correlated with these shocks and with no others, and the "
                 f"shocks can be recovered from the residuals. In the order {order}, a later "
                 "shock moves an earlier variable only through the other series."
             )
-        if self.column is None:
-            return (
+        elif self.column is None:
+            yield (
                 "The instrument is correlated with this shock and with no other, and the "
                 "shock can be recovered from the residuals."
             )
-        return (
-            f"The news in {variables[self._columns[0]]} is this shock, plus noise that is "
-            "unrelated to other shocks. Noise shrinks the responses to one standard "
-            "deviation and the variance shares, but not the responses with size=."
-        )
+        else:
+            yield (
+                f"The news in {data.names[self.columns[0]]} is this shock, plus noise that is "
+                "unrelated to other shocks. Noise shrinks the responses to one standard "
+                "deviation and the variance shares, but not the responses with size=."
+            )
+        if self.unmoved:
+            names = ", ".join(str(data.names[i]) for i in self.unmoved)
+            yield f"There is no effect on {names} on impact. Their residuals are controlled for."
 
-    def prepare(self, design: Design, fit: Fit) -> Design:
-        """Require an instrument that varies on enough rows, and put it in the design."""
-        if self.values is not None:
-            values = self._on_rows(design)
-            used = values[design.maxlags :]
-            used = used[np.isfinite(used).all(axis=1)]
-            fewest = max(_FEWEST_ROWS, design.neqs + 2)
-            if len(used) < fewest:
-                raise ValueError(
-                    f"The instrument overlaps the residuals on {len(used)} rows, too few: "
-                    f"it needs {fewest}. Check its dates, and write 0, not NaN, where "
-                    "nothing happened."
-                )
-            if (np.ptp(used, axis=0) <= 1e-13 * np.abs(used).max(axis=0)).any():
-                raise ValueError(
-                    f"The instrument is constant on the {len(used)} rows that it shares "
-                    "with the residuals, so it identifies nothing. Check its dates."
-                )
-            design = self.attach(design, fit)
-            gamma = self.of_fit(design, fit).gamma / used.std(axis=0)
-            gamma /= np.sqrt(diagonal(fit.sigma))[:, None]
-            if self.own[1:] and np.linalg.svd(gamma[list(self.own)])[1][-1] < 1e-8:
-                raise ValueError(
-                    "The instruments do not move the named variables in different ways: one "
-                    "repeats the others, or is uncorrelated with them all. Use fewer shocks."
-                )
-            if (np.abs(gamma) < 1e-8).all():
-                raise ValueError(
-                    "The instrument is uncorrelated with every residual, as a lag or an "
-                    "exog of the VAR is. It must hold news that the VAR does not have."
-                )
-        return design
-
-    def attach(self, design: Design, fit: Fit) -> Design:
-        """The design, with any external instrument."""
+    def side_data(self, design: Design, fit: Fit) -> SideData:
+        """Any external instrument."""
         if self.values is None:
-            return design
-        instrument = self._weighted(design, self._on_rows(design))
-        sample = replace(
-            design.sample, instrument=instrument, repairs=_repairs(design, fit)
-        )
-        return design.beside(sample)
-
-    def _on_rows(self, design: Design) -> Array:
-        """The values, but for rows with a gap, whose residuals lack some of the news."""
-        assert self.values is not None
+            return InternalInstrument()
         later = self.values[:0] if self.later is None else self.later
-        values = np.concatenate([self.values, later]).reshape(-1, len(self.own))
-        values = np.pad(values, ((0, design.length), (0, 0)), constant_values=np.nan)
-        if (gaps := design.sample.gaps) is not None:
-            values[gaps.rows[0, gaps.rows[0] < design.length]] = np.nan
-        return values[: design.length]
+        given = np.concatenate([self.values, later]).reshape(-1, len(self.own))
+        return ExternalInstrument.on_rows(design, fit, given, self.homoskedastic)
 
-    @staticmethod
-    def _weighted(design: Design, columns: Array) -> Array:
-        """The instrument about its weighted mean, ready to meet the weighted residuals.
-
-        Its own weights allow for it: the fit's take a large response for an outlier.
-        """
-        if design.sample.volatility is None:
-            return columns
-        scale = scale_given(design.sample, with_lags(np.nan_to_num(columns), 1))
-        used = np.isfinite(columns).all(axis=1) & (
-            np.arange(len(columns)) >= design.maxlags
-        )
-        mean = np.average(columns[used], axis=0, weights=scale[used] ** -2)
-        return (columns - mean) * (design.sample.volatility.scale / scale**2)[:, None]
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> Rule:
+        """Require an instrument that varies on enough rows, and holds news."""
+        if not isinstance(side, ExternalInstrument):
+            return self
+        used = side.given[design.maxlags :]
+        used = used[np.isfinite(used).all(axis=1)]
+        fewest = max(_FEWEST_ROWS, design.neqs + 2)
+        if len(used) < fewest:
+            raise ValueError(
+                f"The instrument overlaps the residuals on {len(used)} rows, too few: it needs "
+                f"{fewest}. Check its dates, and write 0, not NaN, where nothing happened."
+            )
+        if (np.ptp(used, axis=0) <= 1e-13 * np.abs(used).max(axis=0)).any():
+            raise ValueError(
+                f"The instrument is constant on the {len(used)} rows that it shares "
+                "with the residuals, so it identifies nothing. Check its dates."
+            )
+        gamma = Moments.of_fit(self.reads, design, fit, side).side / used.std(axis=0)
+        gamma /= np.sqrt(diagonal(fit.sigma))[:, None]
+        if self.own[1:] and np.linalg.svd(gamma[list(self.own)])[1][-1] < 1e-8:
+            raise ValueError(
+                "The instruments do not move the named variables in different ways: one "
+                "repeats the others, or is uncorrelated with them all. Use fewer shocks."
+            )
+        if (np.abs(gamma) < 1e-8).all():
+            raise ValueError(
+                "The instrument is uncorrelated with every residual, as a lag or an "
+                "exog of the VAR is. It must hold news that the VAR does not have."
+            )
+        return self
 
     def covariance(self, moments: Moments) -> Array:
         """Gamma, with a column per instrument, given the residuals of unmoved series."""
         sigma = moments.sigma
-        gamma = moments.gamma if self.column is None else sigma[..., self._columns]
-        if not (held := self.controls):
+        gamma = moments.side if self.column is None else sigma[..., self.columns]
+        if not (held := list(self.unmoved)):
             return gamma
         gamma = gamma - sigma[..., held] @ np.linalg.solve(
             sigma[..., held, :][..., held], gamma[..., held, :]

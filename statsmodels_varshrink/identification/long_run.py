@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,8 @@ from ..exceptions import PersistenceWarning, warn
 from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
 from .recursive import one_per_variable
-from .scheme import Moments, PointRule, Scheme
+from .scheme import Moments, Reads, Rule, Scheme
+from .side_data import SideData
 
 # The 5% point of rows * (1 - root) under a unit root, with an intercept (Fuller, 1976).
 _DICKEY_FULLER = 14
@@ -40,32 +41,25 @@ class LongRun(Scheme):
 
     def bind(self, data: Dataset) -> LongRunRule:
         """Look up the names in these data."""
-        return LongRunRule(*one_per_variable(data, self.order))
+        return LongRunRule(*one_per_variable(data.names, self.order))
 
 
 @stored_as("long_run_rule")
 @dataclass(frozen=True, eq=False)
-class LongRunRule(PointRule):
+class LongRunRule(Rule):
     """The long-run effects are lower triangular in this order."""
 
     order: tuple[int, ...]
 
-    @property
-    def method(self) -> str:
-        """What a title says the shocks are identified by."""
-        return "long-run restrictions"
+    method = "long-run restrictions"
+    reads = Reads(long_run=True)
 
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
-        order = ", ".join(str(variables[i]) for i in self.order)
-        return f"No shock has a summed effect on an earlier variable, in the order {order}."
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """What is assumed."""
+        order = ", ".join(str(data.names[i]) for i in self.order)
+        yield f"No shock has a summed effect on an earlier variable, in the order {order}."
 
-    @property
-    def reads_long_run(self) -> bool:
-        """True."""
-        return True
-
-    def prepare(self, design: Design, fit: Fit) -> Design:
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> Rule:
         """Require a long run that exists."""
         if fit.continued().horizon is not None:
             why = (
@@ -95,7 +89,7 @@ class LongRunRule(PointRule):
                 f"a unit root, where long-run restrictions fail. {cure}",
                 PersistenceWarning,
             )
-        return design
+        return self
 
     def impact(self, moments: Moments) -> Array:
         """L Q, for the Cholesky factor L and the rotation Q that makes C L Q triangular."""

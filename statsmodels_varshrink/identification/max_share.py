@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..core.records import stored_as
 from ..inputs import arguments
 from ..inputs.aliases import Label
 from ..inputs.dataset import Dataset
-from .scheme import Moments, PointRule, Scheme
+from .scheme import Moments, Reads, Rule, Scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +45,24 @@ class MaxShare(Scheme):
 
 @stored_as("max_share_rule")
 @dataclass(frozen=True, eq=False)
-class MaxShareRule(PointRule):
+class MaxShareRule(Rule):
     """The largest share in the own variable's variance, so many ``steps`` ahead."""
 
     steps: int
 
-    @property
-    def method(self) -> str:
-        """What a title says the shock is identified by."""
-        return "the largest variance share"
+    method = "the largest variance share"
 
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
-        return (
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """What is assumed."""
+        yield (
             f"The shock explains more of the {self.steps}-step forecast error variance of "
-            f"{variables[self.own[0]]} than any other could."
+            f"{data.names[self.own[0]]} than any other could."
         )
 
     @property
-    def periods(self) -> int:
-        """The last horizon in that variance."""
-        return self.steps - 1
+    def reads(self) -> Reads:
+        """The responses that make up that variance."""
+        return Reads(self.steps - 1)
 
     def impact(self, moments: Moments) -> Array:
         """L q, for the leading eigenvector q of the responses' cross-products."""

@@ -4,43 +4,100 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core import dynamics
 from ..core.design import Design
 from ..core.linalg import Array, whitener
-from ..core.regression import Equation, Regression
+from ..core.regression import Equation
 from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Labels
 from ..inputs.dataset import Dataset
-from .shocks import Shocks, cleaned
+from .shocks import cleaned
+from .side_data import NOT_READ, SideData
+
+
+class KnownVAR(NamedTuple):
+    """A VAR taken as the truth, or a stack of them, with the moment of any side data."""
+
+    equation: Equation
+    sigma: Array
+    side: Array = NOT_READ
+
+
+class Reads(NamedTuple):
+    """What a rule reads of a fit, beside sigma and its side data.
+
+    Attributes
+    ----------
+    periods : int or None
+        The last horizon of the moving-average matrices that it reads.
+    long_run, slopes : bool
+        Whether it reads the sum of them all, and the slopes.
+    member_sigma : bool
+        Whether a Stein sub-model's responses take that sub-model's own sigma.
+    by_date : bool
+        Whether its errors are White's, whatever the fit's ``cov_type``.
+    """
+
+    periods: int | None = None
+    long_run: bool = False
+    slopes: bool = False
+    member_sigma: bool = False
+    by_date: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Moments:
-    """A reduced form, or a stack of them. What a rule does not ask for is empty.
+    """What a rule reads of a reduced form, or of a stack of them. The rest is empty.
 
     Attributes
     ----------
-    sigma, ma, long_run : ndarray
-        The residual covariance, the first MA matrices, and the sum of them all.
-    gamma : ndarray
-        The residuals' covariance with each external instrument.
-    regimes : ndarray
-        Their covariance in each of two regimes.
-    slopes : ndarray
-        Those of the one VAR that stands for the fit.
+    sigma, ma, long_run, slopes : ndarray
+        The residual covariance, the first moving-average matrices, their sum, and the slopes.
+    side : ndarray
+        The moment of the side data, such as the residuals' covariance with an instrument.
     """
 
     sigma: Array
     ma: Array
     long_run: Array
-    gamma: Array
-    regimes: Array
     slopes: Array
+    side: Array
+
+    @classmethod
+    def of_var(cls, reads: Reads, var: KnownVAR) -> Moments:
+        """Those of a known VAR."""
+        slopes = var.equation.slopes
+        return cls(
+            var.sigma,
+            NOT_READ
+            if reads.periods is None
+            else dynamics.ma_matrices(slopes, reads.periods),
+            dynamics.total_effects(slopes, var.sigma) if reads.long_run else NOT_READ,
+            slopes if reads.slopes else NOT_READ,
+            var.side,
+        )
+
+    @classmethod
+    def of_fit(cls, reads: Reads, design: Design, fit: Fit, side: SideData) -> Moments:
+        """Those of a fit, or of a batch."""
+        fit = fit.continued()
+        if reads.long_run and fit.horizon is not None:
+            raise ValueError("The fit has no long run.")
+        return cls(
+            fit.sigma,
+            NOT_READ if reads.periods is None else fit.ma(reads.periods),
+            fit.total_effects() if reads.long_run else NOT_READ,
+            fit.as_var(design).slopes if reads.slopes else NOT_READ,
+            side.moment(design, fit.identifying(design), fit.sigma)
+            if side.is_dated
+            else NOT_READ,
+        )
 
     def moved(self, changes: Mapping[str, Array], step: float) -> Moments:
         """A stack: these moments, plus ``step`` times each change of those named."""
@@ -53,9 +110,6 @@ class Moments:
                 for name, x in vars(self).items()
             )
         )
-
-
-NOT_READ = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -82,7 +136,7 @@ class Scheme(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Rule(ABC):
-    """A scheme tied to the columns and rows of some data.
+    """A scheme tied to the columns and rows of some data: it maps moments to an impact matrix.
 
     Attributes
     ----------
@@ -94,60 +148,6 @@ class Rule(ABC):
 
     names: tuple[Hashable, ...]
     own: tuple[int, ...]
-    is_point = False
-    is_instrumented = False
-    # Whether the impact matrix gives the residuals a covariance other than the fit's.
-    sets_sigma = False
-
-    @property
-    def is_standard(self) -> bool:
-        """Whether the shocks are uncorrelated, and of one standard deviation."""
-        return True
-
-    @property
-    def lacks(self) -> str:
-        """Why there are no errors, if so."""
-        return ""
-
-    def for_file(self) -> Rule:
-        """What can be saved of it."""
-        return self
-
-    def settled(self, design: Design, fit: Fit) -> Rule:
-        """With anything that the fit decides for all draws, on the design from ``prepare``."""
-        return self
-
-    def regime_of(self, label: Hashable) -> int:
-        """The number of the regime that a user names."""
-        if label is not None:
-            raise ValueError(
-                f"regime is for Heteroskedastic, and this result uses {self.method}."
-            )
-        return 0
-
-    @property
-    def point(self) -> PointRule:
-        """Itself, where one impact matrix is needed."""
-        raise ValueError(
-            "This needs a scheme that identifies a point, and Signs identifies a "
-            "set. Pass the median, results.identify(scheme).impact, or leave impact out."
-        )
-
-    def shocks(self, size: float | None) -> Shocks | None:
-        """The same shocks as ``irf`` gives them without a scheme, if it can."""
-        return None
-
-    def matches(self, rows: int, neqs: int) -> bool:
-        """Whether it could belong to data of this shape, as a damaged file's may not."""
-        return True
-
-    def notes(self, data: Dataset) -> Iterator[str]:
-        """More sentences for the summary."""
-        return iter(())
-
-    def doubts(self, size: float, variables: list[Hashable]) -> Iterator[str]:
-        """Warnings about shocks of this size."""
-        return iter(())
 
     @property
     @abstractmethod
@@ -155,95 +155,61 @@ class Rule(ABC):
         """What a title says the shocks are identified by."""
 
     @abstractmethod
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
-
-    @property
-    def periods(self) -> int:
-        """The last horizon of the MA matrices that it reads."""
-        return 0
-
-    def attach(self, design: Design, fit: Fit) -> Design:
-        """The design, with any series beside the data that the rule reads."""
-        return design
-
-    def attach_long(self, design: Design, fit: Fit, short: Design) -> Design:
-        """``attach``, for a long VAR that is set beside the prepared ``short`` one."""
-        return self.attach(design, fit)
-
-    def prepare(self, design: Design, fit: Fit) -> Design:
-        """Refuse a fit on which the rule has no meaning; else the design to go on with."""
-        last = fit.continued().horizon
-        if last is not None and self.periods > last:
-            raise ValueError(
-                f"Identification by {self.method} needs responses to horizon "
-                f"{self.periods}, and this fit stops at {last}. Refit with "
-                f"horizon={self.periods}."
-            )
-        return self.attach(design, fit)
-
-
-class PointRule(Rule):
-    """A rule that gives one impact matrix. Its errors follow from ``impact`` alone."""
-
-    is_point = True
-    reads_slopes = False
-    # Whether a Stein sub-model's responses take its own covariance, as recursive ones do.
-    follows_members = False
-
-    @property
-    def point(self) -> PointRule:
-        """Itself."""
-        return self
-
-    @property
-    def needs_white_errors(self) -> bool:
-        """Whether its errors are robust, whatever the fit's ``cov_type``."""
-        return False
-
-    @property
-    def outside(self) -> Array | None:
-        """Any series beside the data that it reads, as the user gave it."""
-        return None
-
-    def require_resampling(self, scheme: str) -> None:
-        """Refuse a kind of bootstrap that would lose what identifies the shocks."""
-
-    def instruments(self, design: Design, residuals: Array) -> Array:
-        """Its instruments, on the rows of the residuals."""
-        raise NotImplementedError
-
-    @property
-    def controls(self) -> list[int]:
-        """The series whose residuals its instruments are cleared of."""
-        return []
-
-    def covariance(self, moments: Moments) -> Array:
-        """The residuals' covariance with them."""
-        raise NotImplementedError
-
-    @property
-    def reads_long_run(self) -> bool:
-        """Whether it reads the sum of all MA matrices."""
-        return False
-
-    @abstractmethod
     def impact(self, moments: Moments) -> Array:
         """The impact of shocks of one standard deviation, shape (..., K, shock)."""
 
-    def deviations(self, moments: Moments, regime: Hashable) -> Array | float:
-        """The shocks' standard deviations in a regime, as a row."""
-        return 1.0
+    @property
+    def reads(self) -> Reads:
+        """The moments that ``impact`` needs."""
+        return Reads()
 
-    def warn_if_rough(self, moments: Moments) -> None:
-        """Say so if numerical derivatives near these moments cannot be trusted."""
+    @property
+    def is_standard(self) -> bool:
+        """Whether the shocks are uncorrelated, and of one standard deviation."""
+        return True
+
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """Sentences for the summary; first, what is assumed."""
+        return iter(())
+
+    def describe(self, size: float | None, variables: list[Hashable]) -> str:
+        """What a title calls shocks of this size."""
+        if size is None and not self.is_standard:
+            shocks = "shocks of the size given"
+        elif size is None:
+            shocks = (
+                "one-standard-deviation shocks"
+                if self.own[1:]
+                else "a one-standard-deviation shock"
+            )
+        elif self.own[1:]:
+            shocks = f"shocks of size {size:g}"
+        else:
+            shocks = f"a shock of {size:g} in {variables[self.own[0]]}"
+        return f"{shocks}, by {self.method}"
+
+    def side_data(self, design: Design, fit: Fit) -> SideData:
+        """Any series beside the data that it reads, on the rows of this fit."""
+        return SideData()
+
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> Rule:
+        """Refuse a fit on which it has no meaning, and settle what holds for all draws."""
+        return self
+
+    def in_regime(self, label: Hashable) -> Rule:
+        """The rule whose shocks have the variances of a regime that a user names."""
+        if label is not None:
+            raise ValueError(
+                f"regime is for Heteroskedastic, and this result uses {self.method}."
+            )
+        return self
 
     def reads_only_sigma(self, moments: Moments) -> bool:
-        """Whether, near these moments, the residual covariance alone decides the impact."""
+        """Whether, near these moments, sigma alone decides the impact."""
         return False
 
     def derivative(self, moments: Moments, changes: Array) -> Array:
-        """The change in the impact matrix for each change in sigma."""
+        """The change in the impact matrix for each symmetric change in sigma."""
         white = whitener(moments.sigma)
         sizes = np.linalg.norm(
             white @ changes @ white.T, axis=(1, 2), keepdims=True
@@ -257,35 +223,13 @@ class PointRule(Rule):
         )
         return (up - down) / 2e-5 * sizes
 
-    def of_var(
-        self, slopes: Array, sigma: Array, gamma: Array, regimes: Array
-    ) -> Moments:
-        """What it reads of one VAR, or of a stack."""
-        total = (
-            dynamics.total_effects(slopes, sigma) if self.reads_long_run else NOT_READ
-        )
-        ma = dynamics.ma_matrices(slopes, self.periods)
-        return Moments(
-            sigma, ma, total, gamma, regimes, slopes if self.reads_slopes else NOT_READ
-        )
+    def for_file(self) -> Rule:
+        """What can be saved of it."""
+        return self
 
-    def of_fit(self, design: Design, fit: Fit) -> Moments:
-        """What it reads of a fit, or of a batch."""
-        fit = fit.continued()
-        equation = fit.identifying(design)
-        moments = Moments(
-            fit.sigma,
-            fit.ma(self.periods),
-            NOT_READ,
-            instrument_covariance(design, equation),
-            regime_covariances(design, equation, fit.sigma),
-            fit.as_var(design).slopes if self.reads_slopes else NOT_READ,
-        )
-        if not self.reads_long_run:
-            return moments
-        if fit.horizon is not None:
-            raise ValueError("The fit has no long run.")
-        return replace(moments, long_run=fit.total_effects())
+    def matches(self, rows: int, neqs: int) -> bool:
+        """Whether it could belong to data of this shape, as a damaged file's may not."""
+        return True
 
 
 def shock_names(given: Labels, count: int) -> tuple[Hashable, ...]:
@@ -296,59 +240,3 @@ def shock_names(given: Labels, count: int) -> tuple[Hashable, ...]:
     if len(names) != count or len(set(names)) < count:
         raise ValueError(f"The shocks need {count} different names, not {list(names)}.")
     return names
-
-
-def regime_covariances(
-    design: Design, equation: Equation, sigma: Array, weights: Array | float = 1.0
-) -> Array:
-    """The plain residuals' covariance in each regime, with the divisor that gives ``sigma``."""
-    if design.sample.regimes is None:
-        return NOT_READ
-    residuals = design.residuals(equation)[..., None, :, :]
-    shares = design.regime_rows * np.expand_dims(np.atleast_1d(weights), -2)
-    shares = shares / shares.sum(axis=-1, keepdims=True)
-    white = design.weighted_residuals(equation) @ whitener(sigma).mT
-    factor = 1 / np.mean(white**2, axis=(-2, -1))
-    return (
-        (residuals * shares[..., None]).mT @ residuals * factor[..., None, None, None]
-    )
-
-
-def centred(instrument: Array, weights: Array | float = 1.0) -> Array:
-    """Multipliers c such that c'u is the covariance of u with the instrument.
-
-    The covariance is over the rows that have every instrument, with these weights.
-
-    Examples
-    --------
-    >>> centred(np.array([[np.nan], [1.0], [3.0]])).ravel().tolist()
-    [0.0, -0.5, 0.5]
-    """
-    shares = np.expand_dims(weights * np.isfinite(instrument).all(axis=-1), -1)
-    shares /= shares.sum(axis=-2, keepdims=True).clip(1e-300)
-    values = np.nan_to_num(instrument)
-    return shares * (values - np.sum(shares * values, axis=-2, keepdims=True)) + 0.0
-
-
-def instrument_covariance(
-    design: Design, equation: Equation, weights: Array | float = 1.0
-) -> Array:
-    """Gamma, for the residuals of one equation or of a stack."""
-    instrument = design.sample.instrument
-    if instrument is None:
-        return NOT_READ
-    multipliers = centred(instrument[..., design.maxlags :, :], weights).mT
-    return combined_residuals(
-        design.widened(equation).by_date, equation, multipliers
-    ).mT
-
-
-def combined_residuals(
-    regression: Regression, equation: Equation, rows: Array
-) -> Array:
-    """``rows @ residuals``, without building the residuals of each draw."""
-    return (
-        rows @ regression.targets
-        - rows @ regression.lagged @ equation.slopes.mT
-        - rows @ regression.terms @ equation.terms.mT
-    )

@@ -1,82 +1,12 @@
-"""What every way of identifying shocks provides."""
+"""Impact matrices: their sizes, their zeros, and the shocks that they imply."""
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.linalg import Array, diagonal, ordered_cholesky, whitener
-
-
-class Shocks(ABC):
-    """An impact matrix, as a function of the residual covariance."""
-
-    @property
-    @abstractmethod
-    def description(self) -> str:
-        """What a title calls these shocks."""
-
-    @abstractmethod
-    def impact(self, sigma: Array) -> Array:
-        """The impact matrix, for one covariance or a stack."""
-
-    @abstractmethod
-    def derivative(self, sigma: Array, changes: Array) -> Array:
-        """Change in the impact matrix for each symmetric change in sigma."""
-
-
-@dataclass(frozen=True, eq=False)
-class VariableShocks(Shocks):
-    """A shock per variable, in column order, read off the residual covariance.
-
-    Each is of one standard deviation, or moves its own variable by ``size``.
-    """
-
-    size: float | None = None
-
-    @abstractmethod
-    def _impact(self, sigma: Array) -> Array:
-        """The impact of shocks of one standard deviation."""
-
-    @abstractmethod
-    def _derivative(self, sigma: Array, changes: Array) -> Array:
-        """The derivative of ``_impact``."""
-
-    @abstractmethod
-    def _ranks(self, neqs: int, shock: int) -> Array:
-        """Each variable's place in a Cholesky ordering that gives this shock."""
-
-    @property
-    def _size(self) -> str:
-        if self.size is None:
-            return "one-standard-deviation"
-        return "unit" if self.size == 1 else f"size-{self.size:g}"
-
-    def impact(self, sigma: Array) -> Array:
-        """The impact matrix, for one covariance or a stack."""
-        return resized(self._impact(sigma), range(sigma.shape[-1]), self.size)
-
-    def derivative(self, sigma: Array, changes: Array) -> Array:
-        """Change in the impact matrix for each symmetric change in sigma."""
-        moved = self._derivative(sigma, changes)
-        return resized_changes(self._impact(sigma), moved, range(len(sigma)), self.size)
-
-    def gaussian_root(self, sigma: Array, shock: int) -> Array:
-        """R with RR' = rows * cov(impact[:, shock]), under Gaussian errors.
-
-        For the Cholesky factor L, that covariance is L_j L_j' / 2 plus the sum of
-        L_l L_l' over the columns l after j. A unit shock has only the sum, divided
-        by L_jj squared.
-        """
-        ranks = self._ranks(len(sigma), shock)
-        factor = ordered_cholesky(sigma, np.argsort(ranks))
-        later = factor[:, ranks > ranks[shock]]
-        if self.size is not None:
-            return later / factor[shock, shock] * self.size
-        return np.column_stack([factor[:, shock] / np.sqrt(2), later])
+from ..core.linalg import Array, diagonal, whitener
 
 
 def cleaned(impact: Array, sigma: Array) -> Array:

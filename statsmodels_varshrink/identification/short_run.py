@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,8 +18,9 @@ from ..inputs.aliases import ByVariable
 from ..inputs.dataset import Dataset
 from ..inputs.schemes import free_entries
 from .ab_model import ABModel, Point
-from .scheme import Moments, PointRule, Scheme
+from .scheme import Moments, Rule, Scheme
 from .shocks import cleaned
+from .side_data import SideData
 
 _FLAT = 1e-10
 
@@ -74,22 +75,18 @@ class ShortRun(Scheme):
 
 @stored_as("short_run_rule")
 @dataclass(frozen=True, eq=False)
-class ShortRunRule(PointRule):
+class ShortRunRule(Rule):
     """``pattern`` stacks A on B. ``values`` are the estimates, from which draws start."""
 
     pattern: Array
     values: Array | None = None
-    sets_sigma = True
 
     @cached_property
     def model(self) -> ABModel:
         """The likelihood."""
         return ABModel(self.pattern)
 
-    @property
-    def method(self) -> str:
-        """What a title says the shocks are identified by."""
-        return "short-run restrictions"
+    method = "short-run restrictions"
 
     @property
     def spare(self) -> int:
@@ -104,10 +101,10 @@ class ShortRunRule(PointRule):
             ("AB"[m], self.names[i], self.names[j]) for m, i, j in self.model.free.T
         ]
 
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
+    def notes(self, data: Dataset) -> Iterator[str]:
+        """What is assumed."""
         kind = f"{self.spare} more than" if self.spare else "just as many as"
-        return (
+        yield (
             "The residuals u and shocks e obey A u = B e, with the fixed entries given: "
             f"{kind} identification needs."
         )
@@ -133,7 +130,7 @@ class ShortRunRule(PointRule):
                 "can change together and leave the residual covariance as it is. Fix one."
             )
 
-    def settled(self, design: Design, fit: Fit) -> ShortRunRule:
+    def prepare(self, design: Design, fit: Fit, side: SideData) -> ShortRunRule:
         """With the estimates, if the pattern is identified and the search ends."""
         if self.values is not None:
             return self

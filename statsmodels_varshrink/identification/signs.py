@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from ..inputs.aliases import Data, Integers, Labels, Seed
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
 from ..inputs.schemes import is_blank, sign_table
-from .scheme import Rule, Sampling, Scheme, shock_names
+from .scheme import Moments, Reads, Rule, Sampling, Scheme, shock_names
 
 _SIGNS = {"+": 1, "-": -1, "\N{MINUS SIGN}": -1, "0": 0, 1: 1, -1: -1, 0: 0}
 _WORDS = {1: "rises", -1: "falls", 0: "is unchanged"}
@@ -314,7 +314,8 @@ class SignRule(Rule):
         return slice(*self.block or [None])
 
     def notes(self, data: Dataset) -> Iterator[str]:
-        """The narrative signs, and what the bands mean."""
+        """The restrictions, and what the bands mean."""
+        yield self._assumption(data.names)
         if self.block is not None:
             yield f"Only the Cholesky shocks of {data.names[self.rotated]} are rotated."
         for shock, row, sign, variable in self.events.tolist():
@@ -333,7 +334,7 @@ class SignRule(Rule):
         if self.shocks_with_zeros > 1 and not (self.weighted or self.uniform):
             yield "With weights=False the results depend on the order of the shocks."
 
-    def doubts(self, size: float, variables: list[Hashable]) -> Iterator[str]:
+    def reversals(self, size: float, variables: list[Hashable]) -> Iterator[str]:
         """Say which shocks this size turns round."""
         for shock, variable, horizon, sign in self.cells.tolist():
             if variable == self.own[shock] and not horizon and sign * size < 0:
@@ -355,8 +356,7 @@ class SignRule(Rule):
         *kinds, last = ["sign", *zeros, *["narrative"] * bool(len(self.events))]
         return f"{', '.join(kinds)}{' and ' * bool(kinds)}{last} restrictions"
 
-    def assumption(self, variables: list[Hashable]) -> str:
-        """What is assumed, for the summary."""
+    def _assumption(self, variables: list[Hashable]) -> str:
         spans: dict[int, dict[str, list[int]]] = {}
         for shock, variable, horizon, sign in self.cells.tolist():
             effect = f"{variables[variable]} {_WORDS[sign]}"
@@ -372,6 +372,18 @@ class SignRule(Rule):
     def periods(self) -> int:
         """The last horizon restricted."""
         return int(self.cells[:, 2].max(initial=0))
+
+    @property
+    def reads(self) -> Reads:
+        """The responses that are restricted."""
+        return Reads(self.periods)
+
+    def impact(self, moments: Moments) -> NoReturn:
+        """Not available: there is an impact matrix for each draw."""
+        raise ValueError(
+            "This needs a scheme that identifies a point, and Signs identifies a "
+            "set. Pass the median, results.identify(scheme).impact, or leave impact out."
+        )
 
     @property
     def order(self) -> list[int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -11,17 +11,13 @@ from ..core import dynamics
 from ..core.design import Design
 from ..core.limits import check_size
 from ..core.linalg import Array
-from ..core.threads import threads_for
 from ..estimators.mixture import Fit
-from ..estimators.procedure import Procedure
-from ..identification.given import Innovations
-from ..identification.shocks import Shocks
+from ..estimators.procedure import LeastSquares, Procedure
 from ..inputs import arguments
 from ..inputs.aliases import Seed
 from ..inputs.dataset import Dataset
 from ..selection.filling import filled_by_long_var
 from ..selection.long_var import require_long
-from .bootstrap import Bootstrap, Generator, Statistic, replicate
 from .covariance import Covariance
 from .linearization import Errors, IteratedErrors, errors_of
 from .posterior import Draws, conjugate_of, draws_at, normal_draws
@@ -93,51 +89,27 @@ class Estimate:
         check_size("The responses", periods + 1, size, cure=f"Lower {name}.")
         return periods
 
-    def responses(self, periods: int, shocks: Shocks) -> Array:
-        """Responses at horizons 0 to ``periods``."""
-        with np.errstate(over="ignore", invalid="ignore"):
-            return _finite(self.fit.responses(periods, shocks.impact))
-
     def psi(self, steps: int) -> Array:
         """Psi(1), ..., Psi(steps)."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return _finite(self.fit.psi(steps))
+            return finite(self.fit.psi(steps))
 
     def forecast(self, state: Array, terms: Array) -> Array:
         """Forecasts from x(t) = ``state``, one for each future row of ``terms``."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return _finite(self.fit.forecast(state, terms, self.design.sample.k_trend))
+            return finite(self.fit.forecast(state, terms, self.design.sample.k_trend))
 
     def ma(self, periods: int) -> Array:
         """Responses to unit innovations at horizons 0 to ``periods``."""
-        return self.responses(periods, Innovations(self.design.neqs))
+        with np.errstate(over="ignore", invalid="ignore"):
+            return finite(self.fit.ma(periods))
 
-    def bootstrap(
-        self, statistic: Statistic, settings: Bootstrap
-    ) -> tuple[Array, Generator]:
-        """Draws of a statistic of the fit, and the VAR that generated them."""
-        if settings.retune:
-            self.procedure.check(self.design)
-        with threads_for(self.design.neqs):
-            return replicate(
-                self.design,
-                self.fit,
-                self.procedure,
-                statistic,
-                settings,
-                self._source(),
-            )
-
-    def _source(self) -> Design | None:
-        """The long VAR's design, where the fit or its bands allow for too few lags."""
-        if not self.reads_far_lags:
-            return None
-        sample = self.design.sample
-        long = require_long(filled_by_long_var(self.design), "The bootstrap")
-        beside = replace(
-            long.sample, instrument=sample.instrument, regimes=sample.regimes
+    def long_var(self) -> Estimate:
+        """The long least-squares VAR, with this estimate's kind of errors."""
+        design = require_long(filled_by_long_var(self.design), "This band")
+        return Estimate(
+            design, LeastSquares(), LeastSquares().run(design), self.covariance
         )
-        return long.beside(beside)
 
     def posterior(self, repl: int, rng: Seed) -> Draws:
         """The stored draws, or else ``repl`` fresh ones."""
@@ -160,7 +132,7 @@ class Estimate:
         )
 
 
-def _finite(values: Array) -> Array:
+def finite(values: Array) -> Array:
     """Refuse numbers that have overflowed."""
     if not (np.abs(values) < 1e140).all():
         raise ValueError(

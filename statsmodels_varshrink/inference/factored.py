@@ -6,8 +6,9 @@ horizon. None builds the covariance of all the coefficients.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -15,7 +16,6 @@ import numpy as np
 from ..core.limits import check_size
 from ..core.linalg import Array, gaussian_changes
 from ..core.scores import bartlett
-from ..identification.shocks import Shocks, VariableShocks
 
 CURE = "Use fewer horizons or series."
 
@@ -24,7 +24,7 @@ class FactoredCovariance(Protocol):
     """The error of matrices of shape (horizon, K, J), as a linear map of white noise.
 
     If entry a of the error is the sum over n of A[a, n] e[n], with e standard normal,
-    then all covariances are entries of AA'. A spread holds A in a factored form, and
+    then all covariances are entries of AA'. This holds A in a factored form, and
     gives three slices of AA'. Independent parts add.
 
     Examples
@@ -250,27 +250,12 @@ class Scores:
         )
 
 
-def gaussian_impact(
-    ma: Array, sigma: Array, shocks: Shocks, rows: float
-) -> FactoredCovariance:
-    """Errors ma[h] dP, where P comes from a covariance of so many Gaussian errors."""
-    if isinstance(shocks, VariableShocks):
-        return GaussianImpact(ma, sigma, shocks, rows)
-    check_size("The standard errors", sigma.size // 2, ma.size, cure=CURE)
-    return impact_scores(ma, sigma, shocks, gaussian_changes(sigma) / np.sqrt(rows))
-
-
-def impact_scores(ma: Array, sigma: Array, shocks: Shocks, changes: Array) -> Scores:
-    """Errors ma[h] dP, for changes in sigma whose outer products are its covariance."""
-    scores = ma[:, None] @ shocks.derivative(sigma, changes)
-    return Scores.uncorrelated(scores)
-
-
 @dataclass(frozen=True, eq=False)
 class GaussianImpact:
     """Errors ma[h] dP, where P comes from a covariance of ``rows`` Gaussian errors.
 
-    For Cholesky shocks, with Theta = ma[h] P::
+    ``derivative`` takes changes in sigma to changes in P. A ``root`` of each shock's covariance
+    is a shortcut: for Cholesky shocks, with Theta = ma[h] P, it gives::
 
         var Theta[i, j] = (Theta[i, j]^2 / 2 + sum_(l > j) Theta[i, l]^2) / rows
 
@@ -278,34 +263,88 @@ class GaussianImpact:
     --------
     A standard deviation of 2, from 50 rows, has a variance of 4 / (2 * 50):
 
-    >>> from statsmodels_varshrink.identification.recursive import Cholesky
-    >>> spread = GaussianImpact(np.ones((1, 1, 1)), np.array([[4.0]]), Cholesky(), 50)
-    >>> round(spread.variances().item(), 6)
+    >>> errors = GaussianImpact(np.ones((1, 1, 1)), np.array([[4.0]]), 50, lambda x: x / 4)
+    >>> round(errors.variances().item(), 6)
     0.04
     """
 
     ma: Array
     sigma: Array
-    shocks: VariableShocks
     rows: float
+    derivative: Callable[[Array], Array]
+    root: Callable[[int], Array] | None = None
 
-    def _root(self, shock: int) -> Array:
-        return (
-            self.ma @ self.shocks.gaussian_root(self.sigma, shock) / np.sqrt(self.rows)
-        )
+    @cached_property
+    def _scores(self) -> Scores:
+        check_size("The standard errors", self.sigma.size // 2, self.ma.size, cure=CURE)
+        changes = gaussian_changes(self.sigma) / np.sqrt(self.rows)
+        return Scores.uncorrelated(self.ma[:, None] @ self.derivative(changes))
+
+    def _roots(self, root: Callable[[int], Array]) -> Iterator[Array]:
+        return (self.ma @ root(j) / np.sqrt(self.rows) for j in range(len(self.sigma)))
 
     def variances(self) -> Array:
         """Variance of each entry."""
-        columns = [np.sum(self._root(j) ** 2, axis=-1) for j in range(len(self.sigma))]
-        return np.stack(columns, axis=-1)
+        if self.root is None:
+            return self._scores.variances()
+        return np.stack(
+            [np.sum(x**2, axis=-1) for x in self._roots(self.root)], axis=-1
+        )
 
     def paths(self) -> Array:
         """Each entry's covariance across horizons."""
-        columns = [_gram(self._root(j).swapaxes(0, 1)) for j in range(len(self.sigma))]
-        return np.stack(columns, axis=1)
+        if self.root is None:
+            return self._scores.paths()
+        return np.stack(
+            [_gram(x.swapaxes(0, 1)) for x in self._roots(self.root)], axis=1
+        )
 
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns."""
         _check_dense(len(self.ma), self.sigma.size)
-        changes = gaussian_changes(self.sigma) / np.sqrt(self.rows)
-        return impact_scores(self.ma, self.sigma, self.shocks, changes).matrices()
+        return self._scores.matrices()
+
+
+@dataclass(frozen=True, eq=False)
+class ByVariable:
+    """The errors ``first`` for the variables marked, and ``second`` for the others."""
+
+    marked: Array
+    first: FactoredCovariance
+    second: FactoredCovariance
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return np.where(
+            self.marked[:, None], self.first.variances(), self.second.variances()
+        )
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        return np.where(
+            self.marked[:, None, None, None], self.first.paths(), self.second.paths()
+        )
+
+    def matrices(self) -> Array:
+        """Not available."""
+        raise NotImplementedError("Sum the responses of all variables, or of none.")
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A share of another error's covariances."""
+
+    errors: FactoredCovariance
+    share: float
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return self.share * self.errors.variances()
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        return self.share * self.errors.paths()
+
+    def matrices(self) -> Array:
+        """Covariance of each matrix's stacked columns."""
+        return self.share * self.errors.matrices()

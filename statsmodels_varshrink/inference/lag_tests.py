@@ -21,7 +21,7 @@ from ..core.regression import Regression
 from ..core.threads import threads_for
 from ..estimators.bias_correction import corrected_slopes
 from ..selection.long_var import require_long
-from .bootstrap import Generator, batch_sizes
+from .resampling import Generator, batch_sizes
 
 # A horizon whose gap has under this share of an earlier one's variance counts for less.
 _FLOOR = 0.1
@@ -46,11 +46,11 @@ def _calibrated(
     leverage = np.sum(null.free.regression().orthonormal ** 2, axis=1, keepdims=True)
     residuals = regression.ols_residuals / np.sqrt((1 - leverage).clip(1e-9))
     equation = regression.equation(corrected_slopes(null)[0])
-    generator = Generator(null.sample, equation, residuals, "signs", 1, lags)
+    generator = Generator(null, equation, residuals, "signs")
     design = Design(null.sample, lags)
     sizes = batch_sizes(design, repl)
     with threads_for(null.neqs):
-        batches = (statistic(generator.design(rng, size)) for size in sizes)
+        batches = (statistic(generator.draw(rng, size, lags)[0]) for size in sizes)
         draws = np.concatenate(counted(batches, len(sizes), "Bootstrap"))
     scale = draws.var(ddof=1) / draws.mean()
     return Calibrated(

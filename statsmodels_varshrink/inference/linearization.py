@@ -16,9 +16,6 @@ from ..core.limits import check_size
 from ..core.linalg import Array
 from ..core.regression import Equation
 from ..estimators.mixture import Fit
-from ..identification.given import Given
-from ..identification.shocks import Shocks
-from .bands import NormalBands
 from .covariance.unshrunk import Covariance, Factors
 from .factored import (
     CURE,
@@ -26,8 +23,6 @@ from .factored import (
     Scores,
     Separable,
     convolution_pairs,
-    gaussian_impact,
-    impact_scores,
 )
 
 
@@ -39,40 +34,20 @@ class Errors(ABC):
         self.fit = fit
         self.covariance = covariance
         self.regression = design.regression()
-        self.corrected = covariance.allows_for_bias
 
     @abstractmethod
     def coefficients(self) -> FactoredCovariance:
-        """Of the one-step equation, as one (K, terms + lags) matrix."""
+        """The error of the one-step equation, as one (K, terms + lags) matrix."""
 
     @abstractmethod
     def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
-        """Of the point forecasts from a given origin, each a (K, 1) matrix."""
+        """The error of the point forecasts from a given origin, each a (K, 1) matrix."""
 
     @abstractmethod
     def responses(
         self, periods: int, impact: Array, cumulative: bool
     ) -> tuple[FactoredCovariance, Array]:
-        """Of responses to a known impact matrix, and the MA matrices they expand about."""
-
-    def bands(
-        self, point: Array, periods: int, shocks: Shocks, cumulative: bool
-    ) -> NormalBands:
-        """Bands for ``point``: the fit's responses, or their running sums."""
-        impact = shocks.impact(self.fit.sigma)
-        spread, ma = self.responses(periods, impact, cumulative)
-        parts = [spread, *self._impact(ma, shocks)]
-        if not self.corrected:
-            return NormalBands(point, parts)
-        return NormalBands(point, parts, ma @ impact, self.regression.df_resid)
-
-    def _impact(self, ma: Array, shocks: Shocks) -> list[FactoredCovariance]:
-        if isinstance(shocks, Given):
-            return []
-        if not self.covariance.is_robust:
-            return [gaussian_impact(ma, self.fit.sigma, shocks, self.sigma_rows)]
-        check_size("Robust errors", self.regression.rows, ma.size, cure=CURE)
-        return [impact_scores(ma, self.fit.sigma, shocks, self.sigma_scores())]
+        """The error of responses to a known impact, and the MA matrices they expand about."""
 
     @property
     def sigma_rows(self) -> float:
@@ -129,8 +104,11 @@ class IteratedErrors(Errors):
         sigma = self.design.sigma if self.covariance.needs_benchmark else self.fit.sigma
         return Factors(left @ np.linalg.cholesky(sigma), right)
 
-    def _spread(self, ma: Array, regressors: Array, first: int) -> FactoredCovariance:
-        """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on."""
+    def _errors(self, ma: Array, regressors: Array, first: int) -> FactoredCovariance:
+        """Errors sum_a ma[a] dB regressors[h - 1 - a], from h = ``first`` on.
+
+        This is the Jacobian G(h) of Proposition 3.6, without its Kronecker products.
+        """
         pairs = convolution_pairs(len(ma), first)
         count, _, columns = regressors.shape
         left, right = self.factors
@@ -159,44 +137,38 @@ class IteratedErrors(Errors):
         return np.concatenate([zeros, lagged], axis=1)
 
     def coefficients(self) -> FactoredCovariance:
-        """Of the one-step equation."""
+        """The error of the one-step equation."""
         size = len(self.regression.to_orthogonal)
-        return self._spread(np.eye(self.design.neqs)[None], np.eye(size)[None], 1)
+        return self._errors(np.eye(self.design.neqs)[None], np.eye(size)[None], 1)
 
     def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
-        """Of the point forecasts."""
+        """The error of the point forecasts: Omega(h) in section 3.5.2, at a given origin."""
         slopes = self.equation.slopes
         steps = len(terms)
         inputs = (terms @ self.equation.terms.T)[..., None]
         lagged = dynamics.states(slopes, state[:, None], steps, inputs)
         regressors = np.concatenate([terms[..., None], lagged], axis=1)
-        return self._spread(dynamics.ma_matrices(slopes, steps - 1), regressors, 1)
+        return self._errors(dynamics.ma_matrices(slopes, steps - 1), regressors, 1)
 
     def responses(
         self, periods: int, impact: Array, cumulative: bool
     ) -> tuple[FactoredCovariance, Array]:
-        """Of responses to a known impact matrix."""
+        """The error of responses to a known impact matrix (3.7.5), or of their sums (3.7.6)."""
         slopes = self.equation.slopes
         ma = dynamics.ma_matrices(slopes, periods)
         ma = ma.cumsum(axis=0) if cumulative else ma
         lagged = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
-        return self._spread(ma[:-1], self._with_terms(lagged), 0), ma
+        return self._errors(ma[:-1], self._with_terms(lagged), 0), ma
 
     def slopes(self) -> FactoredCovariance:
-        """Of the slopes, as one matrix."""
+        """The error of the slopes, as one matrix."""
         lagged = self._with_terms(np.eye(self.design.width)[None])
-        return self._spread(np.eye(self.design.neqs)[None], lagged, 1)
+        return self._errors(np.eye(self.design.neqs)[None], lagged, 1)
 
     def summed(self, total: Array, impact: Array) -> FactoredCovariance:
-        """Of the long-run effects ``total`` times a known impact matrix."""
+        """The error of the long-run effects ``total`` times a known impact matrix (3.7.7)."""
         lagged = np.tile(total @ impact, (1, self.design.maxlags, 1))
-        return self._spread(total[None], self._with_terms(lagged), 1)
-
-    def long_run(self, shocks: Shocks) -> list[FactoredCovariance]:
-        """Independent parts of the error in the long-run effects."""
-        total = dynamics.long_run(self.equation.slopes, self.fit.sigma)
-        known = self.summed(total, shocks.impact(self.fit.sigma))
-        return [known, *self._impact(total[None], shocks)]
+        return self._errors(total[None], self._with_terms(lagged), 1)
 
 
 class DirectErrors(Errors):
@@ -215,7 +187,7 @@ class DirectErrors(Errors):
 
         return self.design.memo((self.fit, self.covariance, horizon), compute)
 
-    def _spread(
+    def _errors(
         self,
         regressors: list[Array],
         first: int,
@@ -258,19 +230,19 @@ class DirectErrors(Errors):
         return Scores(scores, bandwidths)
 
     def coefficients(self) -> FactoredCovariance:
-        """Of the one-step equation."""
-        return self._spread(
+        """The error of the one-step equation."""
+        return self._errors(
             [np.eye(len(self.regression.to_orthogonal))], 1, self.covariance.hac_lags
         )
 
     def forecasts(self, state: Array, terms: Array) -> FactoredCovariance:
-        """Of the point forecasts."""
+        """The error of the point forecasts."""
         k_trend = self.design.sample.k_trend
         rows = [
             direct_terms(terms[:h], k_trend, h)[0] for h in range(1, len(terms) + 1)
         ]
         # An extra lag whitens the scores of responses, but not those of forecasts.
-        return self._spread(
+        return self._errors(
             [np.append(row, state)[:, None] for row in rows],
             1,
             self.covariance.hac_lags or None,
@@ -279,7 +251,7 @@ class DirectErrors(Errors):
     def responses(
         self, periods: int, impact: Array, cumulative: bool
     ) -> tuple[FactoredCovariance, Array]:
-        """Of responses to a known impact matrix."""
+        """The error of responses to a known impact matrix."""
         neqs = self.design.neqs
         regressors = []
         ma = [np.eye(self.design.neqs)]
@@ -287,8 +259,8 @@ class DirectErrors(Errors):
             terms = len(self.design.regression(h).kept)
             regressors.append(np.eye(terms + self.design.width, neqs, -terms) @ impact)
             ma.append(self._regression(h)[0][:, :neqs])
-        spread = self._spread(regressors, 0, self.covariance.hac_lags, cumulative)
-        return spread, np.cumsum(ma, axis=0) if cumulative else np.array(ma)
+        found = self._errors(regressors, 0, self.covariance.hac_lags, cumulative)
+        return found, np.cumsum(ma, axis=0) if cumulative else np.array(ma)
 
 
 def errors_of(design: Design, fit: Fit, covariance: Covariance) -> Errors:

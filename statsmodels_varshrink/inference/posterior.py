@@ -16,7 +16,6 @@ from ..core.regression import Equation
 from ..core.zeros import conditioned
 from ..estimators.hierarchical import Conjugate
 from ..estimators.mixture import Fit
-from ..identification.shocks import Shocks
 from .linearization import IteratedErrors
 
 
@@ -44,19 +43,6 @@ class Draws:
     seed: int
     hyper: dict[str, Array] = field(default_factory=dict)
     diagnostics: Diagnostics = field(default_factory=Diagnostics)
-
-    def responses(self, periods: int, shocks: Shocks) -> Array:
-        """Draws of the responses."""
-        check_size(
-            "The drawn responses",
-            periods + 1,
-            self.sigma.size,
-            cure="Use fewer draws or horizons.",
-        )
-        return (
-            dynamics.ma_matrices(self.equation.slopes, periods)
-            @ shocks.impact(self.sigma)[..., None, :, :]
-        )
 
     def noise(self, steps: int, dof: float) -> tuple[Array, Array]:
         """The paths' standard normal shocks (draw, step, K), and each one's Student factor."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ..core.records import stored_as
-from ..identification.scheme import PointRule
+from ..identification.scheme import Rule
 from ..inputs.aliases import CovType, Sampler
 from ..selection.recipes.choose import AutoRequest
 
@@ -21,7 +21,7 @@ class Request:
         As given. ``default`` stands in for a ``cov_type`` of None, if the rows allow it.
     auto : AutoRequest or None
         A call of ``fit_auto``, which chooses its own procedure.
-    impact : PointRule or None
+    impact : Rule or None
         The scheme whose shocks a criterion counts.
     sampler : str
         How any draws of hyperparameters were made.
@@ -31,5 +31,5 @@ class Request:
     default: CovType = "unshrunk"
     hac_lags: int | None = None
     auto: AutoRequest | None = None
-    impact: PointRule | None = None
+    impact: Rule | None = None
     sampler: Sampler = "metropolis"

@@ -51,3 +51,4 @@ Sampler = Literal["metropolis", "independence", "mode"]
 CovType = Literal[
     "unshrunk", "corrected", "lag_robust", "robust", "sandwich", "posterior"
 ]
+BandMethod = Literal["delta", "bootstrap", "posterior", "weak_iv"]

@@ -50,15 +50,16 @@ from ..display.canvas import Canvas
 from ..display.tables import SafeSummary
 from ..estimators.imputation import as_log_det, observed_likelihood
 from ..exceptions import diverted
-from ..identification.given import Given, Innovations
-from ..identification.recursive import Cholesky
+from ..identification.given import GivenRule
+from ..identification.recursive import Recursive
 from ..identification.scheme import Scheme
-from ..inference.bootstrap import Bootstrap, Responses
 from ..inference.estimate import USUAL_PERIODS, Estimate
 from ..inference.forecasts.laws import Linear
 from ..inference.forecasts.predictive import shock_covariances
 from ..inference.lag_tests import lag_test
-from ..inference.response_errors import ResponseErrors
+from ..inference.methods.bootstrap import replicate
+from ..inference.resampling import Bootstrap
+from ..inference.statistics.responses import responses_to
 from ..inputs import arguments
 from ..inputs.aliases import (
     AxesLike,
@@ -296,20 +297,18 @@ class FitResults(VARResults):
         """
         last = self._estimate.periods(periods, "periods", 0)
         warn_if_flattened(self._estimate)
-        shocks, names = read_shocks(
+        rule, sized = read_shocks(
             self.names, var_decomp, var_order, impact, generalized, unit, size
         )
-        given = any(x is not None for x in (var_decomp, var_order, impact))
+        responses = responses_to(self._estimate, rule, last, sized)
         if self._data.zeros is not None:
-            own = range(self.neqs) if names == self.names else [-1] * len(names)
             restrictions.warn_if_block_moves(
-                self._estimate, shocks.impact(self._fit.sigma), own, names
+                self._estimate, responses.value[0], rule.own, rule.names
             )
+        given = any(x is not None for x in (var_decomp, var_order, impact))
+        orth = default_orth(given or generalized or unit, size)
         return ImpulseResponses(
-            self,
-            ResponseErrors(self._estimate, last, shocks),
-            names,
-            default_orth(given or generalized or unit, size),
+            self, responses, list(rule.names), orth, var_order is not None
         )
 
     def fevd(
@@ -389,19 +388,18 @@ class FitResults(VARResults):
     def ma_rep(self, maxn: int | None = None) -> Array:
         """Responses to unit innovations at horizons 0 to ``maxn`` (10 by default)."""
         periods = self._at_most_ten(maxn, "maxn")
-        return self._estimate.responses(periods, Innovations(self.neqs))
+        return self._estimate.ma(periods)
 
     def orth_ma_rep(
         self, maxn: int | None = None, P: ByVariable | None = None
     ) -> Array:
         """Responses to Cholesky shocks, or to the columns of the matrix ``P``."""
         periods = self._at_most_ten(maxn, "maxn")
-        shocks = (
-            Cholesky()
-            if P is None
-            else Given(arguments.variable_rows(P, self.names, "P"))
-        )
-        return self._estimate.responses(periods, shocks)
+        if P is not None:
+            return self._estimate.ma(periods) @ arguments.variable_rows(
+                P, self.names, "P"
+            )
+        return responses_to(self._estimate, Recursive().bind(self._data), periods).value
 
     @deprecate_kwarg("seed", "rng")
     def irf_resim(
@@ -418,9 +416,11 @@ class FitResults(VARResults):
         Samples start at the data's first rows, so ``burn`` is not used.
         """
         periods = self._at_most_ten(steps, "steps")
-        shocks = Cholesky() if orth else Innovations(self.neqs)
+        rule = (
+            Recursive().bind(self._data) if orth else GivenRule.innovations(self.names)
+        )
         settings = Bootstrap(repl, rng, "gaussian", bias_correction=False)
-        draws = self._estimate.bootstrap(Responses(periods, shocks), settings)[0]
+        draws = replicate(responses_to(self._estimate, rule, periods), settings)[0]
         return draws.cumsum(axis=1) if cum else draws
 
     @deprecate_kwarg("seed", "rng")
@@ -850,8 +850,11 @@ class FitResults(VARResults):
             With ``as_text``, ``as_html``, ``as_latex`` and ``as_csv``.
         """
         responses = None
-        is_projection = "local projections" in self.method.lower()
-        if is_projection and coefficients is not False and self.neqs <= 8:
+        if (
+            self._estimate.procedure.is_projection
+            and coefficients is not False
+            and self.neqs <= 8
+        ):
             with diverted(Warning):
                 responses = digest(self.irf().paths(True))
         if coefficients is None:

@@ -11,6 +11,7 @@ import numpy as np
 from ..core.records import CLASSES, NAMES
 from ..core.volatility import Volatility
 from ..identification.scheme import Rule
+from ..identification.signs import SignRule
 from ..inputs.dataset import Dataset
 from ..inputs.dates.numbers import FORMS
 from .state import NowcastState, ProjectionState, Saved, State
@@ -196,7 +197,7 @@ def _require_matching(state: State, rule: Rule) -> None:
     sizes = [
         len(rule.names) == len(rule.own) <= neqs,
         all(_is_count(own + 1) and own < neqs for own in rule.own),
-        rule.is_point == (draws is None),
+        isinstance(rule, SignRule) != (draws is None),
         rule.matches(rows, neqs),
     ]
     if draws is not None:

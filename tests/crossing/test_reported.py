@@ -204,7 +204,7 @@ TOO_LARGE = {
         ShrinkageVAR(y := long_sample(2000))
         .fit_hierarchical(1)
         .identify(Instrument(y["a"].diff(), "a"))
-        .irf(1)
+        .irf(100)
         .conf_int(method="posterior", repl=300000)
     ),
     "horizons": lambda: FIT.identify(

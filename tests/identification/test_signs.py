@@ -133,7 +133,7 @@ def test_sums_and_sizes_are_taken_in_each_draw():
     irf = found.irf(4, size=0.25)
     lower, upper = irf.conf_int()
     close([lower[0, 0, 0], upper[0, 0, 0], lower[0, 2, 1]], [0.25] * 3)
-    draws = irf._errors._responses
+    draws = irf.errors(True).posterior(0, None)
     close(irf.orth_cum_effects, np.median(draws.cumsum(axis=1), axis=0))
     assert not np.allclose(irf.orth_cum_effects, irf.orth_irfs.cumsum(axis=0))
     again = FIT.identify(Signs(TWO, draws=201, rng=0))

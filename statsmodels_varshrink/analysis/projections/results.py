@@ -2,77 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...compat import ErrorBand
 from ...core.design import Trend
 from ...core.linalg import Array
-from ...display import response_plots
-from ...display.canvas import Canvas
+from ...display.response_plots import Curve, Limits
 from ...display.tables import SafeSummary
 from ...estimators.one_shock import STATES, OneShock, is_among, rows_kept
 from ...exceptions import DataWarning, UsageWarning, WeakInstrumentWarning, warn
-from ...inference.bands import Bands
 from ...inference.leverage import warn_of_events
-from ...inference.projections.errors import Projections
-from ...inference.response_errors import BandMethod, DrawOptions
-from ...inference.weak_instruments import STRONG, weak_instrument
+from ...inference.methods.weak_iv import STRONG, weak_instrument
+from ...inference.projections.regressions import Projections
+from ...inference.statistics.projections import ProjectedResponses
 from ...inputs import arguments
-from ...inputs.aliases import Alphas, AxesLike, FigSize, File, Integers, Labels
+from ...inputs.aliases import (
+    Cumulative,
+    File,
+)
 from ...inputs.dataset import Dataset
 from ...storage import file_format
 from ...storage.state import ProjectionState
-from ..shocks.paths import Level, Paths
-from ..shocks.tables import Layout, response_tables
+from ..shocks.banded import BandedResults
+from ..shocks.paths import Paths
 from .summary import method_of, summarize
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from typing_extensions import Unpack
 
-Method = Literal["delta", "bootstrap", "weak_iv"]
-
-
-@dataclass(frozen=True, eq=False)
-class _Errors:
-    """The way from ``Paths`` to a projection's bands."""
-
-    found: Projections
-    size: float
-    states: slice
-    default_method: BandMethod = "delta"
-    shown_method: BandMethod = "delta"
-
-    @property
-    def description(self) -> str:
-        spec = self.found.spec
-        if spec.multiplier:
-            return f"a unit sum of {spec.name}"
-        return f"a {'unit shock' if self.size == 1 else f'shock of {self.size:g}'}"
-
-    @property
-    def formula(self) -> str:
-        return self.found.covariance.formula
-
-    def band_name(self, method: BandMethod) -> str:
-        return "Anderson-Rubin set" if method == "weak_iv" else "band"
-
-    def bands(
-        self, point: Array, summed: Array, method: BandMethod, options: DrawOptions
-    ) -> Bands:
-        return self.found.bands(len(point) - 1, self.size, self.states, method, options)
-
-
-class ProjectionResults:
+class ProjectionResults(BandedResults):
     """Responses to one shock, from a regression at each horizon.
 
     Arrays are indexed ``[horizon, response, state]``. Without states the last axis
-    has length one; with them it holds state 1, then state 0.
+    has length one; with them it holds state 1, then state 0, and ``summary_frame`` has a
+    ``state`` column. Its bootstrap is the studentised one, which is better than the delta
+    method in a short sample. ``"weak_iv"`` sets are the plain projection's, without smoothing
+    or bias correction.
 
     Attributes
     ----------
@@ -126,7 +92,7 @@ class ProjectionResults:
     @property
     def stderr(self) -> Array:
         """Their standard errors."""
-        return self.paths().bands(None, {}).stderr
+        return self._found.stderr
 
     @property
     def nobs(self) -> pd.Series:
@@ -172,75 +138,41 @@ class ProjectionResults:
                 f"periods={last} is past the fitted horizon, {self.horizon}. Refit "
                 f"with horizon={last}."
             )
-        size = 1.0 if self._spec.multiplier else size
+        size = 1.0 if self.multiplier else size
+        description = f"a {'unit shock' if size == 1 else f'shock of {size:g}'}"
+        if self.multiplier:
+            description = f"a unit sum of {self.shock_name}"
         states = slice(None) if state is None else slice(1 - state, 2 - state)
-        values = size * self._found.estimate[: last + 1, :, states]
-        impulses: list[Hashable] = [self.shock_name] * values.shape[2]
-        return Paths(
-            values,
-            impulses,
-            self.names,
-            self._spec.summed,
-            _Errors(self._found, size, states),
+        statistic = ProjectedResponses(
+            self._found, last, size, states, description=description
         )
+        impulses: list[Hashable] = [self.shock_name] * statistic.value.shape[2]
+        return Paths(statistic, impulses, self.names, self._spec.summed, self.method)
 
-    def conf_int(
-        self,
-        alpha: float = 0.05,
-        *,
-        method: Method = "delta",
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> ErrorBand:
-        """Confidence bands.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the coverage.
-        method : {"delta", "bootstrap", "weak_iv"}
-            The estimate plus and minus a multiple of its standard error, which is the
-            normal one or, better in a short sample, a studentised bootstrap's; or the
-            Anderson-Rubin set, which holds however weak the one instrument is. That
-            set has infinite limits where it is unbounded, and is the plain
-            projection's, without smoothing or bias correction.
-        simultaneous : bool
-            Give a sup-t band, which covers a response at all horizons at once.
-        **options
-            For the bootstrap: ``repl``, ``rng``, ``scheme``, ``block_length``, ``n_jobs``
-            and ``progress``, as in ``ImpulseResponses.conf_int``.
-
-        Returns
-        -------
-        lower, upper : ndarray
-            Shaped like ``irfs``.
-        """
-        level = Level(alpha, simultaneous)
-        return ErrorBand(
-            *self.paths().bands(method, options).limits(level.alpha, level.simultaneous)
+    def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
+        paths = replace(
+            self.paths(), heading="Cumulative multipliers" * self.multiplier
         )
+        return paths.require_as_made(orth, cumulative, "local_projections")
 
-    def summary_frame(
-        self,
-        alpha: float = 0.05,
-        *,
-        method: Method = "delta",
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> pd.DataFrame:
-        """Responses and bands as a tidy frame. The arguments are those of ``conf_int``.
-
-        Returns
-        -------
-        DataFrame
-            Columns ``horizon, impulse, response, estimate, stderr, lower, upper``, and
-            ``state`` (1 or 0) if there are states.
-        """
-        paths = self.paths()
-        frame = paths.frame(Level(alpha, simultaneous), method, options)
+    def _tidy(self, frame: pd.DataFrame) -> pd.DataFrame:
         if self.states:
             frame["state"] = np.resize(np.repeat(STATES, len(self.names)), len(frame))
         return frame
+
+    def _rows(
+        self, paths: Paths
+    ) -> tuple[str | None, dict[object, tuple[Paths, Sequence[int]]]]:
+        if not self.states:
+            return super()._rows(paths)
+        return "State", {state: (self.paths(state=state), [0]) for state in self.states}
+
+    def _curves(self, paths: Paths, limits: Limits) -> list[Curve]:
+        labels = [f"State {state}" for state in self.states] or [self.method]
+        return [
+            Curve(label, paths.values, limits).of_shocks([k])
+            for k, label in enumerate(labels)
+        ]
 
     def test_states(self) -> pd.DataFrame:
         """Test that the responses are equal in the two states.
@@ -266,79 +198,6 @@ class ProjectionResults:
                 "pvalue": pvalues.ravel(),
                 "joint_pvalue": joint[response],
             }
-        )
-
-    @property
-    def _title(self) -> str:
-        return "Cumulative multipliers" if self.multiplier else self.paths().title
-
-    def table(
-        self,
-        horizons: Integers | None = None,
-        digits: int | None = None,
-        *,
-        response: Labels = None,
-        alpha: float | None = None,
-        method: Method = "delta",
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> SafeSummary:
-        """``ImpulseResponses.table``, with a row for each response and state."""
-        return response_tables(
-            Layout.read(range(self.horizon + 1), horizons, digits, alpha, simultaneous),
-            {state: (self.paths(state=state), [0]) for state in self.states or [None]},
-            "State" if self.states else None,
-            self.paths().panels(self.shock_name, response),
-            self._title,
-            method,
-            options,
-        )
-
-    def plot(
-        self,
-        *,
-        response: Labels = None,
-        alpha: Alphas | None = 0.05,
-        method: Method = "delta",
-        simultaneous: bool = False,
-        figsize: FigSize = None,
-        ax: AxesLike = None,
-        **options: Unpack[DrawOptions],
-    ) -> Figure:
-        """Plot the responses with their bands, one line per state.
-
-        Parameters
-        ----------
-        response : name or list of names, optional
-            The panels to draw; all by default.
-        alpha : float or sequence of float, optional
-            One band for each value, or none.
-        method, simultaneous, **options
-            As in ``conf_int``.
-        figsize : tuple, optional
-            In inches.
-        ax : Axes or array of Axes, optional
-            Draw on these, one for each panel, in place of a new figure.
-
-        Returns
-        -------
-        Figure
-        """
-        paths = self.paths()
-        limits = (
-            {} if alpha is None else paths.limits(alpha, method, simultaneous, options)
-        )
-        curves = [
-            response_plots.Curve(label, paths.values, limits).of_shocks([k])
-            for k, label in enumerate(
-                [f"State {s}" for s in self.states] or [self.method]
-            )
-        ]
-        title = self._title
-        if self.states and limits:
-            title += f" ({', '.join(limits)})"
-        return response_plots.responses(
-            Canvas(figsize, ax), curves, paths.panels(self.shock_name, response), title
         )
 
     def summary(self) -> SafeSummary:

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...display.tables import SafeSummary, SafeTable
 from ...estimators.one_shock import STATES, OneShock
-from ...inference.projections.errors import Projections
-from ...inference.weak_instruments import STRONG
+from ...inference.methods.weak_iv import STRONG
+from ...inference.projections.regressions import Projections
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.zeros import describe
@@ -49,7 +49,7 @@ def summarize(found: Projections, data: Dataset) -> SafeSummary:
             for name, p in zip(data.names, spec.smooth.tolist())
         ]
     tables = [SafeTable(rows, None, "Local projections of one shock")]
-    stderr = found.bands(spec.horizon, 1.0, slice(None), "delta", {}).stderr
+    stderr = found.stderr
     stage = found.first_stage()
     names = [
         f"{name} (sum)" if summed and not spec.multiplier else name

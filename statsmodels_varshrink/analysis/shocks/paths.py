@@ -3,61 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ...core.linalg import Array
 from ...display.explained import ExplainedFrame
-from ...display.response_plots import Panels
-from ...inference.bands import Bands
-from ...inference.response_errors import BandMethod, DrawOptions
+from ...display.response_plots import Limits, Panels
+from ...inference.methods.choose import bands
+from ...inference.methods.delta import Bands
+from ...inference.resampling import DrawOptions
+from ...inference.statistics.base import Statistic
 from ...inputs import arguments
-from ...inputs.aliases import Alphas, Labels
-
-
-class PathErrors(Protocol):
-    """The way from responses to their bands."""
-
-    @property
-    def description(self) -> str:
-        """What a title calls the shocks."""
-
-    @property
-    def default_method(self) -> BandMethod:
-        """The kind of band to give when none is named."""
-
-    @property
-    def shown_method(self) -> BandMethod:
-        """The kind that plots and tables then show."""
-
-    @property
-    def formula(self) -> str:
-        """What a table calls the source of errors that are not drawn."""
-
-    def band_name(self, method: BandMethod) -> str:
-        """What a legend calls a band."""
-
-    def bands(
-        self, point: Array, summed: Array, method: BandMethod, options: DrawOptions
-    ) -> Bands:
-        """Bands around ``point``: the responses, summed for the variables marked."""
+from ...inputs.aliases import Alphas, BandMethod, Cumulative, Labels
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """``values`` are indexed ``[horizon, response, impulse]``.
+    """A statistic, indexed ``[horizon, response, impulse]``, with its labels.
 
-    ``summed`` marks the variables whose responses are running sums.
+    ``summed`` marks the variables whose responses are running sums. ``label`` names the
+    estimator, and ``heading`` replaces the usual title.
     """
 
-    values: Array
+    statistic: Statistic
     impulses: list[Hashable]
     responses: list[Hashable]
     summed: Array
-    errors: PathErrors
+    label: str = ""
+    heading: str = ""
+
+    @property
+    def values(self) -> Array:
+        """The estimates."""
+        return self.statistic.value
 
     @property
     def kind(self) -> str:
@@ -67,30 +47,51 @@ class Paths:
     @property
     def title(self) -> str:
         """What the values are."""
-        return f"{self.kind} to {self.errors.description}"
+        return self.heading or f"{self.kind} to {self.statistic.description}"
+
+    def only(self, panels: Panels) -> Paths:
+        """The same, of which only the bands of these panels are wanted."""
+        wanted = (
+            [place for place, _ in side] for side in (panels.responses, panels.impulses)
+        )
+        return replace(self, statistic=self.statistic.only(*wanted))
 
     def bands(self, method: BandMethod | None, options: DrawOptions) -> Bands:
         """Bands at any level."""
-        method = self.errors.default_method if method is None else method
-        return self.errors.bands(self.values, self.summed, method, options)
+        return bands(self.statistic, method, options)
 
     def limits(
         self,
-        alpha: Alphas,
+        alpha: Alphas | None,
         method: BandMethod | None,
         simultaneous: bool,
         options: DrawOptions,
-    ) -> dict[str, tuple[Array, Array]]:
+    ) -> Limits:
         """A band for each level, widest first, under its name in a legend."""
+        if alpha is None:
+            return {}
         levels = sorted(map(arguments.probability, arguments.listed(alpha, "alpha")))
         joint = "joint " * arguments.flag(simultaneous, "simultaneous")
-        method = method or self.errors.shown_method
-        bands = self.bands(method, options)
-        name = self.errors.band_name(method)
+        method = method or self.statistic.shown_method
+        found = self.bands(method, options)
+        name = self.statistic.band_name(method)
         return {
-            f"{100 * (1 - level):g}% {joint}{name}": bands.limits(level, simultaneous)
+            f"{100 * (1 - level):g}% {joint}{name}": found.limits(level, simultaneous)
             for level in levels
         }
+
+    def require_as_made(
+        self, orth: bool | None, cumulative: Cumulative, maker: str
+    ) -> Paths:
+        """Itself, unless the arguments ask for other shocks or sums than it was made with."""
+        if orth is not None and not arguments.flag(orth, "orth"):
+            raise ValueError(f"{maker} traces identified shocks: leave orth out.")
+        wanted = arguments.cumulated(cumulative, self.responses)
+        if wanted.any() and not np.array_equal(wanted, self.summed):
+            raise ValueError(
+                f"The sums are fixed by {maker}. Give it the same cumulative=."
+            )
+        return self
 
     def _shown(self, variable: int) -> Hashable:
         name = self.responses[variable]
@@ -99,7 +100,9 @@ class Paths:
 
     def panels(self, impulse: Labels, response: Labels) -> Panels:
         """Look up the user's names; None stands for all."""
-        shocks = arguments.positions(impulse, self.impulses, "impulse")
+        shocks = arguments.positions(
+            impulse, list(dict.fromkeys(self.impulses)), "impulse"
+        )
         variables = arguments.positions(response, self.responses, "response")
         return Panels(
             [(j, self.impulses[j]) for j in shocks],
@@ -109,41 +112,33 @@ class Paths:
     def frame(
         self, level: Level, method: BandMethod | None, options: DrawOptions
     ) -> pd.DataFrame:
-        """A row per horizon, impulse and response, which says what its bands are."""
-        frame = self.rows(self.bands(method, options), level)
-        return described(
-            frame, method, self.errors.default_method, self.errors.shown_method
-        )
+        """A row per horizon, impulse and response.
 
-    def rows(self, bands: Bands, level: Level, first: int = 0) -> pd.DataFrame:
-        """A row per horizon, impulse and response; horizons count from ``first``."""
+        It has its kind of band in ``attrs``, and in print where plots show another.
+        """
         horizon, impulse, response = np.indices(self.values.mT.shape).reshape(3, -1)
-        lower, upper = bands.limits(level.alpha, level.simultaneous)
-        return pd.DataFrame(
+        found = self.bands(method, options)
+        lower, upper = found.limits(level.alpha, level.simultaneous)
+        frame = pd.DataFrame(
             {
-                "horizon": horizon + first,
+                "horizon": horizon,
                 "impulse": [self.impulses[j] for j in impulse],
                 "response": [self.responses[i] for i in response],
                 "estimate": self.values.mT.ravel(),
-                "stderr": bands.stderr.mT.ravel(),
+                "stderr": found.stderr.mT.ravel(),
                 "lower": lower.mT.ravel(),
                 "upper": upper.mT.ravel(),
             }
         )
-
-
-def described(
-    frame: pd.DataFrame, asked: str | None, default: str, shown: str
-) -> pd.DataFrame:
-    """A frame with its kind of band in ``attrs``, and in print where plots show another."""
-    if asked is None and shown != default:
-        frame = ExplainedFrame(frame)
-        frame.attrs["meaning"] = (
-            f"These are method={default!r} bands. Tables and plots of this fit show "
-            f"method={shown!r}."
-        )
-    frame.attrs["method"] = asked or default
-    return frame
+        default = self.statistic.methods[0]
+        if method is None and (shown := self.statistic.shown_method) != default:
+            frame = ExplainedFrame(frame)
+            frame.attrs["meaning"] = (
+                f"These are method={default!r} bands. Tables and plots of this fit show "
+                f"method={shown!r}."
+            )
+        frame.attrs["method"] = method or default
+        return frame
 
 
 @dataclass(frozen=True)

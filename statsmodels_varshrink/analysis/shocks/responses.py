@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NoReturn
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.compat.pandas import deprecate_kwarg
 from statsmodels.tsa.tsatools import unvech, vech
@@ -16,43 +15,39 @@ from statsmodels.tsa.vector_ar.irf import IRAnalysis
 from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from ...compat import ErrorBand
-from ...core.dynamics import accumulate, as_slopes, response_jacobian
+from ...core.dynamics import as_slopes, long_run, response_jacobian
 from ...core.limits import check_size
 from ...core.linalg import Array, gaussian_changes
 from ...display import response_plots
 from ...display.axes import styled
 from ...display.canvas import Canvas
-from ...display.tables import SafeSummary
 from ...exceptions import UsageWarning, warn
-from ...identification.given import Estimated, Innovations
-from ...identification.recursive import Cholesky
-from ...inference.bands import NormalBands
+from ...identification.given import GivenRule
+from ...identification.recursive import RecursiveRule, TriangularRule
 from ...inference.linearization import IteratedErrors
-from ...inference.response_errors import (
-    BandMethod,
-    BootstrapOptions,
-    DrawOptions,
-    ResponseErrors,
-)
+from ...inference.methods.delta import NormalBands
+from ...inference.resampling import DrawOptions
+from ...inference.statistics.responses import Responses, responses_to
+from ...inference.statistics.signs import SignResponses
 from ...inputs import arguments
 from ...inputs.aliases import (
     Alphas,
     AxesLike,
+    BandMethod,
     Cumulative,
     FigSize,
-    Integers,
     Labels,
     Seed,
 )
-from .paths import Level, Paths, plotted_method
-from .tables import Layout, response_tables
+from .banded import BandedResults
+from .paths import Paths, plotted_method
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from typing_extensions import Unpack
 
 
-class ImpulseResponses(IRAnalysis):
+class ImpulseResponses(BandedResults, IRAnalysis):
     """Responses of any estimator, in statsmodels' arrays ``[horizon, response, impulse]``.
 
     ``orth=True`` selects the shocks that were identified in the call to ``irf``:
@@ -72,27 +67,33 @@ class ImpulseResponses(IRAnalysis):
     def __init__(
         self,
         model: VARResults,
-        errors: ResponseErrors,
-        shock_names: list[Hashable],
+        responses: Responses,
+        names: list[Hashable],
         default_orth: bool | None,
+        ordered: bool = True,
     ):
-        shocks = errors.shocks
-        self._errors = errors
-        self._estimate = errors.estimate
-        self._shock_names = shock_names
+        rule = responses.rule
+        self._responses = responses
+        self._estimate = responses.estimate
+        self._shock_names = names
         self._default_orth = default_orth
         self.model = model
-        self.periods = errors.periods
+        self.periods = responses.periods
         self.neqs = model.neqs
         self.lags = model.k_ar
         self.T = model.nobs
-        self.order = shocks.order if isinstance(shocks, Cholesky) else None
+        self.order = (
+            list(rule.order) if isinstance(rule, RecursiveRule) and ordered else None
+        )
         self.svar = False
-        self.irfs = self._estimate.responses(self.periods, Innovations(self.neqs))
-        self.orth_irfs = errors.responses(np.asarray)
+        self._innovations = responses_to(
+            self._estimate, GivenRule.innovations(model.names), self.periods
+        )
+        self.irfs = self._innovations.value.copy()
+        self.orth_irfs = responses.value.copy()
         self.P = self.orth_irfs[0].copy()
         self.cum_effects = self.irfs.cumsum(axis=0)
-        self.orth_cum_effects = errors.responses(partial(accumulate, summed=True))
+        self.orth_cum_effects = responses.summed(np.ones(self.neqs, bool)).value
 
     @property
     def orth(self) -> bool:
@@ -105,165 +106,27 @@ class ImpulseResponses(IRAnalysis):
         if self._default_orth is None:
             warn(
                 "These are responses to unit innovations. For "
-                f"{self._errors.shocks.description}, which irf() was asked for, pass "
+                f"{self._responses.description}, which irf() was asked for, pass "
                 "orth=True here too. orth=False silences this.",
                 UsageWarning,
             )
         return self.orth
 
-    def errors(self, orth: bool) -> ResponseErrors:
-        """The errors of one kind of response, as the variance shares read them."""
-        if orth:
-            return self._errors
-        return ResponseErrors(self._estimate, self.periods, Innovations(self.neqs))
+    def errors(self, orth: bool) -> Responses:
+        """One kind of response, as a statistic."""
+        return self._responses if orth else self._innovations
 
     def paths(self, orth: bool | None = None, cumulative: Cumulative = False) -> Paths:
-        """One kind of response with its labels and errors, as ``compare`` reads it."""
+        """One kind of response with its labels, as ``compare`` reads it."""
         orth = self._orth(orth)
         names = self.model.names
         summed = arguments.cumulated(cumulative, names)
-        values = np.where(
-            summed[:, None],
-            self.orth_cum_effects if orth else self.cum_effects,
-            self.orth_irfs if orth else self.irfs,
-        )
         impulses = self._shock_names if orth else names
-        return Paths(values, impulses, names, summed, self.errors(orth))
-
-    def conf_int(
-        self,
-        alpha: float = 0.05,
-        *,
-        orth: bool | None = None,
-        cumulative: Cumulative = False,
-        method: BandMethod | None = None,
-        simultaneous: bool = False,
-        repl: int = 1000,
-        rng: Seed = None,
-        **options: Unpack[BootstrapOptions],
-    ) -> ErrorBand:
-        """Confidence or credible bands.
-
-        Parameters
-        ----------
-        alpha : float
-            One minus the coverage.
-        orth : bool
-            Use the identified shocks. The band includes the error in the impact
-            matrix, unless that was given.
-        cumulative : bool or list of names
-            Sum the responses over horizons: all, or those of these variables.
-        method : {"delta", "bootstrap", "posterior", "weak_iv"}, optional
-            ``"delta"``, the default, follows the fit's ``cov_type``. ``"posterior"``
-            is for Bayesian fits, and uses their stored draws if they have any; it is
-            the only method under ``Signs``. ``"weak_iv"`` is for an ``Instrument``,
-            and holds however weak that is, for a shock of a fixed size.
-        simultaneous : bool
-            Give a sup-t band, which covers a response at all horizons at once.
-        repl : int
-            Bootstrap replications, or posterior draws if none are stored.
-        rng : int or Generator, optional
-            The same seed gives the same band, for any ``n_jobs``.
-        **options
-            For the bootstrap:
-
-            scheme : {"residual", "wild", "block", "gaussian"}
-                How errors are drawn. ``"wild"`` and ``"block"`` allow for
-                heteroskedasticity.
-            block_length : int
-                For ``"block"``; about ``5 * rows ** 0.25`` by default.
-            bias_correction : bool
-                Correct the generating VAR's small-sample bias. True by default.
-            retune : bool
-                Choose penalties, lags and weights anew in each replication. True
-                by default; False is faster, and treats the choice as known.
-            interval : {"symmetric", "percentile", "basic", "studentized"}
-                By default the estimate plus and minus a quantile of the absolute
-                error, which counts shrinkage bias. ``"studentized"`` is the
-                percentile-t band, for local projections.
-            n_jobs : int
-                joblib workers.
-            progress : bool, optional
-                Show a progress bar. By default one appears after three seconds.
-
-        Returns
-        -------
-        lower, upper : ndarray
-            Each indexed ``[horizon, response, impulse]``.
-        """
-        level = Level(alpha, simultaneous)
-        bands = self.paths(orth, cumulative).bands(
-            method, {"repl": repl, "rng": rng, **options}
+        return Paths(
+            self.errors(orth).summed(summed), impulses, names, summed, self.model.method
         )
-        return ErrorBand(*bands.limits(level.alpha, level.simultaneous))
 
-    def summary_frame(
-        self,
-        alpha: float = 0.05,
-        *,
-        orth: bool | None = None,
-        cumulative: Cumulative = False,
-        method: BandMethod | None = None,
-        simultaneous: bool = False,
-        repl: int = 1000,
-        rng: Seed = None,
-        **options: Unpack[BootstrapOptions],
-    ) -> pd.DataFrame:
-        """Responses and bands as a tidy frame. The arguments are those of ``conf_int``.
-
-        Returns
-        -------
-        DataFrame
-            Columns ``horizon, impulse, response, estimate, stderr, lower, upper``.
-            Its ``attrs["method"]`` names the kind of band.
-        """
-        level = Level(alpha, simultaneous)
-        paths = self.paths(orth, cumulative)
-        return paths.frame(level, method, {"repl": repl, "rng": rng, **options})
-
-    def table(
-        self,
-        horizons: Integers | None = None,
-        digits: int | None = None,
-        *,
-        impulse: Labels = None,
-        response: Labels = None,
-        alpha: float | None = None,
-        orth: bool | None = None,
-        cumulative: Cumulative = False,
-        method: BandMethod | None = None,
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> SafeSummary:
-        """A table for each impulse, with a row per response and a column per horizon.
-
-        Parameters
-        ----------
-        horizons : int or sequence of int, optional
-            The columns; a few round ones by default.
-        digits : int, optional
-            Decimals. By default two, or as many as the smallest response needs.
-        alpha : float, optional
-            Show the limits of this band, in place of standard errors.
-        impulse, response, orth, cumulative, method, simultaneous, **options
-            As in ``plot``.
-
-        Returns
-        -------
-        Summary
-            With ``as_text``, ``as_html``, ``as_csv`` and ``as_latex``, which needs the
-            booktabs package.
-        """
-        paths = self.paths(orth, cumulative)
-        return response_tables(
-            Layout.read(range(self.periods + 1), horizons, digits, alpha, simultaneous),
-            {None: (paths, range(len(paths.impulses)))},
-            None,
-            paths.panels(impulse, response),
-            paths.title,
-            method,
-            options,
-        )
+    _paths = paths
 
     @deprecate_kwarg("seed", "rng")
     def plot(
@@ -331,15 +194,15 @@ class ImpulseResponses(IRAnalysis):
             limits["Band"] = (given[0], given[1])
         elif plot_stderr:
             levels = signif if alpha is None else alpha
-            limits = paths.limits(levels, method, simultaneous, options)
-        long_run = None
+            limits = paths.only(panels).limits(levels, method, simultaneous, options)
+        level = None
         if paths.summed.all():
             with suppress(NotImplementedError, ValueError):  # Not every fit has one.
-                long_run = self.orth_lr_effects if orth else self.lr_effects
+                level = self.orth_lr_effects if orth else self.lr_effects
         fontsize = (subplot_params or {}).get("fontsize")
         with styled(plot_params or {}) as style:
             curve = response_plots.Curve(
-                self.model.method, estimate, limits, style, long_run
+                self.model.method, estimate, limits, style, level
             )
             return response_plots.responses(
                 canvas, [curve], panels, paths.title, fontsize
@@ -358,9 +221,7 @@ class ImpulseResponses(IRAnalysis):
         return self.paths(orth, True).bands(None, {}).stderr
 
     def _covariance(self, orth: bool | None, cumulative: bool) -> Array:
-        orth = self._orth(orth)
-        values = self.paths(orth, cumulative).values
-        return self.errors(orth).delta(values, cumulative).covariances()
+        return self.paths(orth, cumulative).statistic.normal_bands().covariances()
 
     def cov(self, orth: bool | None = None) -> Array:
         """Covariance of each horizon's responses, stacked by column."""
@@ -439,7 +300,7 @@ class ImpulseResponses(IRAnalysis):
     @cached_property
     def orth_lr_effects(self) -> Array:
         """Sum of the responses to the identified shocks over all horizons."""
-        if self._errors.default_method == "posterior":
+        if isinstance(self._responses, SignResponses):
             raise NotImplementedError(
                 "Under Signs each draw has its own long run. Use orth_cum_effects."
             )
@@ -447,13 +308,15 @@ class ImpulseResponses(IRAnalysis):
 
     def _long_run(self, orth: bool | None) -> NormalBands:
         errors = self._require_one_matrix("The error of long-run effects")
-        shocks = self.errors(self._orth(orth)).shocks
-        if isinstance(shocks, Estimated):
+        responses = self.errors(self._orth(orth))
+        if not isinstance(responses.rule, GivenRule | TriangularRule):
             raise NotImplementedError(
                 "The error of long-run effects is not available under this scheme. Use "
                 "cum_effect_stderr at a long horizon."
             )
-        return NormalBands(self.P, errors.long_run(shocks))
+        total = long_run(errors.equation.slopes, self._estimate.fit.sigma)
+        known = errors.summed(total, responses.value[0])
+        return NormalBands(self.P, [known, *responses.impact_errors(total[None])])
 
     def lr_effect_cov(self, orth: bool | None = None) -> Array:
         """Covariance of the long-run effects, stacked by column."""
@@ -497,6 +360,11 @@ class ImpulseResponses(IRAnalysis):
         units = np.array(
             [unvech(row) for row in np.eye(self.neqs * (self.neqs + 1) // 2)]
         )
-        return self._errors.shocks.derivative(self.model.sigma_u, units).T.reshape(
+        responses = self._responses
+        if not isinstance(responses.rule, GivenRule | TriangularRule):
+            raise NotImplementedError(
+                "This impact matrix depends on more than sigma_u. Use stderr or conf_int."
+            )
+        return responses.impact_changes(responses.moments, units).T.reshape(
             self.P.size, -1
         )

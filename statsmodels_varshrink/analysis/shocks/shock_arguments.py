@@ -9,10 +9,9 @@ import pandas as pd
 
 from ...core.linalg import Array, whitener
 from ...exceptions import UsageWarning, warn
-from ...identification.generalized import Generalized
-from ...identification.given import Given
-from ...identification.recursive import Cholesky
-from ...identification.shocks import Shocks
+from ...identification.given import GivenRule
+from ...identification.recursive import GeneralizedRule, RecursiveRule, one_per_variable
+from ...identification.scheme import Rule
 from ...inference.estimate import Estimate
 from ...inputs import arguments
 from ...inputs.aliases import ByVariable, Labels
@@ -26,8 +25,8 @@ def read_shocks(
     generalized: bool,
     unit: bool,
     size: float | None,
-) -> tuple[Shocks, list[Hashable]]:
-    """The shocks, and their names."""
+) -> tuple[Rule, float | None]:
+    """The shocks, and their size."""
     generalized = arguments.flag(generalized, "generalized")
     size = arguments.shock_size(size)
     if arguments.flag(unit, "unit"):
@@ -41,17 +40,17 @@ def read_shocks(
             "and size go with the last two; scale an impact matrix yourself."
         )
     if generalized:
-        return Generalized(size), names
-    if var_order is not None:
-        return Cholesky(size, arguments.ordering(var_order, names, "var_order")), names
+        return GeneralizedRule(*one_per_variable(names)[:2]), size
     if not matrices:
-        return Cholesky(size), names
+        return RecursiveRule(*one_per_variable(names, var_order, "var_order")), size
+    variables = names
     matrix = arguments.variable_rows(matrices[0], names, "impact")
     if isinstance(matrices[0], pd.DataFrame):
         names = list(matrices[0].columns)
     elif matrix.shape[1] != len(names):
         names = [f"shock {j + 1}" for j in range(matrix.shape[1])]
-    return Given(matrix), names
+    own = range(len(names)) if names == variables else [-1] * len(names)
+    return GivenRule(tuple(names), tuple(own), matrix), None
 
 
 def _is_root(impact: Array, sigma: Array) -> bool:

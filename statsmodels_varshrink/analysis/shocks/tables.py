@@ -10,11 +10,12 @@ from ...core.linalg import Array
 from ...display.path_tables import STDERR, PathTable, Row, usual_digits, usual_horizons
 from ...display.response_plots import Panels
 from ...display.tables import SafeSummary
-from ...inference.bands import Bands, leans
-from ...inference.response_errors import BandMethod, DrawOptions
+from ...inference.methods.delta import Bands, leans
+from ...inference.resampling import DrawOptions
+from ...inference.statistics.base import Statistic
 from ...inputs import arguments
-from ...inputs.aliases import Integers
-from .paths import Level, PathErrors, Paths
+from ...inputs.aliases import BandMethod, Integers
+from .paths import Level, Paths
 
 Blocks: TypeAlias = list[tuple[str, list[Row]]]
 """Each table's title and rows."""
@@ -26,9 +27,9 @@ _SOURCES = {
 }
 
 
-def source_of(errors: PathErrors, method: BandMethod) -> str:
+def source_of(statistic: Statistic, method: BandMethod) -> str:
     """Where a table says that its errors come from."""
-    return _SOURCES.get(method) or errors.formula
+    return _SOURCES.get(method) or statistic.formula
 
 
 def sources_of(results: Mapping[Any, str]) -> str:
@@ -121,7 +122,7 @@ def digest(paths: Paths) -> SafeSummary:
         for j, shock in enumerate(paths.impulses)
         for i, response in enumerate(paths.responses)
     ]
-    note = layout.note(paths.errors.formula)
+    note = layout.note(paths.statistic.formula)
     return layout.tables(["Shock", "Response"], [(paths.title, rows)], note)
 
 
@@ -141,7 +142,7 @@ def response_tables(
     """
     if method == "weak_iv" and layout.level is None:
         raise ValueError("method='weak_iv' gives a band: give alpha too, such as 0.1.")
-    methods = [method or paths.errors.shown_method for paths, _ in results.values()]
+    methods = [method or paths.statistic.shown_method for paths, _ in results.values()]
     bands = [
         paths.bands(own, options) for (paths, _), own in zip(results.values(), methods)
     ]
@@ -160,7 +161,8 @@ def response_tables(
     ]
     every = [paths for paths, _ in results.values()]
     sources = {
-        name: source_of(p.errors, own) for name, p, own in zip(results, every, methods)
+        name: source_of(p.statistic, own)
+        for name, p, own in zip(results, every, methods)
     }
     note = f"{title}, h periods after impact. {layout.note(sources_of(sources))}"
     if layout.level is None and any(leans(p.values, b) for p, b in zip(every, bands)):

@@ -2,29 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, NoReturn, get_args
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.vector_ar.output import pprint_matrix
 from statsmodels.tsa.vector_ar.var_model import FEVD
 
-from ...compat import ErrorBand
 from ...core.dynamics import variance_shares
 from ...core.linalg import Array
 from ...display import stacked_plots
 from ...display.canvas import Canvas
 from ...display.connectedness import spillovers
 from ...display.tables import SafeSummary
-from ...identification.given import Estimated, Given
-from ...inference.bands import Bands
-from ...inference.response_errors import BandMethod, DrawnMethod, DrawOptions
+from ...identification.given import GivenRule
+from ...inference.resampling import DrawOptions
+from ...inference.statistics.responses import Shares
 from ...inputs import arguments
-from ...inputs.aliases import AxesLike, FigSize, Integers, Labels
+from ...inputs.aliases import (
+    AxesLike,
+    BandMethod,
+    Cumulative,
+    FigSize,
+    Integers,
+    Labels,
+)
 from ...inputs.tables import flat_index, unused_name
-from .paths import Level, described
+from .banded import BandedResults
+from .paths import Paths
 from .responses import ImpulseResponses
 from .tables import Layout, source_of
 
@@ -33,22 +40,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-@dataclass(frozen=True, eq=False)
-class _Clipped:
-    """Bands cut to where a share can lie."""
-
-    bands: Bands
-
-    @property
-    def stderr(self) -> Array:
-        return self.bands.stderr
-
-    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
-        lower, upper = self.bands.limits(alpha, simultaneous)
-        return lower.clip(0, 1), upper.clip(0, 1)
-
-
-class VarianceDecomposition(FEVD):
+class VarianceDecomposition(BandedResults, FEVD):
     """Each shock's share of the forecast error variance. Shares sum to one.
 
     Attributes
@@ -56,6 +48,11 @@ class VarianceDecomposition(FEVD):
     decomp : ndarray
         Indexed ``[variable, horizon - 1, shock]``, as in statsmodels. Frames, tables and
         plots count horizons from 1, the error of the forecast one step ahead.
+
+    Notes
+    -----
+    ``conf_int`` and ``summary_frame`` draw from the bootstrap, or under ``Signs`` from the
+    posterior. There is no delta method, as it fails for shares near 0 or 1.
     """
 
     def __init__(
@@ -74,69 +71,23 @@ class VarianceDecomposition(FEVD):
         self.orth_irfs = irf.orth_irfs
         self._summed = np.zeros(self.neqs, dtype=bool) if summed is None else summed
         paths = irf.paths(orth=True)
-        errors = self._errors = replace(irf.errors(True), periods=periods - 1)
-        self._shares = replace(
-            paths,
-            values=errors.shares(self._summed),
-            errors=errors,
-            summed=self._summed,
-        )
-        self.decomp = self._shares.values.swapaxes(0, 1).copy()
+        responses = irf.errors(True)
+        self._is_given = isinstance(responses.rule, GivenRule)
+        if responses.periods != periods - 1:
+            responses = replace(responses, periods=periods - 1)
+        shares = Shares.of(responses, partial(variance_shares, summed=self._summed))
+        self._shares = replace(paths, statistic=shares, summed=self._summed)
+        self.decomp = shares.value.swapaxes(0, 1).copy()
 
-    def _method(self, method: DrawnMethod | None, usual: BandMethod) -> DrawnMethod:
-        if method is None:
-            return "posterior" if usual == "posterior" else "bootstrap"
-        return arguments.option(method, "method", get_args(DrawnMethod))
+    def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
+        return self._shares.require_as_made(orth, cumulative, "fevd")
 
-    def _bands(self, method: DrawnMethod | None, options: DrawOptions) -> Bands:
-        method = self._method(method, self._errors.default_method)
-        values = self._shares.values
-        shares = partial(variance_shares, summed=self._summed)
-        return _Clipped(self._errors.drawn(values, shares, method, options))
+    def _shaped(self, values: Array) -> Array:
+        return values.swapaxes(0, 1)
 
-    def conf_int(
-        self,
-        alpha: float = 0.05,
-        *,
-        method: DrawnMethod | None = None,
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> ErrorBand:
-        """Bands for the shares, within 0 and 1.
-
-        Parameters
-        ----------
-        alpha, simultaneous, **options
-            As in ``ImpulseResponses.conf_int``, with ``repl`` and ``rng``.
-        method : {"bootstrap", "posterior"}, optional
-            The bootstrap by default, except under ``Signs``. There is no delta
-            method, as it fails for shares near 0 or 1.
-
-        Returns
-        -------
-        lower, upper : ndarray
-            Shaped like ``decomp``.
-        """
-        level = Level(alpha, simultaneous)
-        limits = self._bands(method, options).limits(level.alpha, level.simultaneous)
-        return ErrorBand(*(side.swapaxes(0, 1) for side in limits))
-
-    def summary_frame(
-        self,
-        alpha: float = 0.05,
-        *,
-        method: DrawnMethod | None = None,
-        simultaneous: bool = False,
-        **options: Unpack[DrawOptions],
-    ) -> pd.DataFrame:
-        """Shares and bands as a tidy frame. The arguments are those of ``conf_int``.
-
-        ``to_frame`` gives the shares alone, at once.
-        """
-        level = Level(alpha, simultaneous)
-        frame = self._shares.rows(self._bands(method, options), level, first=1)
-        usual = self._errors.default_method, self._errors.shown_method
-        return described(frame, method, *(self._method(None, each) for each in usual))
+    def _tidy(self, frame: pd.DataFrame) -> pd.DataFrame:
+        frame["horizon"] += 1
+        return frame
 
     def to_frame(self) -> pd.DataFrame:
         """The shares, with a row per response and horizon, and a column per impulse."""
@@ -149,7 +100,7 @@ class VarianceDecomposition(FEVD):
             self.decomp.reshape(len(rows), -1), rows, columns, copy=True
         )
 
-    def table(
+    def table(  # type: ignore[override]
         self,
         horizons: Integers | None = None,
         digits: int | None = None,
@@ -157,7 +108,7 @@ class VarianceDecomposition(FEVD):
         impulse: Labels = None,
         response: Labels = None,
         alpha: float | None = None,
-        method: DrawnMethod | None = None,
+        method: BandMethod | None = None,
         simultaneous: bool = False,
         **options: Unpack[DrawOptions],
     ) -> SafeSummary:
@@ -174,15 +125,13 @@ class VarianceDecomposition(FEVD):
         note = "Shares of the variance of the forecast error h periods ahead."
         if self._summed.all():
             note = "Shares of the variance of the running sum's forecast error h periods ahead."
-        if isinstance(self._errors.shocks, Given) and not isinstance(
-            self._errors.shocks, Estimated
-        ):
+        if self._is_given:
             note += " The impact matrix is taken as known."
         under = {}
         if alpha is not None:
-            method = self._method(method, self._errors.shown_method)
-            under = layout.under(self._bands(method, options))
-            note += f" {layout.note(source_of(self._errors, method))}"
+            method = method or self._shares.statistic.shown_method
+            under = layout.under(self._shares.only(panels).bands(method, options))
+            note += f" {layout.note(source_of(self._shares.statistic, method))}"
         elif method or options:
             raise ValueError("Options for bands need alpha too, such as 0.1.")
         row = partial(layout.row, values=self._shares.values, under=under)

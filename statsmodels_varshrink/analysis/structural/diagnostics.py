@@ -88,7 +88,7 @@ def ratio_doubt(structure: Structure) -> str:
 
 def warn_of_ratios(structure: Structure) -> None:
     """Say so if the variances do not tell some shocks apart."""
-    if structure.estimate.design.sample.regimes is not None and (
+    if isinstance(structure.rule, HeteroskedasticRule) and (
         doubt := ratio_doubt(structure)
     ):
         warn(doubt, WeakIdentificationWarning)

@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 import pandas as pd
 
-from ...compat import ErrorBand
 from ...core.linalg import Array
 from ...display import stacked_plots
 from ...display.canvas import Canvas
 from ...display.response_plots import Panels
-from ...inference.response_errors import DrawnMethod, DrawOptions
-from ...inference.structural.histories import History
+from ...inference.resampling import DrawOptions
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
-from ...inputs.aliases import Alphas, AxesLike, FigSize, Label, Labels
+from ...inputs.aliases import (
+    Alphas,
+    AxesLike,
+    BandMethod,
+    Cumulative,
+    FigSize,
+    Label,
+    Labels,
+)
 from ...inputs.dataset import Dataset
 from ...inputs.tables import flat_index, unused_name
+from ..shocks.banded import BandedResults
+from ..shocks.paths import Paths
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from typing_extensions import Unpack
 
 
-class HistoricalDecomposition:
+class HistoricalDecomposition(BandedResults):
     """Each series as a sum of parts; ``history[name]`` is one series' frame of them.
 
     The parts are each shock's effects, each exog's if asked for, a ``remainder`` if other
@@ -41,12 +49,12 @@ class HistoricalDecomposition:
 
     def __init__(self, structure: Structure, data: Dataset, exog: bool):
         exog_names = data.exog_columns.tolist() * exog
-        self._history = History(structure, len(exog_names))
+        self._history = structure.history(len(exog_names))
         self._parts = list(structure.rule.names)
-        self._has_remainder = self._history.has_remainder
+        self._has_remainder = self._history.remainder
         for name in [*exog_names, *["remainder"] * self._has_remainder, "baseline"]:
             self._parts.append(unused_name(name, self._parts))
-        self._values = self._history.values
+        self._values = self._history.value
         self._names = data.names
         self._index = data.calendar.index[structure.estimate.design.maxlags :]
         self._title = "Historical decomposition"
@@ -56,9 +64,9 @@ class HistoricalDecomposition:
             [data.columns.to_flat_index(), flat_index(self._parts)],
             names=["response", "impulse"],
         )
-        self.contributions = self._frame(self._values)
+        self.contributions = self._shaped(self._values)
 
-    def _frame(self, values: Array) -> pd.DataFrame:
+    def _shaped(self, values: Array) -> pd.DataFrame:
         flat = values.reshape(len(self._index), -1)
         return pd.DataFrame(flat, self._index, self._columns, copy=True)
 
@@ -68,40 +76,23 @@ class HistoricalDecomposition:
             self._values[:, variable], self._index, flat_index(self._parts), copy=True
         )
 
-    def _limits(
-        self, alpha: float, method: DrawnMethod | None, options: DrawOptions
-    ) -> tuple[Array, Array]:
-        alpha = arguments.probability(alpha)
-        return self._history.bands(method, options).limits(alpha, False)
+    def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
+        paths = Paths(
+            self._history, self._parts, self._names, np.zeros(len(self._names), bool)
+        )
+        return paths.require_as_made(orth, cumulative, "A history")
 
-    def conf_int(
-        self,
-        alpha: float = 0.05,
-        *,
-        method: DrawnMethod | None = None,
-        **options: Unpack[DrawOptions],
-    ) -> ErrorBand:
-        """Pointwise bands for the parts. Each draw of the model splits the data as they are.
+    def table(self, *args: object, **kwargs: object) -> NoReturn:
+        """Not available. Use ``contributions``, or ``summary_frame``."""
+        raise NotImplementedError(
+            "A history has a row for each date: use contributions."
+        )
 
-        Parameters
-        ----------
-        alpha, **options
-            As in ``ImpulseResponses.conf_int``, with ``repl`` and ``rng``.
-        method : {"bootstrap", "posterior"}, optional
-            The bootstrap by default, except under ``Signs``.
-
-        Returns
-        -------
-        lower, upper : DataFrame
-            Shaped like ``contributions``.
-        """
-        return ErrorBand(*map(self._frame, self._limits(alpha, method, options)))
-
-    def summary_frame(
+    def summary_frame(  # type: ignore[override]
         self,
         alpha: float | None = None,
         *,
-        method: DrawnMethod | None = None,
+        method: BandMethod | None = None,
         **options: Unpack[DrawOptions],
     ) -> pd.DataFrame:
         """A tidy frame: ``date, impulse, response, estimate``; with ``alpha``, a band too."""
@@ -115,21 +106,23 @@ class HistoricalDecomposition:
             }
         )
         if alpha is not None:
-            for name, side in zip(
-                ("lower", "upper"), self._limits(alpha, method, options)
-            ):
-                frame[name] = side.mT.ravel()
+            limits = (
+                self._paths(None, False)
+                .bands(method, options)
+                .limits(arguments.probability(alpha), False)
+            )
+            frame["lower"], frame["upper"] = (side.mT.ravel() for side in limits)
         elif method or options:
             raise ValueError("Options for bands need alpha too, such as 0.1.")
         return frame
 
-    def plot(
+    def plot(  # type: ignore[override]
         self,
         response: Labels = None,
         *,
         impulse: Labels = None,
         alpha: Alphas | None = None,
-        method: DrawnMethod | None = None,
+        method: BandMethod | None = None,
         figsize: FigSize = None,
         ax: AxesLike = None,
         **options: Unpack[DrawOptions],
@@ -167,13 +160,11 @@ class HistoricalDecomposition:
             )
             canvas = Canvas(figsize, ax)
             canvas.check(panels.count)
-            levels = sorted(
-                map(arguments.probability, arguments.listed(alpha, "alpha"))
+            limits = (
+                self._paths(None, False)
+                .only(panels)
+                .limits(alpha, method, False, options)
             )
-            bands = self._history.bands(method, options)
-            limits = {
-                f"{100 * (1 - a):g}% band": bands.limits(a, False) for a in levels
-            }
             return stacked_plots.banded(
                 canvas, self._values, limits, panels, self._index, self._title
             )

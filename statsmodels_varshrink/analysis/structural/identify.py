@@ -7,7 +7,10 @@ from dataclasses import replace
 from ...core.design import Design
 from ...core.linalg import Array
 from ...estimators.procedure import LeastSquares
-from ...identification.scheme import PointRule, Scheme
+from ...identification.instrument import InstrumentRule
+from ...identification.scheme import Rule, Scheme
+from ...identification.signs import SignRule
+from ...inference.covariance import Covariance
 from ...inference.estimate import Estimate
 from ...inference.structural.first_stage import warn_of_instrument
 from ...inference.structural.sign_draws import sample_signs
@@ -31,9 +34,9 @@ def identify(estimate: Estimate, data: Dataset, scheme: Scheme) -> Structure:
     structure = Structure.of(estimate, rule)
     rule = structure.rule
     warn_of_ratios(structure)
-    if rule.is_instrumented:
-        warn_of_instrument(structure.estimate, rule.point)
-    if (sampling := scheme.sampling) is not None:
+    if isinstance(rule, InstrumentRule):
+        warn_of_instrument(structure)
+    if isinstance(rule, SignRule) and (sampling := scheme.sampling) is not None:
         structure = replace(structure, draws=sample_signs(estimate, rule, sampling))
     if estimate.design.sample.zeros is not None:
         warn_if_block_moves(estimate, structure.impact, rule.own, rule.names)
@@ -42,18 +45,18 @@ def identify(estimate: Estimate, data: Dataset, scheme: Scheme) -> Structure:
 
 def read_impact(
     impact: Impact | Scheme, data: Dataset, design: Design
-) -> tuple[Impact, PointRule | None]:
+) -> tuple[Impact, Rule | None]:
     """A scheme's impact matrix in the benchmark, and its rule; anything else as it is."""
     if not isinstance(impact, Scheme):
         return impact, None
-    rule = impact.bind(data).point
+    rule = impact.bind(data)
     return benchmark_impact(rule, design), rule
 
 
-def benchmark_impact(rule: PointRule, design: Design) -> Array:
+def benchmark_impact(rule: Rule, design: Design) -> Array:
     """A rule's impact matrix in the least-squares VAR."""
     design.require_rows(ols="a scheme as impact")
-    fit = LeastSquares().run(design)
-    design = rule.prepare(design, fit)
-    rule = rule.settled(design, fit).point
-    return rule.impact(rule.of_fit(design, fit))
+    estimate = Estimate(
+        design, LeastSquares(), LeastSquares().run(design), Covariance()
+    )
+    return Structure.of(estimate, rule).impact

@@ -10,11 +10,12 @@ import pandas as pd
 from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResults
 from statsmodels.tsa.vector_ar.var_model import VARResults
 
+from ...core.linalg import Array
 from ...display.tables import SafeSummary
 from ...exceptions import UsageWarning, warn
 from ...identification.scheme import Scheme
+from ...identification.signs import SignRule
 from ...inference.structural.first_stage import first_stage
-from ...inference.structural.point_errors import Sharing
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
 from ...inputs.aliases import Cumulative, Data, File, Labels, Seed
@@ -80,12 +81,7 @@ class StructuralResults:
         row each, without ``wald``, for what the instruments say of it beyond the others
         (Sanderson and Windmeijer, 2016).
         """
-        rule = self._structure.rule
-        if not rule.is_instrumented:
-            raise ValueError(
-                f"first_stage is for an Instrument, and this result uses {rule.method}."
-            )
-        stages = first_stage(self._structure.estimate, rule.point)
+        stages = first_stage(self._structure)
         if len(stages) > 1:
             return pd.DataFrame(stages, flat_index(self.shock_names))
         return pd.Series(stages[0], name="first stage")
@@ -136,28 +132,19 @@ class StructuralResults:
         return self._structure.draws.share_kept
 
     def _responses(
-        self, periods: int, size: float | None, sharing: Sharing | None
+        self,
+        structure: Structure,
+        periods: int,
+        size: float | None,
+        remainder: Array | None,
     ) -> ImpulseResponses:
-        warn_if_flattened(self._structure.estimate)
-        rule = self._structure.rule
+        warn_if_flattened(structure.estimate)
         names: list[Hashable] = [*self.shock_names]
-        if sharing is not None and sharing.remainder:
+        if remainder is not None:
             names.append(unused_name("remainder", names))
-        shocks = (
-            "one-standard-deviation shocks"
-            if size is None
-            else f"shocks of size {size:g}"
-        )
-        if len(rule.own) == 1:
-            shocks = "a one-standard-deviation shock"
-            if size is not None:
-                shocks = f"a shock of {size:g} in {self.names[rule.own[0]]}"
-        if size is None and not rule.is_standard:
-            shocks = "shocks of the size given"
-        errors = self._structure.errors(
-            periods, size, sharing, f"{shocks}, by {rule.method}"
-        )
-        return ImpulseResponses(self._results, errors, names, True)
+        description = structure.rule.describe(size, self.names)
+        responses = structure.responses(periods, size, remainder, description)
+        return ImpulseResponses(self._results, responses, names, True)
 
     def irf(
         self, periods: int | None = None, *, size: float | None = None
@@ -187,9 +174,10 @@ class StructuralResults:
                         f"size is a shock's impact on its own variable, and {name!r} has "
                         "none. Leave size out, or under Signs give a variable a sign on impact."
                     )
-            for doubt in structure.rule.doubts(size, self.names):
-                warn(doubt, UsageWarning)
-        return self._responses(last, size, None)
+            if isinstance(structure.rule, SignRule):
+                for doubt in structure.rule.reversals(size, self.names):
+                    warn(doubt, UsageWarning)
+        return self._responses(structure, last, size, None)
 
     def fevd(
         self,
@@ -216,18 +204,18 @@ class StructuralResults:
             the shares are pointwise medians; if all shocks are named, these are
             scaled to sum to one.
         """
-        structure = self._structure
+        structure = self._structure.in_regime(regime)
         steps = structure.estimate.periods(periods, "periods", less=1)
-        structure.rule.regime_of(regime)
         if not structure.rule.is_standard:
             raise ValueError(
                 "Variance shares need uncorrelated shocks of one standard deviation: an impact "
                 "matrix P with P' inv(sigma) P = I. Scale the columns that func gives."
             )
         summed = arguments.cumulated(cumulative, self.names)
-        sharing = Sharing(not structure.is_complete, summed, regime)
-        irf = self._responses(steps - 1, None, sharing)
-        return VarianceDecomposition(irf, steps, sharing.remainder, summed)
+        irf = self._responses(
+            structure, steps - 1, None, None if structure.is_complete else summed
+        )
+        return VarianceDecomposition(irf, steps, not structure.is_complete, summed)
 
     def historical_decomposition(
         self, *, exog: bool | None = None
@@ -281,8 +269,7 @@ class StructuralResults:
         -------
         Forecast
         """
-        structure = self._structure
-        estimate, impact = structure.in_regime(regime)
+        structure = self._structure.in_regime(regime)
         named = None
         if shocks is not None:
             chosen = arguments.positions(shocks, self.shock_names, "shocks")
@@ -291,9 +278,9 @@ class StructuralResults:
                     "shocks= says what may bring conditions= about: give those too."
                 )
             warn_if_flattened(structure.estimate)
-            named = [self.shock_names[j] for j in chosen], impact[:, chosen]
+            named = [self.shock_names[j] for j in chosen], structure.impact[:, chosen]
         return get_forecast(
-            estimate,
+            structure.with_implied_sigma(),
             self._data,
             steps,
             exog,

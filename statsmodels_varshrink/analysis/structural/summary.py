@@ -7,8 +7,11 @@ from contextlib import suppress
 import pandas as pd
 
 from ...display.tables import SafeSummary, SafeTable
+from ...identification.heteroskedastic import HeteroskedasticRule
+from ...identification.instrument import InstrumentRule
 from ...identification.short_run import ShortRunRule
-from ...inference.bands import leans
+from ...inference.methods import choose
+from ...inference.methods.delta import leans
 from ...inference.structural.first_stage import first_stage, weakness
 from ...inference.structural.structure import Structure
 from ...inputs.dataset import Dataset
@@ -47,9 +50,9 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     ]
     if data.zeros is not None:
         rows += describe(data.zeros, data.names)
-    notes = [rule.assumption(data.names), *volatility_notes(estimate, data, True)]
+    notes = [*rule.notes(data), *volatility_notes(estimate, data, structure.side)]
     extra = []
-    if rule.is_instrumented:
+    if isinstance(rule, InstrumentRule):
         extra += _instruments(structure, rows, notes)
     if isinstance(rule, ShortRunRule):
         extra.append(
@@ -59,26 +62,23 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
             test = diagnostics.overidentification(structure, 0.05)
             value = f"{test.test_statistic:.3f} on {test.df} df (p = {test.pvalue:.3f})"
             rows.append(("Over-identification: likelihood ratio", value))
-    if estimate.design.sample.regimes is not None:
+    if isinstance(rule, HeteroskedasticRule):
         ratios = diagnostics.variance_ratios(structure).to_frame()
         pvalues = diagnostics.ratio_tests(structure)["pvalue"]
         ratios["p-value: equal to the next"] = [*map("{:.3f}".format, pvalues), ""]
         extra.append(_table(ratios, "Variances in the other regime"))
         notes.append(diagnostics.ratio_doubt(structure))
-    notes += rule.notes(data)
     title = "Impact of shocks" + " of one standard deviation" * rule.is_standard
     if (draws := structure.draws) is not None:
         rows.append(("Draws kept", len(draws.rotation)))
         rows.append(("Share of draws kept", f"{100 * draws.share_kept:.3g}%"))
         if draws.effective < 0.999 * len(draws.rotation):
             rows.append(("Effective draws, after weights", round(draws.effective)))
-        cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
         title = f"Median {title.lower()}"
-    elif rule.lacks:
-        cells = [[f"{value:.4g}" for value in row] for row in structure.impact]
-    else:
-        impact = structure.impact
-        bands = structure.errors(0, None, None, "").delta(impact[None], False)
+    impact = structure.impact
+    cells = [[f"{value:.4g}" for value in row] for row in impact]
+    with suppress(ValueError):  # Signs, and a Custom from a file, have no delta method.
+        bands = choose.bands(structure.responses(0), "delta", {})
         cells = [
             [f"{value:.4g} ({error:.2g})" for value, error in zip(*row)]
             for row in zip(impact, bands.stderr[0])
@@ -113,12 +113,11 @@ def _instruments(
     structure: Structure, rows: list[tuple[str, object]], notes: list[str]
 ) -> list[SafeTable]:
     """Add one instrument's first stage to the rows; several get a table."""
-    rule = structure.rule.point
     stages = pd.DataFrame(
-        first_stage(structure.estimate, rule), flat_index(list(rule.names))
+        first_stage(structure), flat_index(list(structure.rule.names))
     )
     stages = stages.rename(columns=_STAGE)
-    notes.append(weakness(structure.estimate, rule))
+    notes.append(weakness(structure))
     if len(stages) > 1:
         return [_table(stages, "First stage of each shock, given the others")]
     rows += [

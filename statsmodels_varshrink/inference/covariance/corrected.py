@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from ...core.design import Design
 from ...core.regression import Equation, Regression
 from ...estimators.bias_correction import BiasCorrected
 from ...estimators.mixture import Fit
 from ...inputs.aliases import CovType
+from ..methods.delta import NormalBands
+from ..methods.weak_iv import RatioSets
 from .unshrunk import Covariance, ProjectionError
+
+if TYPE_CHECKING:
+    from ..statistics.base import FitStatistic
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,20 @@ class Corrected(Covariance):
     def sigma_rows(self, regression: Regression) -> float:
         """The rows less the regressors."""
         return regression.df_resid
+
+    def normal_bands(self, statistic: FitStatistic) -> NormalBands:
+        """Bands halfway between the estimate and its bias-corrected benchmark."""
+        parts, expanded = statistic.linearization()
+        gap = (expanded - statistic.value) / 2
+        dof = statistic.estimate.design.regression().df_resid
+        return NormalBands(statistic.value + gap, parts, dof, gap)
+
+    def ratio_sets(self, statistic: FitStatistic) -> RatioSets:
+        """Sets that are moved and widened in the same way."""
+        stderr, covariance, relative, expanded = statistic.ratio()
+        gap = (expanded - statistic.value) / 2
+        dof = statistic.estimate.design.regression().df_resid
+        return RatioSets(statistic.value, stderr, covariance, relative, gap, dof)
 
     def formula(self, fit: Fit) -> str:
         """What a table calls the source of these errors."""

@@ -2,24 +2,50 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
 from ...core.design import Design
 from ...core.regression import Regression
-from ...estimators.mixture import Fit
+from ...estimators.mixture import Fit, mix
 from ...estimators.procedure import Procedure
-from ...selection.long_var import require_long
+from ...estimators.report import Report
+from ...selection.filling import filled_by_long_var
+from ...selection.long_var import doubt, long_bvar, require_long, usual_bvar
+from ..factored import FactoredCovariance, Scaled, Scores
+from ..methods.delta import NormalBands
+from ..methods.weak_iv import RatioSets
 from .corrected import Corrected
 from .shrunk import Posterior
 from .unshrunk import Covariance
 
+if TYPE_CHECKING:
+    from ..estimate import Estimate
+    from ..statistics.base import FitStatistic
+
 _NAME = "cov_type='lag_robust'"
+# In standard errors. The estimate then lies inside even its 50% band.
+_FARTHEST = 0.6
 
 
 class LongPosterior(Posterior):
-    """The long BVAR's errors. Its sigma is that of least squares, with as few spare rows."""
+    """The long BVAR's errors. Its sigma, and that sigma's error, are least squares'."""
 
     def sigma_rows(self, regression: Regression) -> float:
         """The rows less the regressors."""
         return regression.df_resid
+
+
+def _long_bvar(estimate: Estimate) -> Estimate:
+    def compute() -> Estimate:
+        long = estimate.long_var()
+        bvar = long_bvar(usual_bvar(estimate.design), long.design)
+        fit = mix(long.design, [bvar], np.ones((1, 1, 1)), None, Report(bvar.label))
+        return replace(long, fit=fit, covariance=LongPosterior())
+
+    return estimate.design.memo("long BVAR", compute)
 
 
 class LagRobust(Corrected):
@@ -38,6 +64,30 @@ class LagRobust(Corrected):
         """Refuse a sample that has no room for the long VAR."""
         super().check(design, procedure)
         require_long(design, _NAME)
+
+    def normal_bands(self, statistic: FitStatistic) -> NormalBands:
+        """The mixture's mean and variance, with the mean kept near the estimate."""
+        design = filled_by_long_var(statistic.estimate.design)
+        share = 0.2 + 0.6 * doubt(design, require_long(design, _NAME))
+        short = super().normal_bands(statistic)
+        long = statistic.for_long_var(_long_bvar(statistic.estimate))
+        apart = long.value - short.center
+        gaps = np.sqrt(1 - share) * np.array([np.sqrt(share) * apart, short.gap])
+        parts: list[FactoredCovariance] = [
+            *(Scaled(part, 1 - share) for part in short.parts),
+            *(Scaled(part, share) for part in long.linearization().parts),
+            Scores.uncorrelated(gaps.swapaxes(0, 1)),
+        ]
+        mixture = NormalBands(short.center + share * apart, parts, short.dof)
+        return mixture.near(statistic.value, _FARTHEST)
+
+    def ratio_sets(self, statistic: FitStatistic) -> RatioSets:
+        """The corrected sets, with the mixture's centre and at least its variance."""
+        sets = super().ratio_sets(statistic)
+        mixture = self.normal_bands(statistic.at_fixed_size())
+        gap = mixture.center - statistic.value
+        least = np.sqrt((mixture.stderr**2 - gap**2).clip(0))
+        return replace(sets, stderr=np.maximum(sets.stderr, least), gap=gap)
 
     def formula(self, fit: Fit) -> str:
         """What a table calls the source of these errors."""

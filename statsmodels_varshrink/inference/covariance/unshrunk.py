@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from ...estimators.mixture import Fit
 from ...estimators.procedure import Procedure
 from ...estimators.shrinkage import Shrinkage
 from ...inputs.aliases import CovType
+from ..methods.delta import NormalBands
+from ..methods.weak_iv import RatioSets
+
+if TYPE_CHECKING:
+    from ..statistics.base import FitStatistic
 
 
 class Factors(NamedTuple):
@@ -102,6 +107,26 @@ class Covariance:
     def sigma_rows(self, regression: Regression) -> float:
         """The rows that the error in sigma is that of."""
         return regression.rows
+
+    @staticmethod
+    def _of_benchmark(statistic: FitStatistic) -> FitStatistic:
+        """The statistic whose errors count: that of a mix's long VAR, if it has one."""
+        estimate = statistic.estimate
+        return (
+            statistic.for_long_var(estimate.long_var())
+            if estimate.fit.longer
+            else statistic
+        )
+
+    def normal_bands(self, statistic: FitStatistic) -> NormalBands:
+        """A statistic's delta-method bands."""
+        return NormalBands(
+            statistic.value, self._of_benchmark(statistic).linearization().parts
+        )
+
+    def ratio_sets(self, statistic: FitStatistic) -> RatioSets:
+        """Its sets that allow for a weak instrument."""
+        return RatioSets(statistic.value, *self._of_benchmark(statistic).ratio()[:3])
 
     def formula(self, fit: Fit) -> str:
         """What a table calls the source of these errors."""

@@ -10,6 +10,7 @@ from scipy import stats
 from ...core.linalg import Array, diagonal
 from ...estimators.procedure import LeastSquares
 from ...identification.heteroskedastic import HeteroskedasticRule
+from ...identification.scheme import Moments
 from ...identification.short_run import ShortRunRule
 from ..estimate import Estimate
 from ..lag_tests import Calibrated
@@ -68,11 +69,12 @@ def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Ar
     if estimate.fit.covariance == "own" and design.has_ols():
         # A shrunk fit's residuals hold some of the dynamics, which changes their ratios.
         estimate = replace(estimate, fit=LeastSquares().run(design))
-    moments = rule.of_fit(design, estimate.fit)
+    regimes = rule.side_data(design, estimate.fit)
+    moments = Moments.of_fit(rule.reads, design, estimate.fit, regimes)
     residuals = design.residuals(estimate.fit.identifying(design))
     shocks = np.linalg.solve(rule.impact(moments), residuals.T).T
     variances = 0.0
-    for rows in design.regime_rows:
+    for rows in regimes.masks(len(shocks)):
         squares = shocks[rows] ** 2 / np.mean(shocks[rows] ** 2, axis=0)
         fourth = np.mean((squares[:, 1:] + squares[:, :-1]) ** 2, axis=0) / 2
         variances = variances + fourth.clip(4) / rows.sum()

@@ -24,7 +24,7 @@ from ..posterior import (
     matrix_normal,
     normal_draws,
 )
-from .directions import direct_scores
+from .impact_errors import direct_scores
 
 
 @stored_as("reduced_forms")

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import cast
 
 import numpy as np
 from scipy.special import softmax
@@ -15,15 +13,10 @@ from ...core.progress import progress_bar
 from ...core.records import stored_as
 from ...exceptions import SamplingWarning, warn
 from ...identification import rotations
-from ...identification.scheme import Rule, Sampling, combined_residuals
-from ...identification.shocks import cleaned, resized
+from ...identification.scheme import Sampling
+from ...identification.shocks import cleaned
 from ...identification.signs import SignRule
-from ...inputs.aliases import Seed
-from ..bands import Bands, NormalBands
-from ..bootstrap import Bootstrap
 from ..estimate import Estimate
-from ..response_errors import BandMethod, ResponseErrors, Transform
-from .point_errors import Sharing
 from .reduced_forms import Forms, Source
 
 # Drawing stops once fewer than one in RAREST have passed, out of at least PATIENCE.
@@ -98,8 +91,8 @@ class _Sampler:
             rotation = rotation[alive]
         impact = forms.roots @ rotation
         responses = forms.responses(self.estimate, impact, rule.periods)
-        rows = self.estimate.whole.widened(forms.equation).by_date
-        residuals = combined_residuals(rows, forms.equation, self.event_rows)
+        rows = self.estimate.whole.widened(forms.equation).as_filled.regression()
+        residuals = rows.summed(forms.equation, self.event_rows)
         shocks = None
         passes = np.ones(len(impact), dtype=bool)
         if len(rule.events):
@@ -133,9 +126,8 @@ class _Sampler:
         return forms.responses(self.estimate, forms.roots, self.last_zero)
 
 
-def sample_signs(estimate: Estimate, given: Rule, sampling: Sampling) -> SignDraws:
+def sample_signs(estimate: Estimate, rule: SignRule, sampling: Sampling) -> SignDraws:
     """Draws that pass, resampled by their weights if those differ."""
-    rule = cast(SignRule, given)
     count = sampling.count
     rng = sampling.rng
     sampler = _Sampler(estimate, rule, rng)
@@ -182,75 +174,3 @@ def sample_signs(estimate: Estimate, given: Rule, sampling: Sampling) -> SignDra
         kept / tried,
         effective,
     )
-
-
-@dataclass(frozen=True, eq=False)
-class SignErrors(ResponseErrors):
-    """Responses under sign restrictions: medians and quantiles of the draws kept."""
-
-    rule: SignRule
-    draws: SignDraws
-    size: float | None
-    sharing: Sharing | None
-
-    @property
-    def _has_remainder(self) -> bool:
-        return self.sharing is not None and self.sharing.remainder
-
-    @property
-    def default_method(self) -> BandMethod:
-        """The only kind there is."""
-        return "posterior"
-
-    def _has_heavy_tails(self, draws: Array) -> bool:
-        """A sized draw is divided by an impact that may be near zero."""
-        return self.size is not None
-
-    def band_name(self, method: BandMethod) -> str:
-        """What a legend calls a band."""
-        return "credible band (uniform prior on rotations)"
-
-    @cached_property
-    def _responses(self) -> Array:
-        forms = self.draws.forms
-        impact = resized(self.draws.impact, self.rule.own, self.size)
-        columns = np.shape(forms.roots if self._has_remainder else impact)
-        check_size("The drawn responses", self.periods + 1, *columns, cure=_CURE)
-        responses = forms.responses(self.estimate, impact, self.periods)
-        for shock, variable, horizon, sign in self.rule.cells:
-            if not sign and horizon <= self.periods:
-                responses[:, horizon, variable, shock] = 0
-        if self.sharing is None or not self.sharing.remainder:
-            return responses
-        paths = forms.responses(self.estimate, forms.roots, self.periods)
-        return self.sharing.completed(responses, paths, np.eye(paths.shape[-1]))
-
-    def responses(self, transform: Transform) -> Array:
-        """The pointwise median of a function of the responses."""
-        return np.median(transform(self._responses), axis=0)
-
-    def shares(self, summed: Array) -> Array:
-        """Medians, with the remainder making up the sum; without one, scaled to one."""
-        shares = super().shares(summed)
-        if self._has_remainder:
-            shares[..., -1] = (1 - shares[..., :-1].sum(axis=-1)).clip(0)
-        return shares / shares.sum(axis=-1, keepdims=True)
-
-    def _posterior(self, repl: int, rng: Seed) -> Array:
-        return self._responses
-
-    def delta(self, point: Array, cumulative: bool) -> NormalBands:
-        """Not available."""
-        raise ValueError(NO_POINT)
-
-    def _studentized(self, point: Array, summed: Array, settings: Bootstrap) -> Bands:
-        raise ValueError(NO_POINT)
-
-    def _bootstrap(self, settings: Bootstrap) -> tuple[Array, Array]:
-        raise ValueError(NO_POINT)
-
-
-NO_POINT = (
-    "Sign restrictions identify a set, not a point, so there is no delta method or "
-    "bootstrap. Use method='posterior', the default: a credible band from the draws kept."
-)

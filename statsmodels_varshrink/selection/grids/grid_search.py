@@ -56,6 +56,7 @@ class GridSearch(_Scored):
     average: bool = False
     direct_only: bool = False
     pooled: bool = False
+    is_projection: bool = False
 
     @property
     def kind(self) -> Kind:
@@ -141,6 +142,7 @@ class DirectPenalties(Procedure):
     lags: int
     penalties: tuple[float, ...]
     prior: Prior
+    is_projection: bool = False
 
     @property
     def kind(self) -> Kind:
@@ -260,11 +262,14 @@ def read_direct(
 ) -> Procedure:
     """Direct regressions with a user's ``penalty``: numbers, or their criterion."""
     horizon = arguments.horizon(horizon)
+    is_projection = loss.criterion == "irfc"
     if isinstance(penalty, str):
         arguments.option(penalty, "penalty, if not numbers,", (loss.criterion, "mdd"))
         grid = Grid.read("lfe", lags, penalties, prior)
         loss = replace(loss, criterion=penalty)
-        return GridSearch(method, grid, loss, horizon, direct_only=True)
+        return GridSearch(
+            method, grid, loss, horizon, direct_only=True, is_projection=is_projection
+        )
     values = arguments.penalties(penalty)
     if values.shape not in ((), (horizon,)):
         raise ValueError(
@@ -272,7 +277,11 @@ def read_direct(
             f"not shape {values.shape}."
         )
     return DirectPenalties(
-        method, lags, tuple(np.broadcast_to(values, horizon).tolist()), prior
+        method,
+        lags,
+        tuple(np.broadcast_to(values, horizon).tolist()),
+        prior,
+        is_projection,
     )
 
 

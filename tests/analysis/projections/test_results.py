@@ -133,7 +133,7 @@ def test_questions_that_do_not_apply():
         (lambda: plain.first_stage, "needs an instrument"),
         (plain.test_states, "state="),
         (lambda: plain.conf_int(method="weak_iv"), "exactly one instrument"),
-        (lambda: plain.conf_int(method="posterior"), "'bootstrap', 'weak_iv'"),
+        (lambda: plain.conf_int(method="posterior"), "'delta', 'bootstrap'"),
     ]:
         with pytest.raises(ValueError, match=message):
             ask()

@@ -68,5 +68,5 @@ def test_refusals():
     )
     with pytest.raises(ValueError, match="identify a set"):
         history.conf_int(method="bootstrap")
-    with pytest.raises(ValueError, match="method, for a history"):
+    with pytest.raises(ValueError, match="identify a set"):
         history.conf_int(method="delta")

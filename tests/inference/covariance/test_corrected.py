@@ -5,8 +5,7 @@ import pytest
 from scipy import stats
 
 from statsmodels_varshrink import ShrinkageVAR
-from statsmodels_varshrink.identification.recursive import Cholesky
-from statsmodels_varshrink.inference import bootstrap, studentized
+from statsmodels_varshrink.inference import resampling
 from tests.reference import bias, core
 from tests.support import close, every_fit, frame
 
@@ -50,8 +49,12 @@ def test_every_fit_takes_corrected_errors_and_lies_inside_its_band(fit):
 
 @pytest.mark.parametrize("cumulative", [False, True])
 def test_the_studentizing_errors_are_whites_and_come_in_batches(cumulative):
-    estimate = MODEL.fit_lp(2, 4, bias_correction=True)._estimate
-    statistic = studentized._WithErrors(4, Cholesky(), cumulative)
+    def with_stderr(model):
+        responses = model.fit_lp(2, 4, bias_correction=True).irf().errors(True)
+        return responses.with_stderr(np.array(cumulative))
+
+    statistic = with_stderr(MODEL)
+    estimate = statistic.estimate
     white = MODEL.fit_lp(2, 4, hac_lags=0).irf(
         impact=np.linalg.cholesky(estimate.fit.sigma)
     )
@@ -61,20 +64,16 @@ def test_the_studentizing_errors_are_whites_and_come_in_batches(cumulative):
         for i in (white, total)
     )
     close(
-        statistic(estimate.design, estimate.fit)[1] ** 2,
+        statistic.value[1] ** 2,
         known + (both - known) * 118 / 111,
     )
     rng = np.random.default_rng(0)
-    batch = bootstrap.generator_of(
-        estimate.design, estimate.fit, bootstrap.Bootstrap(), rng
-    ).design(rng, 3)
-    alone = [
-        ShrinkageVAR(y).fit_lp(2, 4, bias_correction=True)._estimate
-        for y in batch.sample.y
-    ]
+    batch, side = resampling.generator_of(
+        estimate.design, estimate.fit, statistic.side, resampling.Bootstrap(), rng
+    ).draw(rng, 3, 2)
     close(
-        statistic(batch, estimate.fit.refit(batch)),
-        [statistic(e.design, e.fit) for e in alone],
+        statistic.of_fit(batch, estimate.fit.refit(batch), side),
+        [with_stderr(ShrinkageVAR(y)).value for y in batch.sample.y],
     )
 
 

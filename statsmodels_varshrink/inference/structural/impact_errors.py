@@ -16,9 +16,9 @@ import numpy as np
 
 from ...core import dynamics
 from ...core.limits import check_size
-from ...core.linalg import Array, gaussian_changes, triangular_inverse, whitener
-from ...core.scores import shifted_scores
-from ...identification.scheme import NOT_READ, Moments, PointRule, centred
+from ...core.linalg import Array, gaussian_changes, whitener
+from ...identification.scheme import Moments, Rule
+from ...identification.side_data import SideData
 from ..estimate import Estimate
 from ..factored import CURE, FactoredCovariance, Scores, Separable
 from ..linearization import DirectErrors, IteratedErrors
@@ -46,7 +46,7 @@ def direct_scores(
 def _through(ma: Array, changes: Array) -> Scores:
     """The errors ma[h] dP, for each of these changes."""
     check_size("The standard errors", len(ma), changes.size, cure=CURE)
-    return Scores(ma[:, None] @ changes, np.zeros(len(ma), dtype=int))
+    return Scores.uncorrelated(ma[:, None] @ changes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,20 +88,21 @@ class Linked:
         return self._added(Scores.matrices, True)
 
 
-class Directions:
-    """The errors of a fit's slopes, sigma and gamma, as a rule reads them.
+class ImpactErrors:
+    """The errors of a fit's slopes, sigma and side data, as a rule reads them.
 
     A rule may ask for White's errors. Otherwise they follow the fit's ``cov_type``.
     """
 
-    def __init__(self, estimate: Estimate, rule: PointRule):
+    def __init__(self, estimate: Estimate, rule: Rule, side: SideData):
         self.estimate = estimate
         self.rule = rule
+        self.side = side
         self.design = estimate.design
         self.regression = estimate.design.regression()
         self.direct = estimate.fit.has_direct
         covariance = estimate.covariance
-        self.by_date = rule.needs_white_errors or covariance.is_robust or self.direct
+        self.by_date = rule.reads.by_date or covariance.is_robust or self.direct
         rows = covariance.sigma_rows(self.regression)
         self.inflation = np.sqrt(self.regression.rows / rows)
         joint = self.by_date and estimate.covariance.needs_benchmark
@@ -110,71 +111,23 @@ class Directions:
         )
 
     @cached_property
-    def residuals(self) -> Array:
-        """The residuals that identify the shocks."""
-        equation = self.estimate.fit.identifying(self.design)
-        return self.design.widened(equation).by_date.residuals(equation)
-
-    @cached_property
     def _sigma(self) -> Array:
         rows = self.regression.rows
         check_size("The scores", rows, self.design.neqs**2, cure=CURE)
         if not self.by_date:
             changes = gaussian_changes(self.estimate.fit.sigma) / np.sqrt(rows)
             return changes * self.inflation
-        products = self.residuals[:, :, None] * self.residuals[:, None, :]
-        white = self.residuals @ whitener(self.estimate.fit.sigma).T
+        residuals = self.side.residuals(
+            self.design, self.estimate.fit.identifying(self.design)
+        )
+        products = residuals[:, :, None] * residuals[:, None, :]
+        white = residuals @ whitener(self.estimate.fit.sigma).T
         scale = self.design.neqs / np.sum(white**2)
         return (products - products.mean(axis=0)) * scale
 
     @cached_property
-    def _covariances(self) -> dict[str, Array]:
-        """Directions of sigma, and by the same dates those of each regime's covariance."""
-        design = self.design
-        if design.sample.regimes is None:
-            return {"sigma": self._sigma}
-        residuals = design.residuals(self.estimate.fit.identifying(design))
-        products = residuals[:, :, None] * residuals[:, None, :]
-        regimes = self._dynamics[0].regimes
-        scores = np.zeros((len(products), *regimes.shape))
-        for regime, rows in enumerate(design.regime_rows):
-            total = products[rows].sum(axis=0)
-            scale = regimes[regime, 0, 0] / total[0, 0] * self.inflation
-            scores[rows, regime] = (products[rows] - total / rows.sum()) * scale
-        return {"sigma": self._sigma, "regimes": scores}
-
-    @cached_property
-    def _gamma(self) -> Array:
-        """Scores of Gamma. The slopes' error takes out what the regressors predict of z."""
-        if self.design.sample.instrument is None:
-            return NOT_READ
-        instrument = self.design.sample.instrument[self.design.maxlags :]
-        multipliers = centred(instrument)
-        gamma = self.residuals.T @ multipliers
-        parts = self._net_of_slopes(multipliers)
-        if not self.rule.needs_white_errors:
-            spare = self.regression.rows - self.estimate.df_effective
-            return np.sum([shifted_scores(u, c, spare) for u, c in parts], axis=0)
-        observed = np.isfinite(instrument).all(axis=1)
-        means = (observed / observed.sum())[:, None, None] * gamma
-        products = np.sum([u[..., None] * c[:, None] for u, c in parts], axis=0)
-        return (products - means) * self.inflation
-
-    def _net_of_slopes(self, multipliers: Array) -> list[tuple[Array, Array]]:
-        """Pairs (u, c) whose products u'c sum to Gamma's error, the slopes' part included."""
-        if not self.design.has_ols():
-            return [(self.residuals, multipliers)]
-        regression = self.design.by_date
-        basis = regression.orthonormal
-        if (holding := self.regression.holding) is None:
-            return [(self.residuals, multipliers - basis @ (basis.T @ multipliers))]
-        rows = regression.orthogonal
-        loadings = triangular_inverse(np.triu(basis.T @ rows)).T
-        predicted = basis @ (loadings @ holding.right @ (rows.T @ multipliers))
-        return [
-            (self.residuals, multipliers),
-            *zip(self.residuals @ holding.left.mT, -predicted),
-        ]
+    def _side(self) -> Array:
+        return self.side.scores(self.design, self.estimate.fit, self.inflation)
 
     def _known(
         self, periods: int, impact: Array, cumulative: bool
@@ -192,24 +145,24 @@ class Directions:
     @cached_property
     def _dynamics(self) -> tuple[Moments, dict[str, FactoredCovariance]]:
         """The moments to expand about; and the errors of those that the slopes give."""
-        rule = self.rule
-        moments = rule.of_fit(self.design, self.estimate.fit)
+        reads = self.rule.reads
+        moments = Moments.of_fit(reads, self.design, self.estimate.fit, self.side)
         identity = np.eye(self.design.neqs)
-        spreads = {}
-        if rule.periods:
-            spreads["ma"], ma = self._known(rule.periods, identity, False)
+        errors = {}
+        if reads.periods:
+            errors["ma"], ma = self._known(reads.periods, identity, False)
             moments = replace(moments, ma=ma)
-        if rule.reads_long_run:
+        if reads.long_run:
             total = dynamics.total_effects(
                 self._iterated.equation.slopes, moments.sigma
             )
-            spreads["long_run"] = self._iterated.summed(total, identity)
+            errors["long_run"] = self._iterated.summed(total, identity)
             moments = replace(moments, long_run=total)
-        if rule.reads_slopes and moments.slopes.size:
-            spreads["slopes"] = self._slopes()
+        if reads.slopes and moments.slopes.size:
+            errors["slopes"] = self._slopes()
             if not self.direct:
                 moments = replace(moments, slopes=self._iterated.equation.slopes)
-        return moments, spreads
+        return moments, errors
 
     def _slopes(self) -> FactoredCovariance:
         if not self.direct:
@@ -235,12 +188,12 @@ class Directions:
     def _of_slopes(
         self, impact_of: ImpactOf, loadings: Callable[[Any], Array]
     ) -> Array:
-        moments, spreads = self._dynamics
+        moments, errors = self._dynamics
         changes = {
-            name: loadings(spread)
+            name: loadings(error)
             .swapaxes(0, 1)
             .reshape(-1, *getattr(moments, name).shape)
-            for name, spread in spreads.items()
+            for name, error in errors.items()
         }
         return self._slope(impact_of, changes)
 
@@ -249,24 +202,24 @@ class Directions:
     ) -> tuple[list[FactoredCovariance], Scores, Array]:
         """Errors of Phi(h) times an impact matrix, and the responses they expand about.
 
-        The errors come as independent parts. The ``Scores`` hold those of sigma and gamma.
+        The errors come as independent parts. The ``Scores`` hold those of sigma and the side data.
         """
-        moments, spreads = self._dynamics
+        moments, errors = self._dynamics
         impact = impact_of(moments)
         known, ma = self._known(periods, impact, cumulative)
-        changes = self._slope(impact_of, self._covariances)
+        changes = self._slope(impact_of, {"sigma": self._sigma})
         own = _through(ma, changes)
         parts: list[FactoredCovariance] = []
-        if self._gamma.size:
-            of_gamma = _through(ma, self._slope(impact_of, {"gamma": self._gamma}))
-            if self.rule.needs_white_errors:
-                of_gamma = replace(own, scores=own.scores + of_gamma.scores)
+        if self._side.size:
+            of_side = _through(ma, self._slope(impact_of, {"side": self._side}))
+            if self.rule.reads.by_date:
+                of_side = replace(own, scores=own.scores + of_side.scores)
             else:
                 parts.append(own)
-            own = of_gamma
+            own = of_side
         if isinstance(known, Separable):
             parts.append(known)
-            if spreads:
+            if errors:
                 gradient = [
                     self._of_slopes(impact_of, partial(Separable.loadings, row=row))
                     for row in range(self.design.neqs)
@@ -275,10 +228,10 @@ class Directions:
             return parts, own, ma @ impact
         assert isinstance(known, Scores)
         scores = known.scores
-        if spreads:
-            changes = self._of_slopes(impact_of, lambda spread: spread.scores)
+        if errors:
+            changes = self._of_slopes(impact_of, lambda error: error.scores)
             scores = scores + _through(ma, changes).scores
-        if self._gamma.size and not self.rule.needs_white_errors:
+        if self._side.size and not self.rule.reads.by_date:
             return [*parts, replace(known, scores=scores)], own, ma @ impact
         scores[:, int(self.direct) :] += own.scores
         return parts, replace(known, scores=scores), ma @ impact

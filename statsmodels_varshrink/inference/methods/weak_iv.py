@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import stats
 
-from ..core.linalg import Array
-from ..core.scores import bartlett
-from ..exceptions import WeakInstrumentWarning, warn
+from ...core.linalg import Array
+from ...core.scores import bartlett
+from ...exceptions import WeakInstrumentWarning, warn
+
+if TYPE_CHECKING:
+    from ..resampling import DrawOptions
+    from ..statistics.base import Statistic
 
 # Staiger and Stock's (1997) rule of thumb for the first-stage F.
 STRONG = 10
@@ -39,7 +44,7 @@ class RatioSets:
     covariance, relative : ndarray
         The covariance of the ratio's error with dD / D, and the variance of dD / D.
     gap : ndarray or float
-        Half the distance to a benchmark, as in ``NormalBands``.
+        How far the set's centre lies from the estimate. It also widens the set, in squares.
 
     Examples
     --------
@@ -92,3 +97,8 @@ class RatioSets:
         half = np.where(unbounded, np.inf, half)
         center = self.estimate + self.gap - shift
         return center - half, center + half
+
+
+def bands(statistic: Statistic, options: DrawOptions) -> RatioSets:
+    """Anderson-Rubin sets, as in Montiel Olea, Stock and Watson (2021)."""
+    return statistic.ratio_sets()

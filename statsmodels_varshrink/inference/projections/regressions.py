@@ -18,16 +18,12 @@ from ...estimators.one_shock import (
     less_bias,
     projections,
 )
-from ...inputs import arguments
 from ...selection.smoothing import choose_penalties, smoothed
-from ..bands import Bands, NormalBands, StudentizedBands, largest_t
-from ..bootstrap import Bootstrap
 from ..covariance.projections import projection_covariance
 from ..factored import Scores
 from ..leverage import few_events
-from ..response_errors import BandMethod, DrawOptions, check_options
-from ..weak_instruments import RatioSets
-from .bootstrap import studentized_ratios
+from ..methods.delta import largest_t
+from ..methods.weak_iv import RatioSets
 
 
 class Projections:
@@ -100,6 +96,11 @@ class Projections:
         dates = self.covariance.dates(self.fits[: len(scores)])
         return Scores(scores, self.bandwidths[: len(scores)], dates)
 
+    @property
+    def stderr(self) -> Array:
+        """The standard errors."""
+        return np.sqrt(self.summed(self.scores).variances())
+
     @cached_property
     def events(self) -> int | None:
         """The rows that hold most of the shock's variation in some state, if they are few."""
@@ -121,46 +122,6 @@ class Projections:
         if self.events is not None and stage[:, 0].min() < stage[:, 1].min():
             return stage.min(axis=1), "classical"
         return stage[:, 1], "robust"
-
-    def bands(
-        self,
-        periods: int,
-        size: float,
-        states: slice,
-        method: BandMethod,
-        options: DrawOptions,
-    ) -> Bands:
-        """Bands for the responses up to ``periods`` to a shock of this size."""
-        arguments.option(
-            method, "method, for local_projections,", ("delta", "bootstrap", "weak_iv")
-        )
-        check_options(options, method)
-        scores = [size * part[..., states] for part in self.scores[: periods + 1]]
-        delta = NormalBands(
-            size * self.estimate[: periods + 1, :, states], [self.summed(scores)]
-        )
-        if method == "delta":
-            return delta
-        if method == "bootstrap":
-            usual: DrawOptions = {"interval": "studentized"}
-            settings = Bootstrap(**usual | options)
-            arguments.option(
-                settings.interval, "interval, for local_projections,", ["studentized"]
-            )
-            spec = replace(self.spec, horizon=periods)
-            ratios = studentized_ratios(self.sample, spec, _with_errors, settings)
-            return StudentizedBands(delta.estimate, delta.stderr, ratios[..., states])
-        if self.spec.instruments.shape[1] != 1:
-            raise ValueError(
-                "method='weak_iv' needs exactly one instrument, and this projection has "
-                f"{self.spec.instruments.shape[1]}. Use method='delta', or keep one."
-            )
-        moments = self.ratio_moments(scores, states)
-        if self.of_block is not None:
-            moments = np.where(
-                self.block, self.of_block.ratio_moments(scores, states), moments
-            )
-        return RatioSets(size * self.plain[: periods + 1, :, states], *moments)
 
     def ratio_moments(self, scores: list[Array], states: slice) -> Array:
         """What the weak-instrument sets of responses with these scores are made of."""
@@ -218,12 +179,6 @@ class Projections:
             for paths, largest in zip(spread.paths()[:, 0], ratios.max(axis=0))
         ]
         return gaps, stderr, pvalues, np.maximum(joint, pvalues.min(axis=0))
-
-
-def _with_errors(sample: Sample, spec: OneShock) -> Array:
-    found = Projections(sample, spec)
-    stderr = found.bands(spec.horizon, 1.0, slice(None), "delta", {}).stderr
-    return np.array([found.estimate, stderr])
 
 
 def _first_stage(fit: Projection, state: int) -> tuple[Array, Array]:

@@ -7,7 +7,6 @@ controls. States, volatility and the places of gaps stay as they are.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,21 +18,30 @@ from ...core.zeros import Zeros
 from ...estimators.mixture import Fit
 from ...estimators.one_shock import OneShock, is_among
 from ...estimators.procedure import LeastSquares
-from ..bootstrap import Bootstrap, Generator, replicate
-
-Studentize = Callable[[Sample, OneShock], Array]
+from ...identification.scheme import KnownVAR
+from ...identification.side_data import SideData
+from ..covariance import Covariance
+from ..estimate import Estimate
+from ..statistics.base import FitStatistic
+from .regressions import Projections
 
 
 @dataclass(frozen=True, eq=False)
-class _System:
+class _System(FitStatistic):
     """The VAR's columns: the model's series, then the others, which ``places`` finds."""
 
     spec: OneShock
     neqs: int
     places: Array
     missing: Array
-    studentize: Studentize
     zeros: Zeros | None
+    states: slice
+    observed: Array
+
+    @property
+    def value(self) -> Array:
+        """The estimates in the data themselves, stacked on their errors."""
+        return self.observed
 
     def _split(self, columns: Array) -> list[Array]:
         return np.split(columns, [1, 1 + self.spec.instruments.shape[1]], axis=-1)
@@ -44,11 +52,12 @@ class _System:
         spec = replace(
             self.spec, shock=shock[:, 0], instruments=instruments, controls=controls
         )
-        return self.studentize(
+        found = Projections(
             replace(sample, y=values[:, : self.neqs], zeros=self.zeros), spec
         )
+        return np.array([found.estimate, found.stderr])[..., self.states]
 
-    def __call__(self, design: Design, fit: Fit) -> Array:
+    def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
         """Estimates stacked on their errors, for one sample or a batch."""
         sample = design.sample
         if not design.batch:
@@ -58,16 +67,16 @@ class _System:
         except ValueError as error:  # Then the samples are taken one by one.
             raise np.linalg.LinAlgError from error
 
-    def truth(self, generator: Generator) -> Array:
+    def of_var(self, var: KnownVAR) -> Array:
         """What the projection estimates in that VAR: (horizon, outcome, 1)."""
         spec = self.spec
         shock, instruments, controls = self._split(self.places)
         instruments = instruments if instruments.size else shock
-        sigma = generator.sigma
+        sigma = var.sigma
         known = np.linalg.solve(sigma[np.ix_(controls, controls)], sigma[controls])
         news = (sigma - sigma[:, controls] @ known)[:, instruments]
         white = np.linalg.solve(np.linalg.cholesky(news[instruments]), news.T).T
-        paths = dynamics.responses(generator.equation.slopes, white, spec.horizon)
+        paths = dynamics.responses(var.equation.slopes, white, spec.horizon)
         stage = paths[:, shock].cumsum(axis=0) if spec.multiplier else paths[:1, shock]
         outcomes = dynamics.accumulate(paths[:, : self.neqs], spec.summed)
         return outcomes @ stage.mT / (stage @ stage.mT)
@@ -88,10 +97,10 @@ def _of_full_rank(sample: Sample, lags: int, neqs: int) -> Design:
     return design
 
 
-def studentized_ratios(
-    sample: Sample, spec: OneShock, studentize: Studentize, settings: Bootstrap
-) -> Array:
-    """Draws of each estimate's error over its standard error."""
+def in_system(
+    sample: Sample, spec: OneShock, states: slice, observed: Array
+) -> FitStatistic:
+    """A projection's estimates and errors, as a statistic of the VAR of all its series."""
     if not spec.lags:
         raise ValueError(
             "method='bootstrap' draws from a VAR with the projection's lags, and this one has "
@@ -129,20 +138,17 @@ def studentized_ratios(
         beside = np.full(len(columns) - len(zeros.block), is_foreign)
         zeros = Zeros.of_block(np.append(zeros.block, beside))
     beside_data = Sample(
-        filled, sample.exog[rows], sample.trend, names, None, volatility, zeros=zeros
+        filled, sample.exog[rows], sample.trend, names, volatility, zeros=zeros
     )
     design = _of_full_rank(beside_data, spec.lags, sample.y.shape[1])
     state = None if spec.state is None else spec.state[rows]
     spec = replace(
         spec, state=state, volatility=volatility, smooth=None, cross_validated=False
     )
-    system = _System(
-        spec, sample.y.shape[1], np.array(places), missing, studentize, sample.zeros
+    estimate = Estimate(
+        design, LeastSquares(), LeastSquares().run(design), Covariance()
     )
-    procedure = LeastSquares()
-    draws, generator = replicate(
-        design, procedure.run(design), procedure, system, settings
-    )
-    return (draws[:, 0] - system.truth(generator)) / np.where(
-        draws[:, 1] > 0, draws[:, 1], np.inf
+    neqs = sample.y.shape[1]
+    return _System(
+        estimate, spec, neqs, np.array(places), missing, sample.zeros, states, observed
     )

@@ -6,9 +6,11 @@ import pytest
 from statsmodels_varshrink import ShrinkageVAR
 from statsmodels_varshrink.core.design import Design
 from statsmodels_varshrink.evaluation import Process
-from statsmodels_varshrink.identification.recursive import Cholesky
-from statsmodels_varshrink.inference import bootstrap
-from statsmodels_varshrink.inference.bands import DrawnBands
+from statsmodels_varshrink.core.resampling import Resampler
+from statsmodels_varshrink.identification.side_data import SideData
+from statsmodels_varshrink.inference import resampling
+from statsmodels_varshrink.inference.methods import bootstrap
+from statsmodels_varshrink.inference.methods.bootstrap import DrawnBands
 from tests.support import close, every_fit, exog_for, frame
 
 Y = frame()
@@ -17,9 +19,11 @@ OPTIONS = {"orth": True, "method": "bootstrap", "rng": 0}
 
 
 def generator(results, **options):
-    settings = bootstrap.Bootstrap(**options)
+    settings = resampling.Bootstrap(**options)
     rng = np.random.default_rng(0)
-    return bootstrap.generator_of(results._estimate.design, results._fit, settings, rng)
+    return resampling.generator_of(
+        results._estimate.design, results._fit, SideData(), settings, rng
+    )
 
 
 @every_fit
@@ -36,10 +40,8 @@ def test_every_fit_has_a_reproducible_band_with_width(fit):
 def test_a_batch_equals_its_samples_one_by_one(fit):
     results = fit(ShrinkageVAR(Y, exog_for(Y)), trend="ct")
     drawn = generator(results)
-    together = bootstrap._Replicator(
-        drawn, results._fit, None, bootstrap.Responses(4, Cholesky()), (5, 3, 3)
-    )((5, 3))
-    batch = drawn.design(np.random.default_rng(5), 3)
+    together = bootstrap._Replicator(drawn, results.irf(4).errors(True), False)((5, 3))
+    batch = drawn.draw(np.random.default_rng(5), 3, results.k_ar)[0]
     for y, responses in zip(batch.sample.y, together):
         alone = results._fit.refit(Design(replace(batch.sample, y=y), batch.maxlags))
         close(responses, alone.responses(4, np.linalg.cholesky))
@@ -48,14 +50,8 @@ def test_a_batch_equals_its_samples_one_by_one(fit):
 def test_retuning_is_the_users_own_call_on_each_sample():
     results = MODEL.select_irf(3, 2)
     drawn = generator(results)
-    draws = bootstrap._Replicator(
-        drawn,
-        results._fit,
-        results._estimate.procedure,
-        bootstrap.Responses(3, Cholesky()),
-        (4, 3, 3),
-    )((5, 3))
-    samples = drawn.design(np.random.default_rng(5), 3).sample.y
+    draws = bootstrap._Replicator(drawn, results.irf(3).errors(True), True)((5, 3))
+    samples = drawn.draw(np.random.default_rng(5), 3, 2)[0].sample.y
     close(draws, [ShrinkageVAR(y).select_irf(3, 2).irf().orth_irfs for y in samples])
 
 
@@ -66,7 +62,7 @@ def test_the_band_does_not_depend_on_n_jobs(capsys):
     assert "Bootstrap" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("scheme", bootstrap.SCHEMES)
+@pytest.mark.parametrize("scheme", ["residual", "wild", "block", "gaussian"])
 def test_in_a_long_sample_the_bootstrap_is_the_delta_method(scheme):
     irf = ShrinkageVAR(frame(800)).fit(4).irf(3)
     # The limit needs many blocks, and the default length leaves only 30 of them.
@@ -83,7 +79,9 @@ def test_blocks_keep_neighbouring_errors_together():
     drawn = generator(MODEL.fit(2), scheme="block")
     assert drawn.block_length == 17
     counted = replace(drawn, residuals=np.arange(118.0)[:, None] * np.ones(3))
-    steps = np.diff(counted._errors(np.random.default_rng(0), 1)[0, :, 0])
+    steps = np.diff(
+        Resampler("block", 17, np.random.default_rng(0), 1)(counted.residuals)[0, :, 0]
+    )
     assert np.flatnonzero(steps).tolist() == list(range(16, 117, 17))
 
 
@@ -94,7 +92,7 @@ def test_samples_keep_the_trend_and_exog():
     results = ShrinkageVAR(y, exog).fit(2, trend="ct")
     samples = (
         generator(results, bias_correction=False)
-        .design(np.random.default_rng(0), 200)
+        .draw(np.random.default_rng(0), 200, results.k_ar)[0]
         .sample.y
     )
     assert np.abs(samples.mean(axis=0) - y.to_numpy()).mean() < 2.5

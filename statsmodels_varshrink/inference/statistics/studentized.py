@@ -6,42 +6,47 @@ bias-corrected VAR, and each error is divided by its own White standard error.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core.design import Design
-from ..core.dynamics import accumulate
-from ..core.linalg import Array
-from ..estimators.mixture import Fit
-from ..identification.given import Given
-from ..identification.shocks import Shocks
-from .bands import StudentizedBands
-from .bootstrap import Bootstrap
-from .estimate import Estimate
-from .factored import gaussian_impact
+from ...core.design import Design
+from ...core.dynamics import accumulate
+from ...core.linalg import Array
+from ...estimators.mixture import Fit
+from ...identification.given import GivenRule
+from ...identification.scheme import KnownVAR
+from ...identification.side_data import SideData
+from .base import FitStatistic
+
+if TYPE_CHECKING:
+    from .responses import Responses
 
 
 @dataclass(frozen=True, eq=False)
-class _WithErrors:
+class WithStderr(FitStatistic):
     """A fit's responses, stacked on the unshrunk projections' standard errors."""
 
-    periods: int
-    shocks: Shocks
-    cumulative: Array | bool
+    responses: Responses
+    cumulative: Array
 
-    def summed(self, responses: Array) -> Array:
-        return accumulate(responses, self.cumulative)
+    def of_var(self, var: KnownVAR) -> Array:
+        """The true responses alone."""
+        return accumulate(self.responses.of_var(var), self.cumulative)
 
-    def __call__(self, design: Design, fit: Fit) -> Array:
-        responses = self.summed(fit.responses(self.periods, self.shocks.impact))
+    def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
+        """Both, for a fit or a batch."""
+        responses = accumulate(
+            self.responses.of_fit(design, fit, side), self.cumulative
+        )
         variances = np.zeros_like(responses)
         neqs = design.neqs
-        impact = self.shocks.impact(fit.sigma)
+        impact = responses[..., 0, :, :]
         ma = np.zeros((*responses.shape[:-1], neqs))
         ma[..., 0, :, :] = np.eye(neqs)
         sums = np.zeros((*design.batch, design.length, *impact.shape[-2:]))
-        for h in range(1, self.periods + 1):
+        for h in range(1, self.responses.periods + 1):
             regression = design.regression(h)
             residuals = regression.ols_residuals / np.sqrt(
                 regression.rows * regression.df_resid
@@ -69,32 +74,12 @@ class _WithErrors:
                     np.sum(sums**2, axis=-3),
                     where=np.reshape(self.cumulative, (-1, 1)),
                 )
-        if not isinstance(self.shocks, Given):
-            ma = self.summed(ma)
+        if not isinstance(self.responses.rule, GivenRule):
+            ma = accumulate(ma, self.cumulative)
             rows = design.regression().df_resid
             for draw in np.ndindex(design.batch):
-                error = gaussian_impact(ma[draw], fit.sigma[draw], self.shocks, rows)
-                variances[draw] += error.variances()
+                moments = replace(self.responses.moments, sigma=fit.sigma[draw])
+                variances[draw] += self.responses.gaussian_impact(
+                    ma[draw], moments, rows
+                ).variances()
         return np.stack([responses, np.sqrt(variances)], axis=-4)
-
-
-def studentized_bands(
-    estimate: Estimate,
-    point: Array,
-    shocks: Shocks,
-    cumulative: Array,
-    settings: Bootstrap,
-) -> StudentizedBands:
-    """Bands for ``point``: the fit's responses, or their running sums."""
-    periods = len(point) - 1
-    if not estimate.fit.has_direct:
-        raise ValueError(
-            "interval='studentized' is for local projections, and this fit has none. "
-            "Use interval='symmetric', or fit with cov_type='corrected'."
-        )
-    estimate.design.require_rows(max(periods, 1), ols="interval='studentized'")
-    statistic = _WithErrors(periods, shocks, cumulative)
-    draws, generator = estimate.bootstrap(statistic, settings)
-    errors = draws[:, 0] - statistic.summed(generator.responses(periods, shocks))
-    ratios = errors / np.where(draws[:, 1] > 0, draws[:, 1], np.inf)
-    return StudentizedBands(point, statistic(estimate.design, estimate.fit)[1], ratios)

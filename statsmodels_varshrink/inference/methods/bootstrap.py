@@ -1,0 +1,205 @@
+"""Bands from the recursive-design bootstrap (Kilian, 1998), and from any other draws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import stats
+
+from ...core.design import Design
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ...core.threads import threads_for
+from ...identification.side_data import SideData
+from ...inputs import arguments
+from ..parallel import run_tasks
+from ..resampling import (
+    Bootstrap,
+    DrawOptions,
+    Generator,
+    Interval,
+    batch_sizes,
+    generator_of,
+    without_failures,
+)
+
+if TYPE_CHECKING:
+    from ..statistics.base import FitStatistic, Statistic
+
+
+def bands(statistic: Statistic, options: DrawOptions) -> DrawnBands | StudentizedBands:
+    """Bands from the statistic's errors in samples whose true value is known."""
+    settings = Bootstrap(**options)
+    replicated = statistic.replicated(settings)
+    if replicated is statistic:
+        draws, truth = replicate(replicated, settings)
+        interval = settings.interval or "symmetric"
+        return DrawnBands(
+            statistic.value, draws, truth, interval, statistic.has_heavy_tails(draws)
+        )
+    draws, truth = replicate(replicated, replace(settings, interval="studentized"))
+    ratios = (draws[:, 0] - truth) / np.where(draws[:, 1] > 0, draws[:, 1], np.inf)
+    return StudentizedBands(statistic.value, replicated.value[1], ratios)
+
+
+@dataclass(frozen=True, eq=False)
+class _Replicator:
+    """Draws and refits one batch. It is sent to each worker."""
+
+    generator: Generator
+    statistic: FitStatistic
+    retune: bool
+
+    def __call__(self, task: tuple[int, int]) -> Array:
+        seed, count = task
+        estimate = self.statistic.estimate
+        rng = np.random.default_rng(seed)
+        batch, side = self.generator.draw(rng, count, estimate.design.maxlags)
+        if not self.retune and estimate.fit.batched:
+            try:
+                return self.statistic.of_fit(batch, estimate.fit.refit(batch), side)
+            except np.linalg.LinAlgError:
+                pass  # One by one, only the draws at fault are lost.
+        return np.array(list(self._one_by_one(batch, side)))
+
+    def _one_by_one(self, batch: Design, side: SideData) -> Iterator[Array]:
+        estimate = self.statistic.estimate
+        for number in range(len(batch.sample.y)):
+            design = Design(batch.sample.draw(number), batch.maxlags)
+            try:
+                fit = (
+                    estimate.procedure.fit(design, True)
+                    if self.retune
+                    else estimate.fit.refit(design)
+                )
+                yield self.statistic.of_fit(design, fit, side.draw(number))
+            except ValueError:
+                yield np.full(self.statistic.value.shape, np.nan)
+
+
+def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Array]:
+    """Draws of a statistic, and its value in the VAR that generated them.
+
+    That is the long VAR, where the fit or its bands allow for too few lags.
+    """
+    estimate = statistic.estimate
+    design = estimate.design
+    fit = estimate.fit
+    count = int(settings.repl)
+    shape = statistic.value.shape
+    check_size("The bootstrap draws", count, *shape, cure="Lower repl or the horizon.")
+    statistic.side.check_resampling(settings.scheme)
+    if settings.retune:
+        estimate.procedure.check(design)
+    rng = arguments.generator(settings.rng)
+    with threads_for(design.neqs):
+        source = (
+            statistic.for_long_var(estimate.long_var())
+            if estimate.reads_far_lags
+            else statistic
+        )
+        generator = generator_of(
+            source.estimate.design, fit, source.side, settings, rng
+        )
+        truth = statistic.of_var(generator.var)
+        replicator = _Replicator(
+            generator, statistic, settings.retune and estimate.procedure.tunes
+        )
+        sizes = batch_sizes(design, count, (fit.horizon or 1) if fit.has_direct else 1)
+        tasks = list(zip(rng.integers(2**63, size=len(sizes)).tolist(), sizes))
+        draws = np.empty((count, *shape))
+        done = 0
+        for batch in run_tasks(
+            replicator, tasks, settings.n_jobs, "Bootstrap", settings.progress, sizes
+        ):
+            draws[done : done + len(batch)] = batch
+            done += len(batch)
+    return without_failures(draws, "bootstrap samples"), truth
+
+
+def quantile_spread(draws: Array) -> Array:
+    """Half the width of the central 68%: the standard deviation, were the draws normal."""
+    return np.ptp(np.quantile(draws, stats.norm.cdf([-1, 1]), axis=0), axis=0) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnBands:
+    """Bands from draws of an estimate whose true value was ``truth``."""
+
+    estimate: Array
+    draws: Array
+    truth: Array
+    interval: Interval
+    heavy_tails: bool = False
+
+    @cached_property
+    def stderr(self) -> Array:
+        """The draws' standard deviation; or, where they have none, a spread like it."""
+        if self.heavy_tails:
+            return quantile_spread(self.draws)
+        return self.draws.std(axis=0, ddof=1)
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        """Lower and upper limits."""
+        if self.interval == "symmetric":
+            half = np.empty_like(self.truth)
+            worst = np.zeros_like(self.draws[:, 0])
+            # A horizon at a time, so that no second copy of the draws is made.
+            for h, truth in enumerate(self.truth):
+                errors = np.abs(self.draws[:, h] - truth)
+                half[h] = np.quantile(errors, 1 - alpha, axis=0)
+                if simultaneous:
+                    errors /= np.where(half[h] > 0, half[h], np.inf)
+                    worst = np.maximum(worst, errors)
+            if simultaneous:
+                half *= np.quantile(worst, 1 - alpha, axis=0).clip(1)
+            return self.estimate - half, self.estimate + half
+        lower, upper = np.quantile(self.draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        if simultaneous:
+            low, high = _joint_quantiles(self.draws, alpha)
+            lower = np.minimum(lower, low)
+            upper = np.maximum(upper, high)
+        if self.interval == "basic":
+            return (
+                self.estimate + self.truth - upper,
+                self.estimate + self.truth - lower,
+            )
+        return lower, upper
+
+
+@dataclass(frozen=True, eq=False)
+class StudentizedBands:
+    """Percentile-t bands, from the draws' errors in units of their own ``stderr``.
+
+    They are symmetric: on persistent data, equal tails cover less.
+    """
+
+    estimate: Array
+    stderr: Array
+    ratios: Array
+
+    def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
+        """Lower and upper limits."""
+        zero = np.zeros_like(self.estimate)
+        ratios = DrawnBands(zero, self.ratios, zero, "symmetric")
+        half = ratios.limits(alpha, simultaneous)[1] * self.stderr
+        return self.estimate - half, self.estimate + half
+
+
+def _joint_quantiles(draws: Array, alpha: float) -> tuple[Array, Array]:
+    """The narrowest equal-tailed order statistics that hold 1 - alpha of the paths."""
+    count = len(draws)
+    ordered = np.sort(draws, axis=0)
+    ranks = draws.argsort(axis=0).argsort(axis=0)
+    depth = np.where(
+        ordered[0] < ordered[-1], np.minimum(ranks, count - 1 - ranks), count // 2
+    )
+    cut = np.quantile(depth.min(axis=1), alpha, axis=0, method="lower")[None, None]
+    lower, upper = (
+        np.take_along_axis(ordered, c, axis=0)[0] for c in (cut, count - 1 - cut)
+    )
+    return lower, upper

@@ -1,0 +1,350 @@
+"""``Statistic``: a quantity whose uncertainty any method can measure."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...core.design import Design
+from ...core.dynamics import accumulate
+from ...core.limits import check_size
+from ...core.linalg import Array
+from ...core.regression import Equation
+from ...estimators.mixture import Fit
+from ...identification.scheme import KnownVAR
+from ...identification.side_data import SideData
+from ...inputs import arguments
+from ...inputs.aliases import BandMethod, Seed
+from ..estimate import Estimate, finite
+from ..factored import ByVariable, FactoredCovariance
+from ..methods.delta import NormalBands
+from ..methods.weak_iv import RatioSets
+from ..resampling import Bootstrap, without_failures
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_CHUNK_ELEMENTS = 2_000_000
+
+
+def chunks(count: int, size: int) -> list[Array]:
+    """The numbers of so many draws, in groups that fit in memory at ``size`` numbers each."""
+    return np.array_split(
+        np.arange(count), min(1 + count * size // _CHUNK_ELEMENTS, count)
+    )
+
+
+class Linearization(NamedTuple):
+    """A statistic's first-order error, as independent parts, and its value where it expands."""
+
+    parts: list[FactoredCovariance]
+    expanded: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Statistic(ABC):
+    """An array by horizon, variable and shock, with what each method needs for its bands.
+
+    Attributes
+    ----------
+    description : str
+        What a title calls the shocks.
+    variables, shocks : list of int or None
+        The cells that were asked for; None is all. The bands of other cells may be NaN.
+    methods : tuple
+        The methods that apply, with the default first.
+    """
+
+    description: str = field(default="", kw_only=True)
+    variables: list[int] | None = field(default=None, kw_only=True)
+    shocks: list[int] | None = field(default=None, kw_only=True)
+
+    @property
+    def methods(self) -> tuple[BandMethod, ...]:
+        """The methods that apply, with the default first."""
+        return "delta", "bootstrap", "posterior"
+
+    @property
+    def shown_method(self) -> BandMethod:
+        """The method of plots and tables, where none is named."""
+        return self.methods[0]
+
+    def refusal(self, method: BandMethod) -> str:
+        """Why a method does not apply."""
+        if method == "weak_iv":
+            return "method='weak_iv' is for responses to the shock of identify(Instrument(...))."
+        return f"method must be one of {list(self.methods)} here, not {method!r}."
+
+    @property
+    @abstractmethod
+    def value(self) -> Array:
+        """The estimate."""
+
+    def only(self, variables: list[int], shocks: list[int]) -> Self:
+        """The same statistic, of which only these cells are wanted."""
+        return replace(self, variables=variables, shocks=shocks)
+
+    def band_name(self, method: BandMethod) -> str:
+        """What a legend calls a band."""
+        return f"band ({method})"
+
+    @property
+    def formula(self) -> str:
+        """What a table calls the source of the delta method's errors."""
+        raise NotImplementedError
+
+    def normal_bands(self) -> NormalBands:
+        """For the delta method: the linearisation, under the estimate's covariance."""
+        raise NotImplementedError
+
+    def ratio_sets(self) -> RatioSets:
+        """For weak instruments: the statistic as a ratio."""
+        raise NotImplementedError
+
+    def replicated(self, settings: Bootstrap) -> FitStatistic:
+        """For the bootstrap: what to compute in each sample."""
+        raise NotImplementedError
+
+    def posterior(self, repl: int, rng: Seed) -> Array:
+        """Its posterior draws."""
+        raise NotImplementedError
+
+    def has_heavy_tails(self, draws: Array) -> bool:
+        """Whether a few draws would decide their standard deviation."""
+        return False
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The values between which it must lie."""
+        return -np.inf, np.inf
+
+    @property
+    def unknown(self) -> Array:
+        """Marks the cells of which the data say nothing."""
+        return np.array(False)
+
+
+@dataclass(frozen=True, eq=False)
+class FitStatistic(Statistic):
+    """A statistic of a fit. With ``of_fit`` and ``of_var`` it has bootstrap and posterior bands.
+
+    With ``linearization`` it also has the delta method's, under every covariance.
+    """
+
+    estimate: Estimate
+    side: SideData = field(default=SideData(), kw_only=True)
+
+    @abstractmethod
+    def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
+        """Its value for a fit, or for a batch of them."""
+
+    @abstractmethod
+    def of_var(self, var: KnownVAR) -> Array:
+        """Its value for a known VAR, or for a stack of them."""
+
+    def linearization(self, cumulative: bool = False) -> Linearization:
+        """Its first-order error, or that of its running sums over horizons."""
+        raise NotImplementedError
+
+    def ratio(self, cumulative: bool = False) -> Array:
+        """As a ratio: the three moments of ``RatioSets``, and the value where it expands."""
+        raise NotImplementedError
+
+    def at_fixed_size(self) -> FitStatistic:
+        """That ratio, with the shock's size taken as known."""
+        raise NotImplementedError
+
+    def with_stderr(self, summed: Array) -> FitStatistic:
+        """The statistic, summed for the variables marked, stacked on its standard errors."""
+        raise ValueError(
+            "interval='studentized' is for responses to shocks. Use 'symmetric'."
+        )
+
+    @cached_property
+    def value(self) -> Array:
+        """The estimate."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return finite(
+                self.of_fit(self.estimate.design, self.estimate.fit, self.side)
+            )
+
+    def for_long_var(self, estimate: Estimate) -> Self:
+        """The same statistic of a fit with more lags."""
+        side = self.side.for_long_var(estimate.design, estimate.fit)
+        return replace(self, estimate=estimate, side=side)
+
+    def summed(self, marked: Array) -> FitStatistic:
+        """Running sums over horizons for the variables marked, and the others as they are."""
+        if not marked.any():
+            return self
+        return Accumulated.of(self, partial(accumulate, summed=marked), marked=marked)
+
+    @property
+    def shown_method(self) -> BandMethod:
+        """The posterior, if the fit holds draws."""
+        return self.methods[0] if self.estimate.draws is None else "posterior"
+
+    @property
+    def formula(self) -> str:
+        """What a table calls the source of the delta method's errors."""
+        return self.estimate.covariance.formula(self.estimate.fit)
+
+    def band_name(self, method: BandMethod) -> str:
+        """What a legend calls a band."""
+        is_formula = method == "delta" and self.estimate.fit.has_direct
+        return "band" if is_formula else super().band_name(method)
+
+    def normal_bands(self) -> NormalBands:
+        """The linearisation, under the estimate's covariance."""
+        return self.estimate.covariance.normal_bands(self)
+
+    def ratio_sets(self) -> RatioSets:
+        """The ratio, under the estimate's covariance."""
+        return self.estimate.covariance.ratio_sets(self)
+
+    def replicated(self, settings: Bootstrap) -> FitStatistic:
+        """Itself, with its standard errors if the bootstrap is studentised."""
+        return (
+            self.with_stderr(np.array(False))
+            if settings.interval == "studentized"
+            else self
+        )
+
+    def posterior(self, repl: int, rng: Seed) -> Array:
+        """Its value for each posterior draw of the VAR."""
+        design = self.estimate.design
+        generator = arguments.generator(rng)
+        draws = self.estimate.posterior(repl, generator)
+        count = len(draws.sigma)
+        check_size(
+            "The drawn values",
+            count,
+            self.value.size,
+            cure="Use fewer draws or horizons.",
+        )
+        rows = design.length - design.maxlags
+        size = max(len(self.value) * draws.sigma[0].size, rows * self.side.is_dated)
+        parts = []
+        for chunk in chunks(count, size):
+            equation = Equation(
+                1, draws.equation.slopes[chunk], draws.equation.terms[chunk]
+            )
+            # Rubin's (1981) weights on the rows give the side data's error, given the slopes.
+            weights = generator.exponential(
+                size=(len(chunk), rows * self.side.is_dated)
+            )
+            side = self.side.moment(design, equation, self.estimate.fit.sigma, weights)
+            parts.append(self.of_var(KnownVAR(equation, draws.sigma[chunk], side)))
+        return without_failures(np.concatenate(parts), "posterior draws")
+
+
+@dataclass(frozen=True, eq=False)
+class Transformed(FitStatistic):
+    """A function of another statistic, which takes one value or a stack."""
+
+    inner: FitStatistic
+    function: Callable[[Array], Array]
+
+    @classmethod
+    def of(
+        cls, inner: FitStatistic, function: Callable[[Array], Array], **more: Any
+    ) -> Self:
+        """The function of a statistic, with that statistic's fit and labels."""
+        return cls(
+            inner.estimate,
+            inner,
+            function,
+            side=inner.side,
+            description=inner.description,
+            **more,
+        )
+
+    @property
+    def methods(self) -> tuple[BandMethod, ...]:
+        """The inner statistic's, of those that draw."""
+        return tuple(m for m in self.inner.methods if m in ("bootstrap", "posterior"))
+
+    def band_name(self, method: BandMethod) -> str:
+        """What a legend calls a band."""
+        return self.inner.band_name(method)
+
+    @cached_property
+    def value(self) -> Array:
+        """The function of the estimate; or, where draws are all there is, its median."""
+        if self.inner.methods == ("posterior",):
+            return np.median(self.posterior(0, None), axis=0)
+        return self.function(self.inner.value)
+
+    def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
+        """Its value for a fit, or for a batch of them."""
+        return self.function(self.inner.of_fit(design, fit, side))
+
+    def of_var(self, var: KnownVAR) -> Array:
+        """Its value for a known VAR, or for a stack of them."""
+        return self.function(self.inner.of_var(var))
+
+    def posterior(self, repl: int, rng: Seed) -> Array:
+        """The function of the inner statistic's draws."""
+        return self.function(self.inner.posterior(repl, rng))
+
+    def for_long_var(self, estimate: Estimate) -> Self:
+        """The same statistic of a fit with more lags."""
+        inner = self.inner.for_long_var(estimate)
+        return replace(self, estimate=estimate, side=inner.side, inner=inner)
+
+    def refusal(self, method: BandMethod) -> str:
+        """Why a method does not apply."""
+        own = method in self.inner.methods
+        return super().refusal(method) if own else self.inner.refusal(method)
+
+
+@dataclass(frozen=True, eq=False)
+class Accumulated(Transformed):
+    """Running sums for the variables ``marked``. They are linear, so every method applies."""
+
+    marked: Array
+
+    @property
+    def methods(self) -> tuple[BandMethod, ...]:
+        """The inner statistic's."""
+        return self.inner.methods
+
+    def linearization(self, cumulative: bool = False) -> Linearization:
+        """That of the sums for the variables marked, and the plain one for the others."""
+        summed = self.inner.linearization(True)
+        if self.marked.all():
+            return summed
+        plain = self.inner.linearization()
+        return Linearization(
+            [ByVariable(self.marked, *pair) for pair in zip(summed.parts, plain.parts)],
+            np.where(self.marked[:, None], summed.expanded, plain.expanded),
+        )
+
+    def ratio(self, cumulative: bool = False) -> Array:
+        """Likewise."""
+        return np.where(
+            self.marked[:, None], self.inner.ratio(True), self.inner.ratio()
+        )
+
+    def at_fixed_size(self) -> FitStatistic:
+        """The sums of responses to a shock whose size is taken as known."""
+        return self.inner.at_fixed_size().summed(self.marked)
+
+    def with_stderr(self, summed: Array) -> FitStatistic:
+        """The sums, stacked on their standard errors."""
+        return self.inner.with_stderr(self.marked)
+
+    def has_heavy_tails(self, draws: Array) -> bool:
+        """As for the inner statistic."""
+        return self.inner.has_heavy_tails(draws)
+
+    @property
+    def unknown(self) -> Array:
+        """Marks the cells of which the data say nothing."""
+        unknown = np.broadcast_to(self.inner.unknown, self.value.shape)
+        return self.function(1.0 * unknown) > 0
