@@ -17,6 +17,8 @@ from ..core.linalg import Array, diagonal
 
 _MOST_STEPS = 200
 _STARTS = 40
+_ROTATIONS = 24
+_FAR = 10
 _CONVERGED = 1e-20
 
 
@@ -32,8 +34,9 @@ class Point:
     def _matrices(self) -> tuple[Array, Array, Array]:
         """B^-1, W, and the mask of the points where A or B is singular."""
         both = self.model.filled(self.values)
-        singular = ~np.isfinite(np.linalg.slogdet(np.nan_to_num(both))[1]).all(axis=-1)
-        singular |= ~(np.abs(self.values) < 1e150).all(axis=-1)
+        singular = ~(np.abs(self.values) < 1e150).all(axis=-1)
+        both[singular] = np.eye(both.shape[-1])
+        singular |= ~np.isfinite(np.linalg.slogdet(both)[1]).all(axis=-1)
         both[singular] = np.eye(both.shape[-1])
         inverse = np.linalg.inv(both[..., 1, :, :])
         return inverse, inverse @ both[..., 0, :, :], singular
@@ -48,6 +51,11 @@ class Point:
     @cached_property
     def _white(self) -> Array:
         return self._matrices[1] @ self.sigma @ self._matrices[1].mT
+
+    @property
+    def deviations(self) -> Array:
+        """The shocks' standard deviations under sigma. The model takes them for one."""
+        return np.sqrt(diagonal(self._white))
 
     @cached_property
     def loss(self) -> Array:
@@ -125,14 +133,28 @@ def _solved(matrix: Array, right: Array, ridge: float = 0.0) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class ABModel:
-    """``pattern`` stacks A on B, with NaN in the free entries."""
+    """``pattern`` stacks A on B, with NaN in the free entries.
+
+    With ``stays_near``, searches start near the diagonal, and do not pass through infinity.
+    """
 
     pattern: Array
+    stays_near: bool = False
 
     @cached_property
     def free(self) -> Array:
         """The matrix, row and column of each free entry."""
         return np.array(np.nonzero(np.isnan(self.pattern)))
+
+    @cached_property
+    def _goes_far(self) -> bool:
+        """Whether to search widely. That is needless if some order makes A and B triangular."""
+        links = (self.pattern != 0).any(axis=0) & ~np.eye(
+            len(self.pattern[0]), dtype=bool
+        )
+        return not self.stays_near and bool(
+            np.linalg.matrix_power(links, len(links)).any()
+        )
 
     def filled(self, values: Array) -> Array:
         """A on B, with these values."""
@@ -153,8 +175,21 @@ class ABModel:
         values = np.where(row == column, np.exp(noise / 2), noise)
         return values * np.where(sizes > 0, sizes, 1)[row] / units[which, 0, column]
 
-    def descend(self, values: Array, sigma: Array) -> Array:
-        """The optimum from each start, for each sigma; NaN where none is reached.
+    def rotated(self, sigma: Array) -> Array:
+        """Values to search from that best fit A P = B, for random roots P of sigma."""
+        which, row, column = self.free
+        noise = np.random.default_rng(0).standard_normal((_ROTATIONS, *sigma.shape))
+        left, _, right = np.linalg.svd(noise)
+        roots = np.linalg.cholesky(sigma) @ left @ right
+        a, b = np.nan_to_num(self.pattern)
+        slopes = np.where(which[:, None], -np.eye(len(a))[column], roots[:, column])
+        gaps = np.sum((a @ roots - b)[:, row] * slopes, axis=-1, keepdims=True)
+        return -_solved((row[:, None] == row) * (slopes @ slopes.mT), gaps, 1e-6)[
+            ..., 0
+        ]
+
+    def descend(self, values: Array, sigma: Array) -> tuple[Array, Array]:
+        """Where the search from each start ends, for each sigma, and if that is an optimum.
 
         Scoring is safe far from it, and Newton's steps are quick near it.
         """
@@ -177,31 +212,56 @@ class ABModel:
                 active = active[usable & moved & ~done[active]]
                 if not active.size:
                     break
-        values[~done] = np.nan
-        return values
+        return values, done
+
+    def _bend(self, point: Point, step: Array) -> Array:
+        """For each free entry, the share of its equation's step that only rescales it.
+
+        An equation may be multiplied by any number, so free entries that dwarf its fixed
+        ones are close to those of the other sign. Dividing the step by one plus this share
+        turns the equation instead of stretching it, and so passes through infinity. That is
+        how a search reaches the other sign of det A, since the likelihood is zero in between.
+        """
+        if not self._goes_far:
+            return np.zeros_like(step)
+        which, row, column = self.free
+        units = np.ones((len(step), 2, len(self.pattern[0])))
+        units[:, 0] = diagonal(point.sigma)
+        squares = np.where(np.isnan(self.pattern), 0, self.pattern**2)
+        fixed = np.einsum("mij,nmj->ni", squares, units)[:, row]
+        weighted = point.values * units[:, which, column]
+        together = row[:, None] == row
+        size = (weighted * point.values) @ together
+        is_far = (size > _FAR**2 * fixed) & (fixed > 0)
+        return np.where(is_far, (weighted * step) @ together / (size + fixed), 0)
 
     def _along(self, point: Point, step: Array) -> tuple[Array, Array]:
         """The longest of the step's halves that does not raise the loss, and if there is one."""
         values = point.values.copy()
+        bend = self._bend(point, step)
+        moved = np.zeros(len(values), dtype=bool)
         left = np.arange(len(values))
         for halvings in range(25):
-            tried = point.values[left] - step[left] / 2**halvings
+            tried = point.values[left] - step[left] / (2**halvings + bend[left])
             better = (
                 Point(self, tried, point.sigma[left]).loss <= point.loss[left] + 1e-12
             )
             values[left[better]] = tried[better]
+            moved[left[better]] = True
             left = left[~better]
             if not left.size:
                 break
-        return values, ~np.isin(np.arange(len(values)), left)
+        return values, moved
 
     def optima(self, sigma: Array) -> list[Point]:
-        """What the searches from all starts reach at the highest likelihood, if any does."""
+        """The optima with the highest likelihood; none if an unfinished search is higher."""
         starts = self.starts(sigma)
-        found = self.descend(
+        if self._goes_far:
+            starts = np.vstack([starts, self.rotated(sigma)])
+        ends, done = self.descend(
             starts, np.broadcast_to(sigma, (len(starts), *sigma.shape))
         )
-        found = found[np.isfinite(found).all(axis=1)]
-        losses = Point(self, found, sigma).loss
-        best = found[losses <= losses.min(initial=np.inf) + 1e-9]
-        return [Point(self, values, sigma) for values in best]
+        with np.errstate(all="ignore"):
+            losses = Point(self, ends, sigma).loss
+        best = done & (losses <= np.nanmin(losses) + 1e-9)
+        return [Point(self, values, sigma) for values in ends[best]]

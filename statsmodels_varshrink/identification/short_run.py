@@ -73,6 +73,12 @@ class ShortRun(Scheme):
         return ShortRunRule(tuple(names), tuple(range(len(names))), pattern)
 
 
+def _sizes(points: list[Point]) -> Array:
+    """Each point's absolute impacts, in standard deviations of the residuals."""
+    deviations = np.sqrt(diagonal(points[0].sigma))
+    return np.abs([point.impact for point in points]) / deviations[:, None]
+
+
 @stored_as("short_run_rule")
 @dataclass(frozen=True, eq=False)
 class ShortRunRule(Rule):
@@ -145,22 +151,23 @@ class ShortRunRule(Rule):
         optima = model.optima(fit.sigma)
         if not optima or (not self.spare and optima[0].misfit > 1e-8):
             raise ValueError(
-                "No values of the free entries of A and B fit the residual covariance: none of "
-                "the searches found a solution. The fixed entries may contradict the data."
+                "No values of the free entries of A and B were found that fit the residual "
+                "covariance. Either the fixed entries contradict the data, or the best fit lies "
+                "where the free ones are not identified. Fix other entries, or one more."
             )
         self._require_rank(optima[0], " at the estimates")
-        sizes = (
-            np.abs([point.impact for point in optima])
-            / np.sqrt(diagonal(fit.sigma))[:, None]
-        )
-        if np.ptp(sizes, axis=0).max() > 1e-4:
+        if np.ptp(_sizes(optima), axis=0).max() > 1e-4:
             warn(
                 "A and B are identified only locally: other values of the free entries fit "
-                "just as well, and give other shocks. These are the ones in which the shocks "
-                "most move their own variables. Add a restriction to tell them apart.",
+                "just as well, and give other shocks. The search prefers those that it reaches "
+                "from a diagonal A and B, and then those in which the shocks most move their "
+                "own variables. Add a restriction to tell them apart.",
                 WeakIdentificationWarning,
             )
-        scores = np.round(diagonal(sizes).sum(axis=1), 6)
+            near = replace(model, stays_near=True).optima(fit.sigma)
+            if near and near[0].loss <= optima[0].loss + 1e-9:
+                optima = near
+        scores = np.round(diagonal(_sizes(optima)).sum(axis=1), 6)
         return replace(self, values=self._signed(optima[int(scores.argmax())]))
 
     def _signed(self, point: Point) -> Array:
@@ -181,8 +188,9 @@ class ShortRunRule(Rule):
         """The optimum for one sigma or a stack; NaN where there is none."""
         assert self.values is not None
         stack = sigma.reshape(-1, *sigma.shape[-2:])
-        found = self.model.descend(np.tile(self.values, (len(stack), 1)), stack)
-        for draw in np.flatnonzero(np.isnan(found[:, 0]))[:5]:
+        found, done = self.model.descend(np.tile(self.values, (len(stack), 1)), stack)
+        found[~done] = np.nan
+        for draw in np.flatnonzero(~done)[:5]:
             if optima := self.model.optima(stack[draw]):
                 found[draw] = optima[0].values
         return Point(self.model, found.reshape(*sigma.shape[:-2], -1), sigma)
