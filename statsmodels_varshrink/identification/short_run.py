@@ -13,7 +13,7 @@ from ..core.limits import check_size
 from ..core.linalg import Array, diagonal
 from ..core.records import stored_as
 from ..estimators.mixture import Fit
-from ..exceptions import WeakIdentificationWarning, warn
+from ..exceptions import UsageWarning, WeakIdentificationWarning, warn
 from ..inputs.aliases import ByVariable
 from ..inputs.dataset import Dataset
 from ..inputs.schemes import free_entries
@@ -37,7 +37,8 @@ class ShortRun(Scheme):
     ----------
     A, B : DataFrame or array_like, optional
         A row and a column per variable, with NaN (or ``"E"``) in the free entries and numbers
-        in the others. One that is left out is the identity.
+        in the others. One that is left out is the identity. Leave the diagonal of one
+        of them free, or every shock is taken to have a variance of one in the data's units.
 
     Examples
     --------
@@ -168,7 +169,27 @@ class ShortRunRule(Rule):
             if near and near[0].loss <= optima[0].loss + 1e-9:
                 optima = near
         scores = np.round(diagonal(_sizes(optima)).sum(axis=1), 6)
-        return replace(self, values=self._signed(optima[int(scores.argmax())]))
+        best = optima[int(scores.argmax())]
+        self._warn_of_scale(best)
+        return replace(self, values=self._signed(best))
+
+    def _warn_of_scale(self, point: Point) -> None:
+        """Warn of shocks whose size is fixed. At the optimum the others' variance is one."""
+        fixed = np.flatnonzero(np.abs(point.deviations - 1) > 1e-6)
+        if not fixed.size:
+            return
+        neqs = len(self.names)
+        cure = "Put NaN on the diagonal of B"
+        if not self.pattern[1][~np.eye(neqs, dtype=bool)].any():
+            cure = f"Pass B=np.diag([nan] * {neqs})"
+        sizes = ", ".join(f"{x:.3g}" for x in point.deviations[fixed])
+        warn(
+            f"A and B fix the size of the shocks {[self.names[j] for j in fixed]}: the model "
+            f"takes each to have a standard deviation of one, where the data give {sizes}. "
+            "Responses, variance shares and forecast errors then depend on the data's units. "
+            f"{cure} to estimate their sizes.",
+            UsageWarning,
+        )
 
     def _signed(self, point: Point) -> Array:
         """The values with the signs that make the impact's diagonal positive, where they can."""

@@ -79,7 +79,7 @@ def free_entries(given: ByVariable | None, names: list[Hashable], name: str) -> 
         raise ValueError(
             f"{name} must be a matrix with a row and a column per variable."
         ) from None
-    free = table.isna() | table.isin(["E"])
+    free = table.isna() | table.isin(["E", "e"])
     values = table.astype(object).where(~free, 0)
     if not isinstance(given, pd.DataFrame):
         free = free.to_numpy()

@@ -8,11 +8,12 @@ from statsmodels_varshrink import (
     Recursive,
     ShortRun,
     ShrinkageVAR,
+    UsageWarning,
     WeakIdentificationWarning,
     load,
 )
 from statsmodels_varshrink.identification.ab_model import ABModel, Point
-from tests.support import NAMES, close, dated, every_fit, saved, structural
+from tests.support import NAMES, close, dated, every_fit, saved, sim, structural
 
 A = np.array([[1, 0, -0.8], [0, 1, 0], [nan, nan, 1]])
 B = np.array([[nan, 0, 0], [0, nan, 0], [0, 0, nan]])
@@ -187,8 +188,27 @@ def test_any_units_and_any_order():
     frames = (pd.DataFrame(x, NAMES, NAMES) for x in (A * units[:, None] / units, B))
     found = ShrinkageVAR((Y * units)[NAMES[::-1]]).fit(1).identify(ShortRun(*frames))
     close(found.impact.loc[NAMES, NAMES].div(units, axis=0), expected)
-    spelt = np.where(np.isnan(A), "E", A.astype(str))
-    close(RESULTS.identify(ShortRun(spelt, B)).impact, expected)
+    for mark in "Ee":
+        spelt = np.where(np.isnan(A), mark, A.astype(str))
+        close(RESULTS.identify(ShortRun(spelt, B)).impact, expected)
+
+
+def test_a_pattern_that_fixes_the_shocks_size_warns_and_the_cure_works():
+    results = ShrinkageVAR(sim() * [0.01, 1, 5]).fit(1)
+    unit = np.array([[1, 0, 0], [nan, 1, 0], [nan, nan, 1]])
+    for scheme, message in (
+        (ShortRun(unit), r"0\.01\d*, 1\.0\d, 4\.8.*B=np.diag\(\[nan\] \* 3\)"),
+        (ShortRun(B=unit), "NaN on the diagonal of B"),
+        (ShortRun(unit, np.diag([nan, nan, 2])), r"shocks \['c'\]"),
+    ):
+        with pytest.warns(UsageWarning, match=message):
+            results.identify(scheme)
+    for scheme in (ShortRun(unit, B), ShortRun(B=unit + B)):
+        cured = results.identify(scheme)
+        assert cured.fevd(4).decomp[2, -1].round(3).tolist() == [0.056, 0.168, 0.776]
+        np.testing.assert_allclose(
+            cured.get_forecast(1).se_mean.iloc[0], [0.011, 1.17, 5.45], atol=0.005
+        )
 
 
 @pytest.mark.parametrize(
