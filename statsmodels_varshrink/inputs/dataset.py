@@ -11,11 +11,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core.design import TREND_NAMES, TRENDS, Sample, Trend, lag_matrix
+from ..core.limits import check_size
 from ..core.linalg import Array, first_dependence, triangular_factor
 from ..core.records import stored_as
 from ..core.zeros import Zeros
 from ..exceptions import DataWarning, MissingValueError, diverted, warn
-from . import arguments, gaps
+from . import arguments, deterministic, gaps
 from .aliases import Data
 from .dates.calendar import Calendar
 from .dates.labels import is_dated, show, with_freq
@@ -88,6 +89,17 @@ class Dataset:
                 "has those of its sample only. Use append(new_rows, exog).get_forecast()."
             )
         return lag_matrix(np.vstack([before, exog, before[:1]]), lags + 1)[: len(exog)]
+
+    def redundant_lags(self, trend: Trend) -> Array:
+        """Marks the ``regressor_columns`` that are lags which add nothing, by construction.
+
+        They are those of seasonal dummies, trends and the like. Regressions skip them.
+        Any other column that a regression skips has an effect that the rows do not reveal.
+        """
+        sample = self.sample(trend)
+        return deterministic.redundant_lags(
+            sample.terms, sample.k_trend, self.exog_lags
+        )
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -174,14 +186,18 @@ class Dataset:
         sample = Sample(
             self.y, exog, trend, tuple(map(repr, self.names)), zeros=self.zeros
         )
-        # Shorter samples fail the row count.
-        if len(self.y) > sample.terms.shape[1] > 1 and not self.lenient:
-            names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
-            names += [f"exog {label!r}" for label in self.regressor_columns]
-            used = np.abs(sample.terms).max(axis=0) > 0
-            _require_independent(
-                sample.terms[:, used], [n for n, u in zip(names, used) if u]
+        terms = sample.terms
+        if terms.shape[1] < 2 or self.lenient:
+            return sample
+        names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
+        names += [f"exog {label!r}" for label in self.regressor_columns]
+        used = np.abs(terms).max(axis=0) > 0
+        if self.exog_lags and first_dependence(triangular_factor(terms)):
+            used[sample.k_trend :] &= ~deterministic.lags_that_may_repeat(
+                terms, sample.k_trend, self.exog_lags
             )
+        if len(self.y) > used.sum():  # Shorter samples fail the row count.
+            _require_independent(terms[:, used], [n for n, u in zip(names, used) if u])
         return sample
 
 
@@ -248,6 +264,13 @@ def with_earlier_exog(data: Dataset, exog: Data | None, lags: int) -> Dataset:
         raise ValueError(
             f"exog_lags={lags} is over half of the {len(data.y)} rows. Use fewer."
         )
+    columns = data.exog.shape[1] * (lags + 1)
+    check_size(
+        f"With exog_lags={lags}, the {columns:,} columns of exog",
+        max(len(data.y), 4 * columns),  # Every fit holds four moment matrices.
+        columns,
+        cure="Use fewer lags, or fewer columns of exog.",
+    )
     timeline = data.timeline
     with diverted(DataWarning):  # Placing it on the sample has said the same.
         placed = timeline.place(
