@@ -12,6 +12,7 @@ from ..core.limits import MAX_HORIZON, MAX_ITEMS
 from ..core.linalg import Array, scaled_eigh
 from ..exceptions import LabelTypeError
 from .aliases import Seed
+from .frames import as_pandas
 
 _Word = TypeVar("_Word")
 
@@ -228,6 +229,7 @@ def variable_rows(value: object, labels: Sequence[Hashable], name: str) -> Array
 
 def square_matrix(value: object, labels: Sequence[Hashable], name: str) -> Array:
     """A matrix with a row and a column per variable, aligned by any names."""
+    value = as_pandas(value)
     if isinstance(value, pd.DataFrame):
         value = value.iloc[:, _in_order(value.columns, labels, name)]
     matrix = variable_rows(value, labels, name)

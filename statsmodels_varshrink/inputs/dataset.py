@@ -23,6 +23,7 @@ from .dates.labels import is_dated, show, with_freq
 from .dates.reading import read_labels
 from .dates.source import Source, comparable
 from .dates.spelling import Spelling
+from .frames import as_pandas
 from .tables import LARGEST, Table, read_table, require_bounded, require_finite
 from .timeline import Timeline
 
@@ -365,7 +366,7 @@ def _row_labels(
     index = table.index
     spelling = table.spelling
     if dates is not None:
-        found = read_labels(pd.Index(dates), Spelling())
+        found = read_labels(pd.Index(as_pandas(dates)), Spelling())
         if found is None or len(found[0]) != len(table.values):
             raise ValueError(f"dates must hold {len(table.values)} dates, one per row.")
         index, spelling = found

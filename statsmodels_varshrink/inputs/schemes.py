@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.linalg import Array
 from . import arguments
 from .aliases import ByVariable, Data
+from .frames import as_pandas
 from .tables import flat_index
 
 
@@ -28,6 +29,13 @@ def by_variable(given: Any, variables: Sequence[Hashable], name: str) -> Any:
 
 def regime_codes(given: Any) -> tuple[Data, list[Hashable]]:
     """Each date's regime as a number or NaN, and the label of each number."""
+    is_indexed = isinstance(given, pd.DataFrame | pd.Series)
+    given = as_pandas(given)
+    if isinstance(given, pd.DataFrame) and given.shape[1] == 2:
+        regime = given.nunique().idxmin()  # The other column holds the dates.
+        coded = given.copy()
+        coded[regime], labels = regime_codes(given[regime].to_numpy())
+        return coded, labels
     if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
         given = given.iloc[:, 0]
     if (
@@ -37,11 +45,10 @@ def regime_codes(given: Any) -> tuple[Data, list[Hashable]]:
         raise ValueError(
             "regimes must be one Series, with one of two values for each date."
         )
-    codes, labels = pd.factorize(pd.Series(given))
+    series = pd.Series(given)
+    codes, values = pd.factorize(series)
     numbers = np.where(codes < 0, np.nan, codes)
-    if isinstance(given, pd.Series):
-        return pd.Series(numbers, given.index), labels.tolist()
-    return numbers, labels.tolist()
+    return pd.Series(numbers, series.index) if is_indexed else numbers, values.tolist()
 
 
 def sign_table(
@@ -51,6 +58,7 @@ def sign_table(
 
     ``shocks`` names so many columns of a table that has no labels.
     """
+    given = as_pandas(given)
     cells = np.array(given if isinstance(given, np.ndarray | list) else None, object)
     if cells.ndim == 2 and cells.shape[1]:
         if len(cells) != len(variables):
@@ -71,6 +79,7 @@ def free_entries(given: ByVariable | None, names: list[Hashable], name: str) -> 
     """A square matrix with NaN where it is free; the identity if none is given."""
     if given is None:
         return np.eye(len(names))
+    given = as_pandas(given)
     try:
         table = pd.DataFrame(
             given if isinstance(given, pd.DataFrame) else np.array(given, object)

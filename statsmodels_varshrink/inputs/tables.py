@@ -18,6 +18,7 @@ from .dates.labels import is_dated, show
 from .dates.reading import are_plain_series, date_columns, holds_dates, read_labels
 from .dates.spelling import Spelling
 from .dates.text import look_like_dates
+from .frames import as_pandas
 
 # Fourth moments of such numbers, and their ratios, still fit in a float.
 LARGEST = 1e50
@@ -78,10 +79,12 @@ def read_table(
     """
     if isinstance(data, np.ndarray) and data.dtype.names:
         data = pd.DataFrame(data)
+    # The rows of other libraries' tables have no labels, so they go as an array's do.
+    indexed = isinstance(data, pd.DataFrame | pd.Series | dict)
+    data = as_pandas(data)
     named = isinstance(data, pd.DataFrame | dict) or (
         isinstance(data, pd.Series) and data.name is not None
     )
-    indexed = isinstance(data, pd.DataFrame | pd.Series | dict)
     frame = _as_frame(data, name)
     labels = frame.index if indexed and not is_dated(frame.index) else None
     spelling = like or Spelling()
