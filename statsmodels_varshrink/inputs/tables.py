@@ -15,6 +15,7 @@ from ..core.linalg import Array
 from ..exceptions import DataWarning, warn
 from .aliases import Data
 from .dates.labels import is_dated, show
+from .dates.panels import refuse_panel, refuse_repeated_dates
 from .dates.reading import are_plain_series, date_columns, holds_dates, read_labels
 from .dates.spelling import Spelling
 from .dates.text import look_like_dates
@@ -91,8 +92,10 @@ def read_table(
     kept = np.ones(len(frame), dtype=bool)
     values = frame.to_numpy()
     is_plain = values.dtype == np.float64 and are_plain_series(
-        frame.columns.tolist(), values, spelling
+        frame.columns.tolist(), values, spelling, like is None
     )
+    if not is_plain or frame.index.nlevels > 1 or frame.index.has_duplicates:
+        refuse_panel(frame, name, like is None)
     if not is_plain:
         _refuse_second_header(frame, name)
         frame, kept, spelling = _dated_by_columns(frame, like)
@@ -113,6 +116,8 @@ def read_table(
             "Convert it with pd.to_datetime(index, format=...).",
             DataWarning,
         )
+    if is_dated(index) and like is not None:
+        refuse_repeated_dates(index, name)
     values = np.array(values, order="C") if is_plain else _values(frame, name)
     if like is None and not is_plain:
         _require_series(frame, values, name, is_dated(index))
@@ -230,11 +235,8 @@ def _cure(column: pd.Series, text: str) -> str:
         return "It looks like dates: drop it, or convert it and use set_index"
     if has_numbers:
         return f"{_READ_CSV}na_values=[{text!r}] if it marks a missing value"
-    if column.index.has_duplicates:
-        return (
-            "If it names the series of a long table, give each its own column with "
-            f"pivot(columns={column.name!r})"
-        )
+    if 1 < texts.nunique() <= len(texts) / 5 and not is_dated(column.index):
+        return "If it names the countries or firms of a panel, select one. Then drop it"
     return "Drop the column"
 
 

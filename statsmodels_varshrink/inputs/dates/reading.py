@@ -15,7 +15,7 @@ from ...core.linalg import Array
 from .labels import is_dated
 from .numbers import are_years, read_numbers
 from .spelling import Spelling
-from .text import Reading, parse_dates
+from .text import MONTHS, Reading, parse_dates
 
 _PART_NAME = re.compile(
     "(?P<year>year|yr|yyyy)|(?P<quarter>quarter|qtr|q)|(?P<month>month|mon|mo|mm)|(?P<day>day|dd)"
@@ -24,6 +24,21 @@ _DATE_NAME = re.compile(
     r"(.*[_ .]|sas|cal|[qm])?(date|period|quarter|month|year)s?(_id)?"
     r"|yyyy\w*|yr|qtr|y[qm]|year_?(month|mon|quarter|qtr)|time|obs|unnamed: 0"
 )
+_PART_TEXT = re.compile(
+    rf"[qmhsw]\d\d?|({'|'.join(MONTHS)})(uary|ruary|ch|il|e|y|ust|t?ember|ober)?"
+)
+
+
+def names_time(label: Hashable) -> bool:
+    """Whether this is a usual name for dates, or for a part of them."""
+    name = str(label).strip().lower()
+    return bool(_part(name) or _DATE_NAME.fullmatch(name))
+
+
+def is_part_of_year(values: pd.Series) -> bool:
+    """Whether these are words such as Q1, M01 or January."""
+    words = values.dropna().unique()
+    return bool(len(words)) and all(_PART_TEXT.fullmatch(str(x).lower()) for x in words)
 
 
 def read_labels(index: pd.Index, spelling: Spelling) -> Reading | None:
@@ -33,13 +48,40 @@ def read_labels(index: pd.Index, spelling: Spelling) -> Reading | None:
     if not len(index):
         return None
     if isinstance(index, pd.MultiIndex):
-        return _joined(index.to_frame(index=False, allow_duplicates=True), spelling)
+        parts = index.to_frame(index=False, allow_duplicates=True).set_axis(
+            index.names, axis=1
+        )
+        for level in range(index.nlevels):
+            if _is_one_entity(parts, level):
+                return read_labels(index.droplevel(level), spelling)
+        return _joined(parts, spelling)
     if isinstance(index, pd.RangeIndex) and (
         spelling.numbers is None or not index.start
     ):
         return index, spelling
     found = _read_flat(index, spelling)
     return found and (found[0].rename(index.name), found[1])
+
+
+def _is_one_entity(parts: pd.DataFrame, level: int) -> bool:
+    """Whether a level of an index has one value, which is no part of the dates."""
+    values = parts.iloc[:, level]
+    if (
+        parts.shape[1] < 2
+        or values.nunique(dropna=False) > 1
+        or names_time(values.name)
+    ):
+        return False
+    is_date = [
+        types.infer_dtype(x).startswith(("date", "period")) for _, x in parts.items()
+    ]
+    if any(is_date):
+        return not is_date[level]
+    text = str(values.iloc[0]).removesuffix(".0")
+    if re.search(r"(?<!\d)(1[6-9]|2[01])\d\d(?!\d)", text):
+        return False
+    may_be_part = re.fullmatch(r"[0-3]?\d", text) or is_part_of_year(values)
+    return not (may_be_part and level and (values.name is None or len(values) < 32))
 
 
 def _read_flat(index: pd.Index, spelling: Spelling) -> Reading | None:
@@ -98,11 +140,17 @@ def _joined(parts: pd.DataFrame, spelling: Spelling) -> Reading | None:
     return parse_dates([mark.join(row) for row in zip(*texts)], spelling)
 
 
-def are_plain_series(labels: list[Hashable], values: Array, spelling: Spelling) -> bool:
+def are_plain_series(
+    labels: list[Hashable], values: Array, spelling: Spelling, is_sample: bool
+) -> bool:
     """A quick test that spares most tables of floats the search for columns of dates."""
     if spelling.columns or not len(values) or not np.isfinite(values).all():
         return False
-    if any(_part(x) or _DATE_NAME.fullmatch(str(x).strip().lower()) for x in labels):
+    if (
+        any(map(names_time, labels))
+        or is_sample
+        and (values == values.round()).all(axis=0).any()
+    ):
         return False
     gaps = values[1:] - values[:-1]
     one_way = (gaps > 0).all(axis=0) | (gaps < 0).all(axis=0)

@@ -17,18 +17,18 @@ from .spelling import Spelling
 Parts = dict[str, Array]
 Reading = tuple[pd.Index, Spelling]
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
 _PER_YEAR = {"q": 4, "t": 4, "k": 4, "m": 12, "月": 12, "h": 2, "s": 2}
 _GAP = r"[-:/_.,' ]*"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _KIND = r"(?P<kind>quarter|qtr|kw|mm|[qtkmhs])"
-_NAME = rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*"
+_NAME = rf"(?P<month>{'|'.join(MONTHS)})[a-z]*"
 _TIME = r"(?:[ t:]\d\d?:\d\d.*)?"
 _DATE_LIKE = re.compile(r"(?=.*\d{4})(?=.*\d[-/. ]|.*[-/. ]\d)(?!^[-+]?\d*[.,]\d*$).*")
 _SUGGESTS_DATE = re.compile(
-    rf"(?<!\d)(1[6-9]|2[01])\d\d|\d[-/.:]\d|\d\W*[qm]\d|\b({'|'.join(_MONTHS)})\w*\W*\d"
-    rf"|\d\W*({'|'.join(_MONTHS)})|^({'|'.join(_MONTHS)})|^\d{{6,8}}$"
+    rf"(?<!\d)(1[6-9]|2[01])\d\d|\d[-/.:]\d|\d\W*[qm]\d|\b({'|'.join(MONTHS)})\w*\W*\d"
+    rf"|\d\W*({'|'.join(MONTHS)})|^({'|'.join(MONTHS)})|^\d{{6,8}}$"
     rf"|[^\W\d]{{3}}\.?[-/']\d\d$",
     re.IGNORECASE,
 )
@@ -166,7 +166,7 @@ def _week(parts: Parts, spelling: Spelling) -> Reading:
 
 
 def _month_name(parts: Parts, spelling: Spelling) -> Reading:
-    months = np.array([_MONTHS.index(name) + 1 for name in parts["month"]])
+    months = np.array([MONTHS.index(name) + 1 for name in parts["month"]])
     numbers = np.array([int(day or 1) for day in parts["day"]])
     return _valid(days(_years(parts, spelling), months, numbers)), spelling
 
