@@ -149,11 +149,16 @@ def jobs(n_jobs: object) -> int | None:
     return int(n_jobs)
 
 
+def plain(label: Hashable) -> Hashable:
+    """A label without NumPy's type, which would compare with a tuple entry by entry."""
+    return label.item() if isinstance(label, np.number | np.bool_) else label
+
+
 def position(key: object, labels: Sequence[Hashable], name: str) -> int:
     """Where a variable stands. A label wins over a position."""
     if isinstance(key, Hashable) and not isinstance(key, bool):
-        if key in labels:
-            return labels.index(key)
+        if plain(key) in labels:
+            return labels.index(plain(key))
         if isinstance(key, int | np.integer) and -len(labels) <= key < len(labels):
             return int(key) % len(labels)
     error = ValueError if isinstance(key, str | int | np.integer) else LabelTypeError

@@ -117,7 +117,7 @@ class Dataset:
     @cached_property
     def names(self) -> list[Hashable]:
         """The variables' labels."""
-        return self.columns.tolist()
+        return list(map(arguments.plain, self.columns))
 
     @property
     def default_maxlags(self) -> int:

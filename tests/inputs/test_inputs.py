@@ -16,10 +16,11 @@ from statsmodels_varshrink import (
     PersistenceWarning,
     Prior,
     ShrinkageVAR,
+    load,
 )
 from statsmodels_varshrink.evaluation import Process
 from tests.reference.core import design
-from tests.support import FITS, NAMES, close, every_fit, exog_for
+from tests.support import FITS, NAMES, close, every_fit, exog_for, saved
 
 Y = pd.DataFrame(
     np.random.default_rng(0).standard_normal((80, 3)),
@@ -500,3 +501,14 @@ def test_a_row_with_its_own_dummy_drops_out_of_the_jackknife():
         errors.append((targets - hat @ targets) / (1 - np.diag(hat))[:, None])
     weight = np.linalg.inv(errors[1].T @ errors[1] / 70)
     close(ours.criteria["value"], [np.trace(e @ weight @ e.T) for e in errors])
+
+
+def test_numpy_numbers_as_names_beside_tuples():
+    expected = ShrinkageVAR(Y, exclude={"gdp": [("cpi", 2), ("rate", [1, 2])]}).fit(2)
+    causal = expected.test_causality("cpi", "rate").pvalue
+    for second in ("b", ("b", "level")):
+        named = Y.set_axis(pd.Index(["a", second, np.int64(7)], object), axis=1)
+        exclude = {"a": [(second, 2), (np.int64(7), [1, 2])]}
+        found = load(saved(ShrinkageVAR(named, exclude=exclude).fit(2)))
+        close(found.coefs, expected.coefs, 0)
+        assert found.test_causality(second, np.int64(7)).pvalue == causal
