@@ -20,6 +20,7 @@ from . import arguments, deterministic, gaps
 from .aliases import Data
 from .dates.calendar import Calendar
 from .dates.labels import is_dated, show, with_freq
+from .dates.misread import refuse_misread
 from .dates.panels import refuse_repeated_dates
 from .dates.reading import read_labels
 from .dates.source import Source, comparable
@@ -214,6 +215,7 @@ def read_data(
     table = read_table(endog, "endog", dated=dates is not None)
     index, spelling = _row_labels(table, dates, freq)
     refuse_repeated_dates(index, "endog")
+    refuse_misread(index, "endog")
     calendar, rows = in_time_order(index, "endog")
     order = np.arange(len(index))[rows]
     if missing == "impute":

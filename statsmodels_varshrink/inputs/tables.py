@@ -15,8 +15,16 @@ from ..core.linalg import Array
 from ..exceptions import DataWarning, warn
 from .aliases import Data
 from .dates.labels import is_dated, show
+from .dates.misread import conversion, is_clock, names_clock, refuse_misread
+from .dates.numbers import are_years
 from .dates.panels import refuse_panel, refuse_repeated_dates
-from .dates.reading import are_plain_series, date_columns, holds_dates, read_labels
+from .dates.reading import (
+    are_plain_series,
+    date_columns,
+    holds_dates,
+    is_part_of_year,
+    read_labels,
+)
 from .dates.spelling import Spelling
 from .dates.text import look_like_dates
 from .frames import as_pandas
@@ -24,6 +32,10 @@ from .frames import as_pandas
 # Fourth moments of such numbers, and their ratios, still fit in a float.
 LARGEST = 1e50
 _READ_CSV = "Drop the column, or call read_csv with "
+_WITH_ITS_PART = (
+    "Make the year and its quarter or month the index, as with set_index(['year', 'period']), "
+    "and drop any rows of annual averages"
+)
 _CURES = (
     (
         r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?",
@@ -53,6 +65,8 @@ class Table:
     kept : ndarray
         Marks which of the user's rows these are. Rows with neither date nor values
         are dropped.
+    adds_up : bool
+        Whether the values may be shocks or flows, as regimes may not.
     """
 
     values: Array
@@ -61,6 +75,7 @@ class Table:
     labels: pd.Index | None
     kept: Array
     spelling: Spelling
+    adds_up: bool = True
 
     @classmethod
     def dated(cls, values: Array, index: pd.Index | None = None) -> Table:
@@ -87,6 +102,7 @@ def read_table(
         isinstance(data, pd.Series) and data.name is not None
     )
     frame = _as_frame(data, name)
+    _refuse_other_separator(frame, name)
     labels = frame.index if indexed and not is_dated(frame.index) else None
     spelling = like or Spelling()
     kept = np.ones(len(frame), dtype=bool)
@@ -116,15 +132,34 @@ def read_table(
             "Convert it with pd.to_datetime(index, format=...).",
             DataWarning,
         )
-    if is_dated(index) and like is not None:
-        refuse_repeated_dates(index, name)
+    if index is not None and like is not None:
+        _check_beside_sample(index, name, like)
     values = np.array(values, order="C") if is_plain else _values(frame, name)
     if like is None and not is_plain:
         _require_series(frame, values, name, is_dated(index))
+    if not (is_plain or is_dated(index) or dated):
+        _warn_of_clocks(frame, values, name)
     columns = frame.columns if named else None
     if labels is not None and not kept.all():
         labels = labels[kept]
     return Table(values, index, columns, labels, kept, spelling)
+
+
+def _check_beside_sample(index: pd.Index, name: str, like: Spelling) -> None:
+    """Check the labels of a table other than the sample, whose own ``read_data`` checks."""
+    if is_dated(index):
+        refuse_repeated_dates(index, name)
+        refuse_misread(index, name, like.per_year == 2)
+    elif (
+        like.per_year is not None
+        and index.is_monotonic_decreasing
+        and is_clock(numbers := index.to_numpy(float))
+    ):
+        warn(
+            f"The index of {name} looks like dates from newest to oldest, as in {index[0]}, "
+            f"but is not read, so the rows go by position. {conversion(numbers)}.",
+            DataWarning,
+        )
 
 
 def _as_frame(data: Data, name: str) -> pd.DataFrame:
@@ -148,6 +183,21 @@ def _as_frame(data: Data, name: str) -> pd.DataFrame:
     return frame
 
 
+def _refuse_other_separator(frame: pd.DataFrame, name: str) -> None:
+    """Refuse a file whose header and rows were not split where they should have been."""
+    for label in [*frame.index.names, *frame.columns] if len(frame) else ():
+        if isinstance(label, str) and (mark := re.search(r"[;\t|]", label)):
+            index = frame.index[-1]
+            cells = [*(index if isinstance(index, tuple) else [index]), *frame.iloc[-1]]
+            if mark[0] in (row := ",".join(map(str, cells))):
+                sep = mark[0].replace("\t", "\\t")
+                decimal = ', decimal=","' * bool(re.search(r"[;\t|]-?\d+,\d", row))
+                raise ValueError(
+                    f"{name} has {label[:60]!r} for one name, so its file was not split into "
+                    f'columns. Call read_csv with sep="{sep}"{decimal}.'
+                )
+
+
 def _refuse_second_header(frame: pd.DataFrame, name: str) -> None:
     if len(frame) > 2 and not any(map(types.is_numeric_dtype, frame.dtypes)):
         first, second = (
@@ -157,7 +207,8 @@ def _refuse_second_header(frame: pd.DataFrame, name: str) -> None:
         if words and first.isna().all() and second.notna().any():
             raise ValueError(
                 f"The first row of {name} holds text, such as {words[-1]!r}. If it is a "
-                "second header row, pass skiprows=[1] to read_csv."
+                "second header row, pass skiprows=[1] to read_csv; if it is the header, skip the "
+                "lines above it."
             )
 
 
@@ -186,14 +237,37 @@ def _dated_by_columns(
 
 
 def _require_series(frame: pd.DataFrame, values: Array, name: str, dated: bool) -> None:
-    for label, column in zip(frame.columns, values.T):
-        if holds_dates(label, column):
-            cure = "The rows are dated already: drop it"
-            if not dated:
-                cure = "Convert it with pd.to_datetime, and make it the index with set_index"
+    columns = zip(frame.columns, values.T)
+    for label, column in sorted(columns, key=lambda pair: not names_clock(pair[0])):
+        known = column[np.isfinite(column)]
+        is_coded = names_clock(label) and is_clock(known, label)
+        if is_coded or holds_dates(label, column):
+            cure = (
+                "Convert it with pd.to_datetime, and make it the index with set_index"
+            )
+            if dated:
+                cure = "The rows are dated already: drop it"
+            elif is_coded:
+                cure = f"{conversion(known)}, and drop the column"
+            elif are_years(known) and 2 * len(set(known)) < len(known) + 3:
+                cure = _WITH_ITS_PART
             raise ValueError(
-                f"Column {label!r} of {name} looks like dates, as in {column[-1]:.10g}, and "
+                f"Column {label!r} of {name} looks like dates, as in {known[-1]:.15g}, and "
                 f"cannot be a series. {cure}. If it is a series, rename it."
+            )
+
+
+def _warn_of_clocks(frame: pd.DataFrame, values: Array, name: str) -> None:
+    """Warn of a column that may hold the dates of a table that has no others."""
+    for label, column in zip(frame.columns, values.T):
+        known = column[np.isfinite(column)]
+        # A count that rises under such a name may well be a trend.
+        if is_clock(known) or is_clock(known, label) and (np.diff(known) < 0).all():
+            warn(
+                f"Column {label!r} of {name} looks like dates, as in {known[-1]:.15g}, but is "
+                f"taken for a series, and does not order the rows. {conversion(known)}, and "
+                "drop the column.",
+                DataWarning,
             )
 
 
@@ -231,6 +305,8 @@ def _cure(column: pd.Series, text: str) -> str:
     for pattern, cure in _CURES:
         if re.fullmatch(pattern, text):
             return cure
+    if is_part_of_year(column) and not is_dated(column.index):
+        return _WITH_ITS_PART
     if not has_numbers and look_like_dates(texts.tolist()):
         return "It looks like dates: drop it, or convert it and use set_index"
     if has_numbers:

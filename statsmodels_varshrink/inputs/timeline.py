@@ -116,7 +116,7 @@ class Timeline:
         wanted = replace(self.calendar, index=self.calendar.span(rows.start, len(rows)))
         dated = self._dated(wanted, table)
         if dated is not None:
-            match = Match(*dated, name)
+            match = Match(*dated, name, table.adds_up)
             values, present = match.values(table.values, is_exog)
             return Placed(
                 values, present, int(np.sum(match.rows < 0)), match.absence(present)
@@ -173,9 +173,11 @@ class Timeline:
             warn(placed.absence, DataWarning)
         return placed.values
 
-    def series(self, given: Data, name: str) -> tuple[Array, pd.Index]:
+    def series(
+        self, given: Data, name: str, adds_up: bool = True
+    ) -> tuple[Array, pd.Index]:
         """Columns with a value for each row of the sample, or NaN; and their names."""
-        table = self.read(given, name)
+        table = replace(self.read(given, name), adds_up=adds_up)
         count = table.values.shape[1]
         columns = table.columns
         if columns is None:
@@ -187,8 +189,8 @@ class Timeline:
         return values, columns
 
     def one(self, given: Data, name: str) -> Array:
-        """``series``, for an argument that takes only one."""
-        values, columns = self.series(given, name)
+        """``series``, for one whose values cannot be summed: regimes, or volatility."""
+        values, columns = self.series(given, name, adds_up=False)
         if len(columns) > 1:
             raise ValueError(
                 f"{name} must be one series, not the {len(columns)} columns "

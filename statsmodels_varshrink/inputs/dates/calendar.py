@@ -15,7 +15,7 @@ import pandas as pd
 
 from ...core.linalg import Array
 from ...core.records import stored_as
-from .labels import is_dated, months_in, runs_at, show, ticks, wall_clock
+from .labels import WEEKS, is_dated, months_in, runs_at, show, ticks, wall_clock
 
 # Days from one session to the next. Markets close for up to 13 at the Lunar New Year.
 LONGEST_CLOSURE = 14
@@ -141,10 +141,15 @@ class Calendar:
                 before, label = map(show, self.index[row : row + 2])
                 where = f"{label} (after {before})"
                 if fault == "skips":
-                    missing = show(self._by_rule(np.ones(1, dtype=int), row)[0])
-                    where = f"{missing} (between {before} and {label})"
+                    missing = self._by_rule(np.ones(1, dtype=int), row)[0]
+                    where = f"{show(missing)} (between {before} and {label})"
                     if name == "endog" and self.unit != "business day":
                         cure += ", or pass missing='impute' if it is short"
+                    if (
+                        getattr(missing, "freqstr", "") == "W-SUN"
+                        and missing.week == 53
+                    ):
+                        cure += f". Not every calendar has that week 53. {WEEKS}"
                 if self.unit == "number":
                     cure += ", or use reset_index(drop=True) if these are not dates"
                 raise ValueError(f"The index of {name} {fault} {where}. {cure}.")

@@ -66,9 +66,14 @@ class Match:
     ----------
     rows : ndarray
         For each label, its row or -1.
+    adds_up : bool
+        Whether the values may be shocks or flows, so that advice to sum them is sound.
     """
 
-    def __init__(self, calendar: Calendar, index: pd.Index, name: str):
+    def __init__(
+        self, calendar: Calendar, index: pd.Index, name: str, adds_up: bool = True
+    ):
+        self.adds_up = adds_up
         self.calendar = calendar
         self.index = index
         self.name = name
@@ -92,6 +97,17 @@ class Match:
     def _resample(self) -> str:
         periods = isinstance(self.index, pd.PeriodIndex)
         return f'resample("{alias(self.calendar, self.spans.phase, periods)}")'
+
+    def _cure(self, of_flows: str) -> str:
+        return (
+            of_flows
+            if self.adds_up
+            else (
+                f"To give it one value for each row, use {self._resample()}.last()"
+                ".dropna().astype(object).reindex(data.index, fill_value=value), where value is "
+                "that of the other rows."
+            )
+        )
 
     def _refuse(self, cure: str) -> NoReturn:
         raise ValueError(
@@ -146,8 +162,10 @@ class Match:
         if self.index.has_duplicates:
             raise ValueError(
                 f"The index of {self.name} repeats "
-                f"{show(self.index[self.index.duplicated()][0])}. Drop one row, or if "
-                f"both are events, sum them: {self._resample()}.sum()."
+                f"{show(self.index[self.index.duplicated()][0])}. "
+                + self._cure(
+                    f"Drop one row, or if both are events, sum them: {self._resample()}.sum()."
+                )
             )
         if self.is_coarser:
             self._refuse_coarser()
@@ -175,8 +193,10 @@ class Match:
         is_part = len(values) < 3 and self.index.dtype != self.calendar.index.dtype
         if is_part or varies.any() or changes > 1.02 * extent + 2:
             self._refuse(
-                f"Convert it first, with {self._resample()}.mean() for a level or a "
-                f"rate, or {self._resample()}.sum() for a shock or a flow."
+                self._cure(
+                    f"Convert it first, with {self._resample()}.mean() for a level or a "
+                    f"rate, or {self._resample()}.sum() for a shock or a flow."
+                )
             )
 
     def _require_one_each(self, counts: Array) -> None:
@@ -185,9 +205,12 @@ class Match:
             raise ValueError(
                 f"{self.name} has {counts[row]} dates, such as {first} and {second}, in "
                 f"the data's {_word(self.calendar.days)} row "
-                f"{show(self.calendar.index[row])}. Sum shocks by period, which also puts "
-                f"0 where there was none: {self._resample()}.sum(). For a level, take "
-                "the mean."
+                f"{show(self.calendar.index[row])}. "
+                + self._cure(
+                    "Sum shocks by period, which also puts "
+                    f"0 where there was none: {self._resample()}.sum(). For a level, take "
+                    "the mean."
+                )
             )
 
     def _require_on_rows(self, values: Array) -> None:
@@ -211,8 +234,11 @@ class Match:
             return ""
         return (
             f"{self.name} has no date in {np.sum(~inner)} of the {len(inner)} rows from "
-            "its first to its last, and those count as missing. If nothing happened in "
-            f"them, sum it by period: {self._resample()}.sum()."
+            "its first to its last, and those count as missing. "
+            + self._cure(
+                "If nothing happened in "
+                f"them, sum it by period: {self._resample()}.sum()."
+            )
         )
 
 

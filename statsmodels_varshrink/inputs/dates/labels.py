@@ -11,6 +11,10 @@ from pandas.tseries.frequencies import to_offset
 
 from ...core.linalg import Array
 
+WEEKS = (
+    'For numbered weeks, make the index [pd.Period(f"{y}-01-04", "W-SUN") + int(w) - 1 '
+    'for y, w in zip(year, week)], with "W-SAT" if they are the CDC\'s'
+)
 _OLD_ALIAS = re.compile(r"(\d*B?)(?:([MQAY])|A(S))(-[A-Z]{3})?")
 _MONTHS_IN = {pd.PeriodDtype(code): n for code, n in (("M", 1), ("Q", 3), ("Y", 12))}
 

@@ -12,7 +12,7 @@ from pandas.api import types
 from ...exceptions import DataWarning, warn
 from .labels import is_dated, show
 from .numbers import are_years, read_numbers
-from .reading import is_part_of_year, names_time
+from .reading import as_numbers, is_part_of_year, names_time
 from .text import look_like_dates
 
 _ENTITY_NAME = re.compile(
@@ -49,7 +49,7 @@ def refuse_panel(frame: pd.DataFrame, name: str, is_sample: bool) -> None:
     levels = 0 if index.nlevels == 1 and index.is_unique else index.nlevels
     keys = [pd.Series(index.get_level_values(i)) for i in range(levels)]
     keys += [column for _, column in frame.items() if _may_label(column)]
-    dating = _dating([key.dropna() for key in keys])
+    dating = _dating([key.dropna() if key.hasnans else key for key in keys])
     times = [keys[i] for i in dating]
     if not times:
         for key in keys[:levels]:
@@ -57,14 +57,16 @@ def refuse_panel(frame: pd.DataFrame, name: str, is_sample: bool) -> None:
                 sign = f"The index of {name} has runs of one label, as a panel does"
                 warn(f"{sign}. {_ONE_AT_A_TIME}.", DataWarning)
         return
-    counts = _counts(times)
-    if len(counts) < 3 or (counts > 1).sum() < 3:
+    if (
+        any(key.is_unique for key in times)
+        or np.sum((counts := _counts(times)) > 1) < 3
+    ):
         return
     groups = {i: _counts([*times, x]) for i, x in enumerate(keys) if i not in dating}
     for i in sorted(groups, key=lambda i: (_is_numeric(keys[i]), -len(groups[i]))):
         is_entity = len(groups[i]) > len(counts)
         if i >= levels and _is_numeric(keys[i]):  # It may be a series.
-            is_grid = groups[i].max() == 1 and keys[i].nunique() <= 2 * counts.max()
+            is_grid = groups[i].max() == 1 and keys[i].nunique() <= 1.2 * counts.max()
             is_entity = is_sample and is_grid
         if is_entity:
             _refuse_by(keys[i], name, i if i < levels else None, levels)
@@ -94,7 +96,7 @@ def _is_numeric(key: pd.Series) -> bool:
 def _may_label(column: pd.Series) -> bool:
     if types.is_float_dtype(column.dtype) and not names_time(column.name):
         return not np.modf(column.to_numpy(float, na_value=0))[0].any()
-    return _is_numeric(column) or all(map(types.is_scalar, column))
+    return column.dtype != object or all(map(types.is_scalar, column))
 
 
 def _counts(keys: list[pd.Series]) -> pd.Series:
@@ -112,12 +114,15 @@ def _evidence(key: pd.Series) -> int:
         return 0
     if names_time(key.name) or types.infer_dtype(key).startswith(("date", "period")):
         return 3
-    values = pd.to_numeric(key.astype(str), errors="coerce").to_numpy(float)
+    values = as_numbers(key)
     if not np.isfinite(values).all():
         return 2 * look_like_dates(list(map(str, key.unique()[:99])))
-    if are_years(values) or read_numbers(np.unique(values), None):
+    distinct = np.unique(values)
+    if len(distinct) < 3:
+        return 0
+    if are_years(values) or distinct[0] > 1500 and read_numbers(distinct, None):
         return 2
-    return int(key.nunique() > 4 and np.mean(np.abs(np.diff(values)) <= 1) > 0.8)
+    return int(len(distinct) > 4 and np.mean(np.abs(np.diff(values)) <= 1) > 0.8)
 
 
 def _dating(keys: list[pd.Series]) -> list[int]:
@@ -126,13 +131,13 @@ def _dating(keys: list[pd.Series]) -> list[int]:
     if not any(evidence):
         return []
     main = max(range(len(keys)), key=lambda i: (evidence[i], keys[i].nunique()))
-    years = pd.to_numeric(keys[main].astype(str), errors="coerce")
-    in_order = years.is_monotonic_increasing or years.is_monotonic_decreasing
+    years = as_numbers(keys[main])
+    in_order = (np.diff(years) >= 0).all() or (np.diff(years) <= 0).all()
 
     def counts_within_years(key: pd.Series) -> bool:
-        return (
+        return bool(
             in_order
-            and are_years(years.to_numpy(float))
+            and are_years(years)
             and not _ENTITY_NAME.fullmatch(str(key.name).lower())
             and types.is_integer_dtype(key.dtype)
             and key.max() in (2, 4, 10, 11, 12, 31, 52, 53, 365, 366)

@@ -12,7 +12,8 @@ import pandas as pd
 from pandas.api import types
 
 from ...core.linalg import Array
-from .labels import is_dated
+from .labels import WEEKS, is_dated
+from .misread import is_clock, names_clock
 from .numbers import are_years, read_numbers
 from .spelling import Spelling
 from .text import MONTHS, Reading, parse_dates
@@ -32,12 +33,12 @@ _PART_TEXT = re.compile(
 def names_time(label: Hashable) -> bool:
     """Whether this is a usual name for dates, or for a part of them."""
     name = str(label).strip().lower()
-    return bool(_part(name) or _DATE_NAME.fullmatch(name))
+    return bool(_part(name) or _DATE_NAME.fullmatch(name)) or names_clock(name)
 
 
 def is_part_of_year(values: pd.Series) -> bool:
     """Whether these are words such as Q1, M01 or January."""
-    words = values.dropna().unique()
+    words = [] if types.is_numeric_dtype(values.dtype) else values.dropna().unique()
     return bool(len(words)) and all(_PART_TEXT.fullmatch(str(x).lower()) for x in words)
 
 
@@ -119,7 +120,8 @@ def _part(label: Hashable) -> str | None:
     return found.lastgroup if found else None
 
 
-def _numeric(column: pd.Series) -> Array:
+def as_numbers(column: pd.Series) -> Array:
+    """A column as floats, with NaN for text."""
     if not types.is_numeric_dtype(column.dtype):
         column = pd.to_numeric(column.astype(str), errors="coerce")
     return column.to_numpy(dtype=float, na_value=np.nan)
@@ -128,13 +130,17 @@ def _numeric(column: pd.Series) -> Array:
 def _joined(parts: pd.DataFrame, spelling: Spelling) -> Reading | None:
     """Dates from a year and a quarter or month, and perhaps a day."""
     columns = [column for _, column in parts.items()]
-    years = [i for i, column in enumerate(columns) if are_years(_numeric(column))]
+    years = [i for i, column in enumerate(columns) if are_years(as_numbers(column))]
     if len(years) != 1 or len(columns) > 3 or parts.isna().any(axis=None):
         return None
     year = columns.pop(years[0])
+    if re.search("week|wk", str(columns[0].name).lower()) and types.is_numeric_dtype(
+        columns[0].dtype
+    ):
+        raise ValueError(f"The index has a year and {columns[0].name!r}. {WEEKS}.")
     columns.sort(key=lambda column: _part(column.name) == "day")
     mark = {"quarter": "Q", "month": "M"}.get(_part(columns[0].name) or "", ":")
-    if len(columns) == 2 or np.isnan(_numeric(columns[0])).any():
+    if len(columns) == 2 or np.isnan(as_numbers(columns[0])).any():
         mark = "-"
     texts = ([str(v).removesuffix(".0") for v in column] for column in (year, *columns))
     return parse_dates([mark.join(row) for row in zip(*texts)], spelling)
@@ -154,7 +160,7 @@ def are_plain_series(
         return False
     gaps = values[1:] - values[:-1]
     one_way = (gaps > 0).all(axis=0) | (gaps < 0).all(axis=0)
-    return not any(read_numbers(column, None) for column in values.T[one_way])
+    return not any(read_numbers(x, None) or is_clock(x) for x in values.T[one_way])
 
 
 def date_columns(
@@ -178,7 +184,7 @@ def date_columns(
 
 def _written(column: pd.Series, spelling: Spelling) -> Reading | None:
     is_text = not types.infer_dtype(column).startswith(("date", "period"))
-    if is_text and np.isfinite(_numeric(column)).mean() > 0.5:
+    if is_text and np.isfinite(as_numbers(column)).mean() > 0.5:
         return None
     if is_text and column.astype(str).str.fullmatch(r"\d+,\d+").any():
         return None
@@ -195,7 +201,7 @@ def _in_parts(
         used = [named[key] for key in ("year", "quarter") if key in named]
     if "year" not in named or len(used) < 2 or is_dated(frame.index):
         return None
-    if (_numeric(frame.iloc[:, used[1]]) % 1 > 0).any():  # A series named q.
+    if (as_numbers(frame.iloc[:, used[1]]) % 1 > 0).any():  # A series named q.
         return None
     found = _joined(frame.iloc[:, used], spelling)
     return (used, found) if found and is_dated(found[0]) else None
@@ -211,7 +217,7 @@ def _numbered(
     name = str(column.name).strip().lower()
     is_usual = column.name in spelling.columns
     is_named = is_usual or bool(_DATE_NAME.fullmatch(name))
-    values = _numeric(column)
+    values = as_numbers(column)
     known = values[np.isfinite(values)]
     if 2 * len(known) <= len(values) or not (is_named or _may_be_dates(known)):
         return None

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.linalg import Array
-from .labels import days, periods
+from .labels import WEEKS, days, periods
 from .numbers import read_numbers
 from .spelling import Spelling
 
@@ -66,12 +66,13 @@ def parse_dates(labels: list[str], spelling: Spelling) -> Reading | None:
     except _Unreadable as failure:
         (row,) = failure.args
         header = (
-            f" If it is a second header row, pass skiprows=[{row + 1}] to read_csv."
+            f" If it is a second header row, pass skiprows=[{row + 1}] to read_csv; if it is "
+            "the header, skip the lines above it."
         )
-        raise ValueError(
-            f"Cannot read {labels[row]!r} as a date like the others. Correct it."
-            + header * (row < 2 < len(labels))
-        ) from None
+        fault = f"Cannot read {labels[row]!r} as a date like the others. Correct it."
+        if labels[row] in ("", "nan", "None", "<NA>"):
+            fault = f"Row {row} has values but no date. Fill it in, or drop the row."
+        raise ValueError(fault + header * (row < 2 < len(labels))) from None
 
 
 def _numerals(labels: list[str], spelling: Spelling) -> Reading | None:
@@ -145,6 +146,10 @@ def _year_and_part(parts: Parts, spelling: Spelling) -> Reading:
     if per_year is None:
         # 2000:1 is a quarter, unless the numbers pass 4 or the sample is monthly. Four
         # quarters in a row, and then the first again, are not months even so.
+        if np.sum(numbers > 13) > len(numbers) / 3:
+            raise ValueError(
+                f"The dates count to {numbers.max()} in a year, so they are not months. {WEEKS}."
+            )
         monthly = (spelling.per_year or 0) >= 12 and len(numbers) <= 4
         per_year = 12 if monthly or numbers.max() > 4 else 4
     for row in np.flatnonzero((numbers < 1) | (numbers > per_year)):
@@ -162,6 +167,8 @@ def _month_first(parts: Parts, spelling: Spelling) -> Reading:
 def _week(parts: Parts, spelling: Spelling) -> Reading:
     text = [f"{year}-{week}-1" for year, week in zip(parts["year"], parts["part"])]
     mondays = pd.to_datetime(text, format="%G-%V-%u", errors="coerce")
+    for year in parts["year"][(parts["part"] == "53") & mondays.isna()]:
+        raise ValueError(f"{year} has no week 53 in the ISO calendar. {WEEKS}.")
     return _valid(mondays).to_period("W"), spelling
 
 
