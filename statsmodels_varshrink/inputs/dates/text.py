@@ -167,8 +167,9 @@ def _month_first(parts: Parts, spelling: Spelling) -> Reading:
 def _week(parts: Parts, spelling: Spelling) -> Reading:
     text = [f"{year}-{week}-1" for year, week in zip(parts["year"], parts["part"])]
     mondays = pd.to_datetime(text, format="%G-%V-%u", errors="coerce")
-    for year in parts["year"][(parts["part"] == "53") & mondays.isna()]:
-        raise ValueError(f"{year} has no week 53 in the ISO calendar. {WEEKS}.")
+    for year in parts["year"][parts["part"] == "53"]:
+        if int(year) and pd.Period(f"{year}-12-28", "D").week != 53:
+            raise ValueError(f"{year} has no week 53 in the ISO calendar. {WEEKS}.")
     return _valid(mondays).to_period("W"), spelling
 
 
