@@ -114,7 +114,7 @@ class MixedFrequencyVAR:
         else:
             months, estimate = estimated(months, design, procedure, request, None)
         table = data.monthly.y.copy()
-        table[data.first_month :][: len(months.y)] = months.y
+        table[data.start_of(months) :][: len(months.y)] = months.y
         try:
             bridges = fit_bridges(table, ends, quarterly.y, self._relations)
         except TooShort as error:

@@ -69,10 +69,7 @@ class NowcastResults:
 
     @property
     def _start(self) -> int:
-        return (
-            self._months.timeline.source.first
-            - self._data.monthly.timeline.source.first
-        )
+        return self._data.start_of(self._months)
 
     def outlook(self, stop: int) -> Outlook:
         """The numbers behind the forecasts up to this quarterly row, as ``news`` reads them."""

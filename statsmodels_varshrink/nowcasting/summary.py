@@ -24,6 +24,7 @@ def summarize(
     quarter = data.quarterly.calendar.brief
     fitted = month((estimate.fitted_on or months).calendar.index[[0, -1]])
     latest = np.isfinite(data.monthly.y[-1]).sum()
+    coming = month(data.monthly.calendar.span(data.end_of(data.next_quarter) - 2, 3))
     rows = [
         ("Method", "A monthly VAR, and a bridge to each quarterly series"),
         ("Monthly series", len(months.names)),
@@ -37,6 +38,7 @@ def summarize(
             f"{month(data.monthly.calendar.index[-1:])[0]}, with {latest} series out",
         ),
         ("Last complete quarter", quarter(forecast.history.index[-1:])[0]),
+        ("Months of the next quarter", f"{coming[0]} to {coming[-1]}"),
     ]
     frame = forecast.summary_frame(0.1)
     forecasts = [

@@ -13,23 +13,13 @@ from ...core.records import stored_as
 from ...exceptions import DataWarning, warn
 from ..aliases import Data
 from ..dataset import Dataset, completed, read_data
-from ..dates.labels import is_dated, show, wall_clock
+from ..dates.labels import is_dated, show
+from ..dates.spans import Spans
 from ..gaps import LONGEST_MONTHLY
 from ..tables import require_bounded
 from .revising import on_same_rows
 
 _FEWEST_MONTHS = 60
-
-
-def _month_numbers(index: pd.Index, months: int) -> Array:
-    """The number, from the year 0, of the last month of each row of so many months."""
-    if isinstance(index, pd.PeriodIndex):
-        index = index.asfreq("M", "end")
-        return np.asarray(12 * index.year + index.month - 1)
-    index = wall_clock(index)
-    return np.asarray(
-        12 * index.year + (index.month - 1) // months * months + months - 1
-    )
 
 
 @stored_as("mixed_data")
@@ -43,8 +33,11 @@ class MixedData:
     @cached_property
     def first_end(self) -> int:
         """The monthly row, which may be negative, in which the first quarter ends."""
-        months = _month_numbers(self.monthly.calendar.index[:1], 1)
-        return int(_month_numbers(self.quarterly.calendar.index[:1], 3)[0] - months[0])
+        ends = [
+            Spans.of(each.calendar).end[0] for each in (self.monthly, self.quarterly)
+        ]
+        month, quarter = np.array(ends, "datetime64[us]").astype("datetime64[M]")
+        return int((quarter - month).astype(int))
 
     def end_of(self, quarter: int) -> int:
         """The monthly row in which a quarter ends."""
@@ -65,6 +58,10 @@ class MixedData:
     def complete_months(self, first: int) -> Dataset:
         """The monthly series from this row on, as a model with ``missing="impute"`` holds them."""
         return completed(self.monthly.window(slice(first, None)), "impute")
+
+    def start_of(self, months: Dataset) -> int:
+        """The monthly row at which those series start, once incomplete rows are trimmed."""
+        return months.timeline.source.first - self.monthly.timeline.source.first
 
     @property
     def first_month(self) -> int:
@@ -99,23 +96,32 @@ def _starts(y: Array) -> Array:
     return np.array(starts)
 
 
+def _without_empty_rows(data: Dataset) -> Dataset:
+    """The rows that hold a value, as a table of quarters on monthly rows has few."""
+    used = ~np.isnan(data.y).all(axis=1)
+    if used.all() or used.sum() < 3:
+        return data
+    frame = pd.DataFrame(data.y[used], data.calendar.index[used], data.columns)
+    return replace(read_data(frame, None, missing="impute"), spelling=data.spelling)
+
+
 def _read(given: Data, name: str, months: int) -> Dataset:
     data = read_data(given, None, missing="impute")
-    calendar = data.calendar
-    if not is_dated(calendar.index) or len(data.y) < 2:
+    if not is_dated(data.calendar.index) or len(data.y) < 2:
         raise ValueError(
             f"{name} needs an index of dates, to tell which months a quarter has."
         )
+    if data.calendar.days < 28 * months:
+        data = _without_empty_rows(data)
+    calendar = data.calendar
     if (calendar.unit, calendar.step) != ("month", months):
-        cure = f'resample("{"MS" if months == 1 else "QS"}").mean()'
-        if calendar.days > 31 * months or (calendar.unit, calendar.step) == (
-            "month",
-            1,
-        ):
+        period = "month" if months == 1 else "quarter"
+        rule = period[0].upper() + "S" * isinstance(calendar.index, pd.DatetimeIndex)
+        cure = f'resample("{rule}").mean()'
+        if calendar.days > 31 * months:
             cure = "the monthly frame first and the quarterly second, each at its own frequency"
         raise ValueError(
-            f"{name} must have a row for each {'month' if months == 1 else 'quarter'}, "
-            "but its rows are "
+            f"{name} must have a row for each {period}, but its rows are "
             f"about {calendar.days:.0f} days apart. Use {cure}."
         )
     calendar.require_regular(name)
