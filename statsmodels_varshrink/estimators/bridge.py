@@ -3,13 +3,16 @@
 Persistent series are differenced, and then monthly moves are summed over each quarter with
 weights that say how it relates to its months. A ridge regression on those sums, tuned by
 leaving out one row at a time, is mixed with a regression on their first principal component.
+
+Persistence only suggests whether a series is a level or a rate. Where the errors call for it,
+the regression also holds a series in the other form.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -29,6 +32,7 @@ WEIGHTS = {
     "1, 1, 1": [1, 1, 1],
     "the last month": [1],
 }
+_PATTERNS = list(WEIGHTS.values())
 _CHOICES: dict[Relation | None, Sequence[int]] = {
     None: (0, 1, 2),
     "growth": (0,),
@@ -47,6 +51,8 @@ DOF = 6
 _UNCLIPPED = 1.1
 # A relation that is not the usual one must cut the error to this share.
 _CLEAR_GAIN = 0.85
+# The chance that errors which no series explains call for one in its other form.
+_FALSE_CALL = 0.001
 
 
 @stored_as("bridges")
@@ -117,27 +123,39 @@ def is_persistent(values: Array) -> Array:
         for x in (changes - np.nanmedian(changes, axis=0), centred)
     ]
     first, second = (np.nanmean(size**2, axis=0) for size in sizes)
-    return 1 - first / second / 2 > PERSISTENT
+    return first < 2 * (1 - PERSISTENT) * second
 
 
-def _filters(monthly: Array, weights: Sequence[int]) -> tuple[Array, Array, Array]:
+def _filters(
+    monthly: Array, weights: Sequence[int], both: Sequence[int]
+) -> tuple[Array, Array, Array]:
     """Each regressor's weights by month back, its series, and its prior standard deviation.
 
     There are each series' moves in this quarter and the last, and the levels of those that
-    are persistent but do not trend.
+    are persistent but do not trend. The series in ``both`` then come again: differenced if
+    they were not, and plain if they were.
     """
     count = monthly.shape[1]
     persistent = is_persistent(monthly)
     sides = np.sign(monthly - np.nanmedian(monthly, axis=0))
     returns = np.sum(sides[12::12] * sides[:-12:12] < 0, axis=0) >= 3
-    levels = np.flatnonzero(persistent & returns)
+    levels = np.setdiff1d(np.flatnonzero(persistent & returns), both)
     plain = np.pad(np.array(weights, float), (0, MONTHS - len(weights)))
     moves = np.where(persistent[:, None], np.diff(plain, prepend=0), plain)
-    filters = np.vstack(
-        [moves, np.roll(moves, 3, axis=1), np.tile(plain, (len(levels), 1))]
+    others = np.where(persistent[list(both), None], plain, np.diff(plain, prepend=0))
+    blocks = [
+        (moves, range(count), 1),
+        (np.roll(moves, 3, axis=1), range(count), 0.3),
+        (np.tile(plain, (len(levels), 1)), levels, 0.5),
+        (others, both, 1),
+        (np.roll(others, 3, axis=1), both, 1),
+    ]
+    filters, series, priors = zip(*blocks)
+    return (
+        np.vstack(filters),
+        np.concatenate(series).astype(int),
+        np.repeat(priors, list(map(len, series))),
     )
-    series = np.concatenate([np.arange(count), np.arange(count), levels])
-    return filters, series, np.repeat([1, 0.3, 0.5], [count, count, len(levels)])
 
 
 def _ridge(
@@ -221,51 +239,131 @@ def _robust_fit(x: Array, y: Array, ages: Array, prior: Array, count: int) -> _F
     )
 
 
-def _bridge(
-    monthly: Array, ends: Array, y: Array, relation: Relation | None
-) -> tuple[_Fitted, Array, Array, int, Array]:
-    """One series' fit, its coefficients on months and own lags, its weights' number, its rows."""
-    count = monthly.shape[1]
-    walks = bool(is_persistent(y[:, None])[0])
-    on_lags = np.eye(2, OWN_LAGS) - walks * np.eye(2, OWN_LAGS, 1)
-    lags = lag_matrix(
-        np.pad(y, (OWN_LAGS, 0), constant_values=np.nan)[:, None], OWN_LAGS
-    )[:-1]
-    target = y - lags[:, 0] if walks else y
-    inside = (ends >= MONTHS - 1) & (ends < len(monthly))
-    windows = monthly[np.where(inside, ends, MONTHS - 1)[:, None] - np.arange(MONTHS)]
-    rows = np.flatnonzero(
-        inside
-        & np.isfinite(target)
-        & (np.isfinite(windows).all(axis=1).mean(axis=1) >= 0.5)
-    )
-    if len(rows) < FEWEST_ROWS:
-        raise ValueError(
-            f"has {len(rows)} quarters beside the monthly series, and needs {FEWEST_ROWS}"
-        )
-    found = []
-    for choice in _CHOICES[relation]:
-        filters, series, prior = _filters(monthly, list(WEIGHTS.values())[choice])
-        sums = np.einsum("qmr,rm->qr", windows[rows][..., series], filters)
-        x = np.hstack([sums, lags[rows, : 2 + walks] @ on_lags[:, : 2 + walks].T])
-        fitted = _robust_fit(
-            x, target[rows], rows[-1] - rows, np.append(prior, [1, 1]), count
-        )
-        months = np.zeros((count, MONTHS))
-        np.add.at(months, series, fitted.slopes[:-2, None] * filters)
-        own = fitted.slopes[-2:] @ on_lags + walks * np.eye(OWN_LAGS)[0]
-        found.append((fitted, months.T, own, choice, rows))
-    losses = [each[0].loss / _CLEAR_GAIN ** (k > 0) for k, each in enumerate(found)]
-    return found[int(np.argmin(losses))]
+class _Bridge(NamedTuple):
+    """One series' fit, its coefficients on months and own lags, and its place in ``WEIGHTS``."""
+
+    fitted: _Fitted
+    months: Array
+    own: Array
+    choice: int
+    rows: Array
 
 
-class TooShort(ValueError):
-    """A quarterly series, by its position, has too few rows."""
+class Unusable(ValueError):
+    """A quarterly series, by its position, cannot have an equation."""
 
     def __init__(self, series: int, reason: str):
         super().__init__(series, reason)
         self.series = series
         self.reason = reason
+
+
+class _Quarters:
+    """The rows of one quarterly series that have their months, and the regressions on them."""
+
+    def __init__(self, monthly: Array, ends: Array, y: Array):
+        self.monthly = monthly
+        self.walks = bool(is_persistent(y[:, None])[0])
+        lags = lag_matrix(
+            np.pad(y, (OWN_LAGS, 0), constant_values=np.nan)[:, None], OWN_LAGS
+        )[:-1]
+        target = y - lags[:, 0] if self.walks else y
+        inside = (ends >= MONTHS - 1) & (ends < len(monthly))
+        last = np.where(inside, ends, MONTHS - 1)
+        windows = monthly[last[:, None] - np.arange(MONTHS)]
+        self.rows = np.flatnonzero(
+            inside
+            & np.isfinite(target)
+            & (np.isfinite(windows).all(axis=1).mean(axis=1) >= 0.5)
+        )
+        self.y = y[self.rows]
+        self.target = target[self.rows]
+        self.lags = lags[self.rows]
+        self.windows = windows[self.rows]
+
+    @property
+    def fault(self) -> str:
+        """Why no equation can be fitted, if none can."""
+        if len(self.rows) < FEWEST_ROWS:
+            return (
+                f"has {len(self.rows)} quarters beside the monthly series, and needs "
+                f"{FEWEST_ROWS}"
+            )
+        slack = 1e-12 * np.abs(self.y).max()
+        if np.ptp(self.y) <= slack:
+            return "is constant in the quarters beside the monthly series. Drop it"
+        whole = np.isfinite(self.lags).all(axis=1)
+        if whole.sum() < 2 * (OWN_LAGS + 1):
+            return ""
+        table = np.column_stack([self.y, self.lags])[whole]
+        y, lags = np.hsplit(table - table.mean(axis=0), [1])
+        if np.abs(y - lags @ np.linalg.lstsq(lags, y, rcond=None)[0]).max() <= slack:
+            return "is a trend, or another exact function of its own lags. Drop it"
+        return ""
+
+    def _sums(self, filters: Array, series: Array) -> Array:
+        return np.einsum("qmr,rm->qr", self.windows[..., series], filters)
+
+    def _regress(self, choice: int, both: Sequence[int] = ()) -> _Bridge:
+        count = self.monthly.shape[1]
+        used = 2 + self.walks
+        on_lags = np.eye(2, OWN_LAGS) - self.walks * np.eye(2, OWN_LAGS, 1)
+        filters, series, prior = _filters(self.monthly, _PATTERNS[choice], both)
+        lags = self.lags[:, :used] @ on_lags[:, :used].T
+        fitted = _robust_fit(
+            np.hstack([self._sums(filters, series), lags]),
+            self.target,
+            self.rows[-1] - self.rows,
+            np.append(prior, [1, 1]),
+            count,
+        )
+        months = np.zeros((count, MONTHS))
+        np.add.at(months, series, fitted.slopes[:-2, None] * filters)
+        own = fitted.slopes[-2:] @ on_lags + self.walks * np.eye(OWN_LAGS)[0]
+        return _Bridge(fitted, months.T, own, choice, self.rows)
+
+    def _misread(self, bridge: _Bridge) -> list[int]:
+        """The series whose other form explains the errors, by a likelihood ratio."""
+        count = self.monthly.shape[1]
+        filters, series, _ = _filters(
+            self.monthly, _PATTERNS[bridge.choice], range(count)
+        )
+        sums = self._sums(filters, series)
+        found = []
+        for j in range(count):
+            table = np.column_stack([sums[:, series == j], bridge.fitted.errors])
+            known = np.isfinite(table).all(axis=1)
+            if known.sum() < FEWEST_ROWS:
+                continue
+            weights = bridge.fitted.weights[known] / bridge.fitted.weights[known].sum()
+            table = (table[known] - weights @ table[known]) * np.sqrt(weights)[:, None]
+            table /= np.linalg.norm(table, axis=0).clip(1e-300)
+            usual, either = (
+                np.sum(
+                    (table[:, -1] - x @ np.linalg.lstsq(x, table[:, -1], 1e-9)[0]) ** 2
+                )
+                for x in (table[:, :2], table[:, :4])
+            )
+            spare = 1 / np.sum(weights**2) - 5
+            if either < usual * (_FALSE_CALL / count) ** (2 / max(spare, 1)):
+                found.append(j)
+        return found
+
+    def _with_other_forms(self, bridge: _Bridge) -> _Bridge:
+        """Add series in their other form, for as long as the errors call for any."""
+        both: list[int] = []
+        while more := [j for j in self._misread(bridge) if j not in both]:
+            both += more
+            bridge = self._regress(bridge.choice, both)
+        return bridge
+
+    def bridge(self, relation: Relation | None) -> _Bridge:
+        """The usual equation of this relation, unless another fits clearly better."""
+        usual = [self._regress(choice) for choice in _CHOICES[relation]]
+        losses = [b.fitted.loss / _CLEAR_GAIN ** (k > 0) for k, b in enumerate(usual)]
+        best = usual[int(np.argmin(losses))]
+        other = min(map(self._with_other_forms, usual), key=lambda b: b.fitted.loss)
+        return other if other.fitted.loss < _CLEAR_GAIN * best.fitted.loss else best
 
 
 def fit_bridges(
@@ -274,10 +372,10 @@ def fit_bridges(
     """An equation for each quarterly column. ``ends`` are the rows of its quarters' last months."""
     fits = []
     for series, (y, relation) in enumerate(zip(quarterly.T, relations)):
-        try:
-            fits.append(_bridge(monthly, ends, y, relation))
-        except ValueError as error:
-            raise TooShort(series, str(error)) from None
+        quarters = _Quarters(monthly, ends, y)
+        if fault := quarters.fault:
+            raise Unusable(series, fault)
+        fits.append(quarters.bridge(relation))
     standard = np.zeros(quarterly.shape)
     deviations = []
     table = []
@@ -294,10 +392,10 @@ def fit_bridges(
     correlations = 0.95 * standard.T @ standard
     np.fill_diagonal(correlations, 1)
     return Bridges(
-        np.array([each[0].constant for each in fits]),
-        np.array([each[1] for each in fits]),
-        np.array([each[2] for each in fits]),
+        np.array([each.fitted.constant for each in fits]),
+        np.array([each.months for each in fits]),
+        np.array([each.own for each in fits]),
         _UNCLIPPED * np.array(deviations)[:, None] * np.linalg.cholesky(correlations),
-        tuple(list(WEIGHTS)[each[3]] for each in fits),
+        tuple(list(WEIGHTS)[each.choice] for each in fits),
         np.array(table),
     )

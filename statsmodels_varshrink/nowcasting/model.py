@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.design import Design
 from ..core.threads import few_threads
-from ..estimators.bridge import Relation, TooShort, fit_bridges
+from ..estimators.bridge import Relation, Unusable, fit_bridges
 from ..inference.request import Request
 from ..inputs import arguments
 from ..inputs.aliases import Data
@@ -117,7 +117,7 @@ class MixedFrequencyVAR:
         table[data.start_of(months) :][: len(months.y)] = months.y
         try:
             bridges = fit_bridges(table, ends, quarterly.y, self._relations)
-        except TooShort as error:
+        except Unusable as error:
             raise ValueError(
                 f"The quarterly series {quarterly.names[error.series]!r} {error.reason}."
             ) from None
