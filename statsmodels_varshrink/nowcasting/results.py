@@ -20,7 +20,7 @@ from ..inference.forecasts.news import decomposed
 from ..inputs import arguments
 from ..inputs.aliases import Data, File, Seed
 from ..inputs.dataset import Dataset
-from ..inputs.forecasting.conditions import Conditions
+from ..inputs.forecasting.conditions import Conditions, TooLate
 from ..inputs.forecasting.mixed import MixedData
 from ..inputs.tables import flat_index
 from ..model import ShrinkageVAR
@@ -115,15 +115,22 @@ class NowcastResults:
                         "its value in the data, or condition a quarterly ShrinkageVAR on it."
                     )
         generator = arguments.generator(rng)
-        months = get_forecast(
-            outlook.estimate,
-            self._months,
-            outlook.steps,
-            None,
-            conditions,
-            True,
-            generator,
-        )
+        try:
+            months = get_forecast(
+                outlook.estimate,
+                self._months,
+                outlook.steps,
+                None,
+                conditions,
+                True,
+                generator,
+            )
+        except TooLate as late:
+            month = self._start + len(self._months.y) + late.steps - 1
+            needed = self._data.quarter_of(month) + 1 - first
+            raise ValueError(
+                f"{late.fault} Use steps={needed}, which counts quarters."
+            ) from None
         past = pd.DataFrame(
             quarterly.y[:first],
             quarterly.calendar.index[:first],

@@ -165,6 +165,18 @@ def test_a_scenario_for_the_months():
         RESULTS.get_forecast(conditions={"gdp": 1})
 
 
+@pytest.mark.parametrize(
+    ("condition", "steps"),
+    [({"2019-10": 1}, 2), ({"2019-12": 1}, 2), ([1] * 6, 3), ({"2020": 1}, 6)],
+)
+def test_a_late_condition_is_told_the_quarters_that_it_needs(condition, steps):
+    for fewer in {1, steps - 1}:
+        with pytest.raises(ValueError, match=f"Use steps={steps}, which counts quar"):
+            RESULTS.get_forecast(fewer, conditions={"ip": condition})
+    found = RESULTS.get_forecast(steps, conditions={"ip": condition})
+    assert len(found.predicted_mean) == steps
+
+
 def test_outliers_like_2020s_do_not_spoil_it():
     monthly, quarterly = M.copy(), Q.copy()
     monthly.loc["2015-04"] -= [60, 90, 5]

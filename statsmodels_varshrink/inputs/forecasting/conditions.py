@@ -24,6 +24,20 @@ from .condition_kinds import Between, Change
 Conditions: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
 
 
+class TooLate(ValueError):
+    """Conditions reach past the forecast, which would need so many ``steps``."""
+
+    def __init__(self, fault: str, steps: int):
+        super().__init__(fault, steps)
+        self.fault = fault
+        self.steps = steps
+
+    def __str__(self) -> str:
+        return (
+            f"{self.fault} Use steps={self.steps}, and a fit that reaches that horizon."
+        )
+
+
 def known_values(data: Dataset, steps: int) -> Array:
     """The ragged edge on the forecast's dates, with NaN elsewhere."""
     known = np.full((steps, len(data.names)), np.nan)
@@ -50,6 +64,8 @@ def read_conditions(conditions: Conditions, data: Dataset, dates: pd.Index) -> H
         for key, given in conditions.items()
         for condition in reader.series(given, key, first)
     ]
+    if reader.late:
+        raise max(reader.late, key=lambda late: late.steps)
     reader.report_skipped(bool(found))
     return reader.independent(found)
 
@@ -60,11 +76,12 @@ class _Reader:
     def __init__(self, data: Dataset, dates: pd.Index):
         self.data = data
         self.dates = dates
-        self.known = known_values(data, len(dates))
+        self.known = known_values(data, max(len(dates), len(data.ragged)))
         self.timeline = data.timeline
         # A frame may run past the forecast either way. Those cells are noted, by kind.
         self.is_frame = False
         self.skipped: dict[str, list[str]] = {"same": [], "other": [], "later": []}
+        self.late: list[TooLate] = []
         if (
             data.calendar.unit == "business day"
         ):  # Future exog may have marked holidays.
@@ -161,10 +178,9 @@ class _Reader:
                 if (steps := self._steps(labels[i], key, values[i])) is not None
             ]
         if kept.size and first + kept[-1] >= len(self.dates):
-            raise ValueError(
-                f"The {len(values)} conditions on {key!r} fall outside {self.span}. Use "
-                f"steps={first + kept[-1] + 1}, and a fit that reaches that horizon."
-            )
+            fault = f"The {len(values)} conditions on {key!r} fall outside {self.span}."
+            self.late.append(TooLate(fault, int(first + kept[-1]) + 1))
+            return []
         return list(zip(first + kept[:, None], values[kept]))
 
     def _condition(
@@ -256,7 +272,8 @@ class _Reader:
         steps = np.array(rows or [-1]) - len(self.data.y)
         if rows is not None and rows[0] >= 0 and 0 <= steps[-1] < len(self.dates):
             return steps
-        if rows is not None and self.is_frame:
+        is_partly_inside = steps[0] < len(self.dates) and steps[-1] >= 0
+        if rows is not None and self.is_frame and not is_partly_inside:
             kind = "later" if steps[-1] >= 0 else "same"
             if rows[0] >= 0 > steps[-1]:
                 past = self.data.observed[
@@ -269,10 +286,14 @@ class _Reader:
                 )
             self.skipped[kind].append(f"{key!r} at {show(label)}")
             return None
-        cure = f" Use steps={steps[-1] + 1}." if steps[-1] > 0 else ""
-        raise ValueError(
-            f"The condition on {key!r} at {show(label)} falls outside {self.span}.{cure}"
+        what = "Part of the" if is_partly_inside else "The"
+        fault = (
+            f"{what} condition on {key!r} at {show(label)} falls outside {self.span}."
         )
+        if steps[-1] < len(self.dates):
+            raise ValueError(fault)
+        self.late.append(TooLate(fault, int(steps[-1]) + 1))
+        return None
 
     def report_skipped(self, has_others: bool) -> None:
         """Say what a frame holds that cannot count, unless it is the data."""

@@ -43,6 +43,10 @@ class MixedData:
         """The monthly row in which a quarter ends."""
         return self.first_end + 3 * quarter
 
+    def quarter_of(self, month: int) -> int:
+        """The quarterly row that holds a monthly one."""
+        return -((self.first_end - month) // 3)
+
     @cached_property
     def next_quarter(self) -> int:
         """The row after the last at which every quarterly series is out."""

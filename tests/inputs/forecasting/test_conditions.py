@@ -69,3 +69,32 @@ def test_bad_shocks():
         found.get_forecast(conditions={"rate": 1}, shocks=["oil"])
     with pytest.raises(ValueError, match="give those too"):
         found.get_forecast(shocks=["rate"])
+
+
+MONTHLY = pd.DataFrame(
+    np.random.default_rng(0).normal(size=(300, 2)),
+    pd.period_range("2000-01", periods=300, freq="M"),
+    ["x", "w"],
+)
+
+
+@pytest.mark.parametrize("stamps", [False, True])
+def test_a_frames_period_that_is_partly_forecast_is_not_dropped(stamps):
+    fit = ShrinkageVAR(MONTHLY).fit(1)
+    held = pd.DataFrame({"x": [5.0, 8]}, pd.period_range("2025Q1", periods=2, freq="Q"))
+    if stamps:
+        held.index = pd.date_range("2025", periods=2, freq="QS")
+    for steps in (4, 5):
+        with pytest.raises(ValueError, match=r"Part of.*2025Q2 falls outside.*steps=6"):
+            fit.get_forecast(steps, conditions=held)
+    april = fit.get_forecast(6, conditions=held).predicted_mean["x"].iloc[3]
+    assert april == pytest.approx(8.02, abs=0.005)
+
+
+def test_the_steps_advised_reach_every_condition():
+    edge = MONTHLY.assign(w=MONTHLY["w"][:-3])
+    fit = ShrinkageVAR(edge, missing="impute").fit(1)
+    held = {"w": {"2024-12": 1.0}, "x": [1.0, 2.0]}
+    with pytest.raises(ValueError, match="steps=5,"):
+        fit.get_forecast(2, conditions=held)
+    close(fit.get_forecast(5, conditions=held).predicted_mean["x"][3:], [1, 2])
