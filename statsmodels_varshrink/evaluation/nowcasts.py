@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import bisect
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,8 @@ from ..inputs.aliases import Data, Date, Integers
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
 from ..inputs.forecasting.mixed import MixedData, read_mixed
-from ..nowcasting.model import MixedFrequencyVAR
+from ..nowcasting.model import MixedFrequencyVAR, read_relations
+from ..nowcasting.results import NowcastResults
 
 _FIELDS = ["nowcast", "stderr"]
 
@@ -35,11 +37,19 @@ class NowcastBacktest:
         that quarter's months had passed.
     warnings : list of str
         What the fits warned of, each once.
+    left_out : dict
+        For each monthly series that some nowcasts could not use, their dates.
     """
 
-    def __init__(self, nowcasts: pd.DataFrame, messages: list[str]):
+    def __init__(
+        self,
+        nowcasts: pd.DataFrame,
+        messages: list[str],
+        left_out: dict[Hashable, pd.Index] | None = None,
+    ):
         self.nowcasts = nowcasts
         self.warnings = messages
+        self.left_out = left_out or {}
 
     def _mean(self, values: pd.Series) -> pd.DataFrame:
         known = self.nowcasts.assign(score=values).dropna(subset="actual")
@@ -79,8 +89,18 @@ class NowcastBacktest:
             )
             for name, series in columns["RMSE"].items()
         ]
-        note = "Each nowcast uses the figures that were out by then, but as they now stand."
-        return SafeSummary(tables, [note], len(tables))
+        notes = [
+            "Each nowcast uses the figures that were out by then, but as they now stand."
+        ]
+        notes += [
+            f"The monthly series {name!r} was left out in {len(dates)} of the "
+            f"{self.nowcasts['date'].nunique()} quarters, from {show(dates[0])} to "
+            f"{show(dates[-1])}."
+            for name, dates in self.left_out.items()
+        ]
+        if self.warnings:
+            notes.append("Some fits or nowcasts warned: see warnings.")
+        return SafeSummary(tables, notes, len(tables))
 
     def __str__(self) -> str:
         return self.summary().as_text()
@@ -92,6 +112,14 @@ def _as_of(data: Dataset, ends: Array, month: int, delays: Array) -> pd.DataFram
     return pd.DataFrame(
         np.where(out, data.y, np.nan), data.calendar.index, data.columns
     )[out.any(axis=1)]
+
+
+class _Run(NamedTuple):
+    """One fit's nowcasts by quarter, month, variable and field, and what it warned of."""
+
+    values: Array
+    messages: list[str]
+    left_out: list[Hashable]
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,13 +141,38 @@ class _Nowcaster:
         )
         return monthly, quarterly.iloc[:quarter]
 
-    def __call__(self, quarters: range) -> tuple[Array, list[str]]:
+    def _fit(self, quarter: int) -> tuple[NowcastResults, list[Hashable]]:
+        vintage = self._vintage(quarter, self.months[0])
+        model = MixedFrequencyVAR(*vintage, aggregation=self.aggregation)
+        return model.fit_auto(), model.left_out
+
+    def _failure(self, quarter: int) -> ValueError | None:
+        with recorded():
+            try:
+                self._fit(quarter)
+            except ValueError as error:
+                return error
+        return None
+
+    def earliest(self, first: int) -> int:
+        """The first quarter from this one on that has data enough for a fit."""
+        if self._failure(first) is None:
+            return first
+        later = range(first + 1, len(self.data.quarterly.y))
+        found = bisect.bisect(later, False, key=lambda q: self._failure(q) is None)
+        if found == len(later):
+            raise ValueError(
+                "No quarter can be nowcast, not even the last. "
+                f"{self._failure(later.stop - 1)}"
+            )
+        return later[found]
+
+    def __call__(self, quarters: range) -> _Run:
         found = np.empty(
             (len(quarters), len(self.months), len(self.data.quarterly.names), 2)
         )
         with recorded() as caught:
-            first = self._vintage(quarters[0], self.months[0])
-            results = MixedFrequencyVAR(*first, aggregation=self.aggregation).fit_auto()
+            results, left_out = self._fit(quarters[0])
             for i, j in np.ndindex(found.shape[:2]):
                 monthly, quarterly = self._vintage(quarters[i], self.months[j])
                 steps = quarters[i] - int(
@@ -131,7 +184,7 @@ class _Nowcaster:
                 found[i, j] = np.transpose(
                     [forecast.predicted_mean.iloc[-1], forecast.se_mean.iloc[-1]]
                 )
-        return found, [text for _, text in caught]
+        return _Run(found, [text for _, text in caught], left_out)
 
 
 def _quarter(data: Dataset, date: Date | None, name: str, default: int) -> int:
@@ -142,6 +195,29 @@ def _quarter(data: Dataset, date: Date | None, name: str, default: int) -> int:
             f"{name} must be a date from {show(index[0])} to {show(index[-1])}, not {date!r}."
         )
     return min(rows[-1], len(data.y) - 1) if name == "end" else max(rows[0], 0)
+
+
+def _quarters(nowcaster: _Nowcaster, start: Date | None, end: Date | None) -> range:
+    """The rows to nowcast."""
+    data = nowcaster.data.quarterly
+    index = data.calendar.index
+    middle = (nowcaster.data.first_shared + len(index)) // 2
+    asked = _quarter(data, start, "start", min(middle, len(index) - 1))
+    last = _quarter(data, end, "end", len(index) - 1)
+    if start is not None and last < asked:
+        raise ValueError(f"end={end!r} comes before start={start!r}.")
+    first = nowcaster.earliest(asked)
+    if start is not None and first > asked:
+        raise ValueError(
+            f"start={start!r} leaves too few data before it for a fit. Use "
+            f"start={show(index[first])!r} or later."
+        )
+    if last < first:
+        raise ValueError(
+            f"end={end!r} comes before the default start, {show(index[first])}. Give "
+            "start too, or a later end."
+        )
+    return range(first, last + 1)
 
 
 def backtest_nowcasts(
@@ -164,7 +240,8 @@ def backtest_nowcasts(
     monthly, quarterly, aggregation
         As in ``MixedFrequencyVAR``.
     start, end : date, optional
-        The first and last quarter nowcast; the second half of the sample by default.
+        The first and last quarter nowcast. By default they span the second half of the
+        quarters that both frames have, less any that are too early for a fit.
     delays : mapping, optional
         By name, the publication lag of a series of either frame: the months from the end of
         its period until it is out. Others are out at once. A quarter's own figure is never used.
@@ -179,7 +256,7 @@ def backtest_nowcasts(
     -------
     NowcastBacktest
     """
-    data = read_mixed(monthly, quarterly)
+    data, unused = read_mixed(monthly, quarterly)
     quarters = data.quarterly
     names = [*data.monthly.names, *quarters.names]
     lags = np.zeros(len(names), dtype=int)
@@ -188,6 +265,8 @@ def backtest_nowcasts(
             f"delays must map names to months, as in {{'gdp': 1}}, not {delays!r}."
         )
     for key, value in (delays or {}).items():
+        if key in unused and key not in names:
+            continue
         name = names[arguments.position(key, names, "delays")]
         lags[[name == other for other in names]] = arguments.integer(
             value, f"delays[{key!r}]", 0
@@ -195,28 +274,32 @@ def backtest_nowcasts(
     passed = sorted(
         {arguments.integer(m, "months", -9) for m in arguments.listed(months, "months")}
     )
-    first = _quarter(quarters, start, "start", len(quarters.y) // 2)
-    stop = _quarter(quarters, end, "end", len(quarters.y) - 1) + 1
-    if stop <= first:
-        raise ValueError(f"end={end!r} comes before start={start!r}.")
+    read_relations(aggregation, quarters.names)
     every = arguments.integer(refit_every, "refit_every")
     count = len(data.monthly.names)
     nowcaster = _Nowcaster(data, (lags[:count], lags[count:]), passed, aggregation)
-    tasks = [range(q, min(q + every, stop)) for q in range(first, stop, every)]
-    values, messages = zip(
-        *run_tasks(nowcaster, tasks, arguments.jobs(n_jobs), "Nowcasts", progress)
+    rows = _quarters(nowcaster, start, end)
+    tasks = [rows[q : q + every] for q in range(0, len(rows), every)]
+    runs = list(
+        run_tasks(nowcaster, tasks, arguments.jobs(n_jobs), "Nowcasts", progress)
     )
-    found = np.concatenate(values)
+    found = np.concatenate([run.values for run in runs])
+    left_out: dict[Hashable, list[int]] = {}
+    for task, run in zip(tasks, runs):
+        for name in [*unused, *run.left_out]:
+            left_out.setdefault(name, []).extend(task)
     quarter, month, variable = np.indices(found.shape[:3]).reshape(3, -1)
     frame = pd.DataFrame(
         {
-            "date": quarters.calendar.index[first + quarter],
+            "date": quarters.calendar.index[rows.start + quarter],
             "months": np.array(passed)[month],
             "variable": quarters.columns.to_flat_index()[variable],
             **dict(zip(_FIELDS, found.reshape(-1, 2).T)),
-            "actual": quarters.y[first + quarter, variable],
+            "actual": quarters.y[rows.start + quarter, variable],
         }
     )
     return NowcastBacktest(
-        frame, list(dict.fromkeys(text for each in messages for text in each))
+        frame,
+        list(dict.fromkeys(text for run in runs for text in run.messages)),
+        {name: quarters.calendar.index[dates] for name, dates in left_out.items()},
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -25,6 +25,21 @@ _REGRESSORS = 260
 _FEW_GAPS = 0.005
 
 
+def read_relations(
+    aggregation: Relation | Mapping[Any, Relation] | None, names: list[Hashable]
+) -> list[Relation | None]:
+    """The relation that ``aggregation`` gives each quarterly series, if any."""
+    if not isinstance(aggregation, Mapping):
+        aggregation = {} if aggregation is None else dict.fromkeys(names, aggregation)
+    relations: list[Relation | None] = [None] * len(names)
+    for name, relation in aggregation.items():
+        position = arguments.position(name, names, "aggregation")
+        relations[position] = arguments.option(
+            relation, "aggregation", get_args(Relation)
+        )
+    return relations
+
+
 class MixedFrequencyVAR:
     """Nowcasts and forecasts of quarterly series, such as GDP, from monthly ones.
 
@@ -41,6 +56,11 @@ class MixedFrequencyVAR:
         ``"sum"``; as the ``"last"``; as the ``"growth"`` of their mean or sum, as GDP growth
         does; or as the ``"change"`` from one quarter's end to the next. By default a series is
         a mean or its growth, unless another relation fits clearly better.
+
+    Attributes
+    ----------
+    left_out : list
+        The monthly series that cannot be used, as a warning has said.
 
     Examples
     --------
@@ -60,19 +80,9 @@ class MixedFrequencyVAR:
         *,
         aggregation: Relation | Mapping[Any, Relation] | None = None,
     ):
-        self._data = read_mixed(monthly, quarterly)
+        self._data, self.left_out = read_mixed(monthly, quarterly)
         self.neqs = len(self._data.monthly.names)
-        names = self._data.quarterly.names
-        if not isinstance(aggregation, Mapping):
-            aggregation = (
-                {} if aggregation is None else dict.fromkeys(names, aggregation)
-            )
-        self._relations: list[Relation | None] = [None] * len(names)
-        for name, relation in aggregation.items():
-            position = arguments.position(name, names, "aggregation")
-            self._relations[position] = arguments.option(
-                relation, "aggregation", get_args(Relation)
-            )
+        self._relations = read_relations(aggregation, self._data.quarterly.names)
 
     @few_threads
     def fit_auto(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -71,6 +72,15 @@ class MixedData:
     def first_month(self) -> int:
         """The row from which every monthly series has begun, and has no long gap."""
         return int(_starts(self.monthly.y).max())
+
+    @property
+    def first_shared(self) -> int:
+        """The quarterly row by which half of each frame's series have begun."""
+        month, quarter = (
+            int(np.quantile(np.isfinite(each.y).argmax(axis=0), 0.5, method="lower"))
+            for each in (self.monthly, self.quarterly)
+        )
+        return max(self.quarter_of(month), quarter)
 
     def revised(self, monthly: Data | None, quarterly: Data | None) -> MixedData:
         """A new vintage, on the same rows. A frame that is left out stays as it is."""
@@ -192,8 +202,10 @@ def _checked(data: MixedData) -> MixedData:
     return data
 
 
-def read_mixed(monthly: Data, quarterly: Data) -> MixedData:
-    """Check a user's two frames."""
+def read_mixed(monthly: Data, quarterly: Data) -> tuple[MixedData, list[Hashable]]:
+    """A user's two frames, checked; and the monthly series that are left out."""
     months = _read(monthly, "monthly", 1)
     quarters = _read(quarterly, "quarterly", 3)
-    return _checked(MixedData(_usable(months), quarters))
+    used = _usable(months)
+    left_out = [name for name in months.names if name not in used.names]
+    return _checked(MixedData(used, quarters)), left_out
