@@ -16,17 +16,28 @@ from ...inference.forecasts.predictive import Predictive
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
-from ...inputs.forecasting.origins import History, edge_exog, future_exog, read_history
+from ...inputs.dates.labels import show
+from ...inputs.forecasting.origins import (
+    History,
+    exog_before,
+    future_exog,
+    read_history,
+    with_lags_from,
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """x(t) at the origin, and the deterministic terms and labels of the dates to come."""
+    """x(t) at the origin, and the deterministic terms and labels of the dates to come.
+
+    ``exog`` is that of those dates, after the rows that give its lags.
+    """
 
     state: Array
     terms: Array
     dates: pd.Index
     start: int
+    exog: Array
 
     def predictive(self, estimate: Estimate, estimation: bool = True) -> Predictive:
         """The law of the forecasts from here, with or without estimation error."""
@@ -66,15 +77,37 @@ def place_origin(
         )
     start = rows if history.start is None else history.start
     future, dates = future_exog(data, history.calendar, start, steps, exog, name)
-    terms = sample.terms_from(start, data.with_exog_lags(start, future))
-    _warn_if_unseen(estimate, data, terms)
     last = history.rows
-    if np.isnan(last).any():
-        last = _filled(estimate, data, last, start)
+    fills = bool(np.isnan(last).any())
+    count = data.exog_lags + fills * (len(last) - lags)
+    before = exog_before(data, history, count, exog, steps, name)
+    if np.isnan(before).any():
+        raise ValueError(_lacking_exog(history, count, fills, name))
+    used = np.vstack([before[count - data.exog_lags :], future])
+    terms = sample.terms_from(start, with_lags_from(data, used))
+    _warn_if_unseen(estimate, data, terms)
+    if fills:
+        last = _filled(estimate, last, with_lags_from(data, before), start)
     last = _lengthened(
         data, last[max(len(last) - longest, 0) :], history.start, longest
     )
-    return Origin(last[::-1].ravel(), terms, dates, start)
+    return Origin(last[::-1].ravel(), terms, dates, start, used)
+
+
+def _lacking_exog(history: History, count: int, fills: bool, name: str) -> str:
+    why = (
+        "y has a gap in its last rows, so the forecast needs exog in the"
+        if fills
+        else "With exog_lags a forecast needs exog in the"
+    )
+    cure = f"Give y and {name} labels like the sample's, with {name} from those rows on"
+    if history.start is not None:
+        first = show(history.calendar.span(history.start - count, 1)[0])
+        cure = f"Give {name} its labels, and values from {first} on"
+    return (
+        f"{why} {count} row{'s' * (count > 1)} before it, and the model has that of its "
+        f"sample only. {cure}; or use append(new_rows, exog).get_forecast()."
+    )
 
 
 def _lengthened(data: Dataset, rows: Array, end: int | None, count: int) -> Array:
@@ -93,27 +126,15 @@ def _lengthened(data: Dataset, rows: Array, end: int | None, count: int) -> Arra
     return np.pad(rows, ((count - len(rows), 0), (0, 0)), "edge")
 
 
-def _filled(estimate: Estimate, data: Dataset, rows: Array, end: int) -> Array:
-    """Rows that end before position ``end``, with their gaps filled by the fit."""
-    count = len(rows) - estimate.design.maxlags
-    exog = np.vstack([data.exog, edge_exog(data, None)])[
-        max(end - count, 0) : max(end, 0)
-    ]
-    if not data.exog.size:
-        exog = np.empty((count, 0))
-    if len(exog) < count or np.isnan(exog).any():
-        raise ValueError(
-            "y has a gap in its last rows, where the model has no exog to fill it with. "
-            "Use append(new_rows, exog).get_forecast()."
-        )
+def _filled(estimate: Estimate, rows: Array, exog: Array, end: int) -> Array:
+    """Rows that end before position ``end``, with the gaps in those that have ``exog`` filled."""
+    count = len(exog)
     return Smoother(
         estimate.fit.one_step(),
         estimate.fit.sigma,
         np.where(np.isnan(rows), rows[0], rows),
         np.isnan(rows),
-        estimate.design.sample.terms_from(
-            end - count, data.with_exog_lags(end - count, exog)
-        ),
+        estimate.design.sample.terms_from(end - count, exog),
         estimate.whole.ahead(end - count, count),
     ).mean
 

@@ -21,7 +21,7 @@ from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.forecasting.conditions import Conditions, known_values, read_conditions
-from ...inputs.forecasting.origins import edge_exog
+from ...inputs.forecasting.origins import edge_exog, with_lags_from
 from ...inputs.tables import flat_index
 from .forecast import Forecast
 from .origin import Origin, place_origin
@@ -62,13 +62,9 @@ def over_edge(
             f"out in only {steps + len(later)} of them. Use a fit and exog that reach them all.",
             DataWarning,
         )
-    sample = estimate.design.sample
-    given = origin.terms[:, sample.k_trend :][:, : later.shape[1]]
-    later = data.with_exog_lags(origin.start, np.vstack([given, later]))[steps:]
-    terms = sample.terms_from(origin.start + steps, later)
-    return replace(estimate, fit=fit), replace(
-        origin, terms=np.vstack([origin.terms, terms])
-    )
+    rows = np.vstack([origin.exog, later])
+    terms = estimate.design.sample.terms_from(origin.start, with_lags_from(data, rows))
+    return replace(estimate, fit=fit), replace(origin, terms=terms, exog=rows)
 
 
 def get_forecast(

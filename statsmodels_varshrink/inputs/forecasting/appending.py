@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.linalg import Array
+from ...exceptions import DataWarning, warn
 from ..aliases import Data
 from ..dataset import Dataset, completed, in_time_order
 from ..dates.calendar import Calendar
 from ..dates.labels import show
 from ..tables import Table
-from .origins import read_rows
+from .origins import History, exog_before, read_rows
 
 _REVISED = "Give the new rows only. For revised data, use apply."
 
@@ -128,4 +129,18 @@ def _exog(data: Dataset, calendar: Calendar, exog: Data | None, gaps: bool) -> A
     )
     if placed is None or not (placed.present.all() or gaps and placed.present[-1]):
         raise ValueError(f"{needs}.")
+    if data.exog_lags:
+        _warn_if_revised(data, exog, len(rows))
     return placed.values
+
+
+def _warn_if_revised(data: Dataset, exog: Data, steps: int) -> None:
+    """The last rows of exog are lags in the new ones, and stay as they were."""
+    end = History(data.y[:0], data.calendar, len(data.y))
+    given = exog_before(data, end, data.exog_lags, exog, steps, "exog")
+    if not np.allclose(given, data.exog[-data.exog_lags :], 1e-9, 0):
+        warn(
+            "exog revises the sample's last rows, whose old values stay as the lags. For "
+            "revised data, use apply.",
+            DataWarning,
+        )

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.linalg import Array
+from ...exceptions import DataWarning, diverted
 from ..aliases import Data
 from ..dataset import Dataset, in_time_order
 from ..dates.calendar import LONGEST_CLOSURE, Calendar
@@ -186,6 +187,48 @@ def future_exog(
         values, dates = sessions
     require_finite(values, dates, data.exog_columns, name)
     return values, dates
+
+
+def exog_before(
+    data: Dataset,
+    history: History,
+    count: int,
+    exog: Data | None,
+    steps: int,
+    name: str,
+) -> Array:
+    """Exog in so many rows before a forecast: as given, or else as the model has it; or NaN."""
+    values = np.full((count, data.exog.shape[1]), np.nan)
+    if history.start is None or not values.size:
+        return values
+    rows = range(history.start - count, history.start)
+    parts = [data.earlier_exog, data.exog, data.edge_exog]
+    known = np.vstack([part for part in parts if part is not None])
+    places = np.array(rows) + data.exog_lags
+    inside = (places >= 0) & (places < len(known))
+    values[inside] = known[places[inside]]
+    table = read_rows(data, exog, data.exog_columns, name, name)
+    if len(table.values) <= steps:  # It holds the future alone.
+        return values
+    timeline = replace(data.timeline, calendar=history.calendar)
+    with diverted(DataWarning):  # Placing it on the future has said the same.
+        placed = timeline.place(
+            table, name, range(rows.start, rows.stop + 1), is_exog=True, in_order=False
+        )
+    if placed is None:
+        return values
+    given = placed.values[:-1]
+    dates = history.calendar.span(rows.start, count)
+    require_bounded(given, dates, data.exog_columns, name)
+    return np.where(np.isnan(given), values, given)
+
+
+def with_lags_from(data: Dataset, exog: Array) -> Array:
+    """Rows of exog beside their lags. The first ``exog_lags`` rows serve as lags only."""
+    if not data.exog_lags:
+        return exog
+    earlier, rows = np.split(exog, [data.exog_lags])
+    return replace(data, earlier_exog=earlier).with_exog_lags(0, rows)
 
 
 def edge_exog(data: Dataset, exog: Data | None) -> Array:

@@ -10,7 +10,7 @@ from ...core.linalg import Array
 from ..aliases import Data
 from ..dataset import Dataset, completed, in_time_order
 from ..dates.labels import show
-from .origins import read_rows
+from .origins import History, exog_before, read_rows
 
 
 def revised(data: Dataset, endog: Data, exog: Data | None) -> Dataset:
@@ -54,7 +54,12 @@ def on_same_rows(
     longer = replace(
         data, y=y, calendar=calendar, filled=None, edge=None, edge_exog=None
     )
-    return replace(longer, exog=_exog(data, longer, exog))
+    longer = replace(longer, exog=_exog(data, longer, exog))
+    if exog is None or not data.exog_lags:
+        return longer
+    start = History(y[:0], calendar, 0)
+    earlier = exog_before(data, start, data.exog_lags, exog, 0, "exog")
+    return replace(longer, earlier_exog=earlier)
 
 
 def _from_first_row(data: Dataset, values: Array, name: str) -> Array:
