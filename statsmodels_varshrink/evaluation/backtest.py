@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core.limits import check_size
 from ..exceptions import SamplingWarning, recorded, warn
 from ..inference.parallel import run_tasks
 from ..inputs import arguments
-from ..inputs.aliases import Data, Date, Missing
-from ..inputs.dataset import MISSING, Dataset, require_unbroken
+from ..inputs.aliases import Data, Date, Labels, Missing
+from ..inputs.dataset import MISSING, Dataset, require_unbroken, with_earlier_exog
 from ..inputs.dates.labels import is_dated, show
 from ..inputs.forecasting.windows import read_whole, window_of
+from ..inputs.zeros import Exclusions, read_zeros
 from ..model import ShrinkageVAR
 from .backtest_results import BacktestResults, Message, Outcome
 from .scoring import FIELDS, scores
@@ -35,7 +37,12 @@ def backtest(
     end: Date | None = None,
     step: int = 1,
     exog: Data | None = None,
+    dates: ArrayLike | None = None,
+    freq: str | pd.DateOffset | None = None,
     missing: Missing = "none",
+    exogenous_block: Labels = None,
+    exclude: Exclusions | None = None,
+    exog_lags: int = 0,
     alpha: float = 0.1,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -70,6 +77,8 @@ def backtest(
     missing : {"none", "drop", "raise", "impute"}
         As on the model. ``"impute"`` fills gaps within each window, from that window
         alone. An outcome that is missing is never scored.
+    dates, freq, exogenous_block, exclude, exog_lags
+        As on the model. A window takes its first lags of exog from the rows before it.
     alpha : float
         One minus the coverage of the forecast intervals.
     n_jobs : int, optional
@@ -100,7 +109,15 @@ def backtest(
         raise ValueError(
             "methods must map names to functions, as in {'OLS': lambda m: m.fit(4)}."
         )
-    dataset = read_whole(data, exog, arguments.option(missing, "missing", MISSING))
+    arguments.option(missing, "missing", MISSING)
+    dataset = with_earlier_exog(
+        read_whole(data, exog, dates, freq, missing),
+        exog,
+        arguments.horizon(exog_lags, "exog_lags", 0),
+    )
+    dataset = replace(
+        dataset, zeros=read_zeros(exogenous_block, exclude, dataset.names)
+    )
     horizon = arguments.horizon(horizon)
     rows = len(dataset.y)
     window = None if window is None else arguments.integer(window, "window", 2)

@@ -11,6 +11,7 @@ import pandas as pd
 from ..analysis.forecasts.forecast import Forecast
 from ..core.linalg import Array
 from ..inference.forecasts.laws import Sampled, Student
+from ..inputs.checked_var import CheckedVAR
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated, show
 
@@ -48,6 +49,17 @@ def _too_short(past: Dataset, reach: int, steps: int) -> type[Exception]:
     return ValueError if steps - len(past.ragged) <= reach < steps else TypeError
 
 
+def _exog_argument(model: Any, past: Dataset, exog: Array | None) -> dict[str, Array]:
+    """Future exog, if the model has any. An outside one holds the lags as columns."""
+    held = getattr(model, "exog", exog)
+    if exog is None or held is None:
+        return {}
+    is_wider = np.shape(held)[1:] > exog.shape[1:]
+    if is_wider and not isinstance(model, CheckedVAR):
+        exog = past.with_exog_lags(len(past.y), exog)
+    return {"exog": exog}
+
+
 def _law(
     returned: Any, name: str, past: Dataset, exog: Array | None, steps: int
 ) -> tuple[Student | Sampled, bool]:
@@ -58,8 +70,7 @@ def _law(
                 f"{name} is fitted to horizon {horizon}, short of the backtest's {steps}"
                 + ", counted from the last complete row." * bool(len(past.ragged))
             )
-        takes_exog = getattr(getattr(returned, "model", None), "exog", exog) is not None
-        given = {"exog": exog} if exog is not None and takes_exog else {}
+        given = _exog_argument(getattr(returned, "model", None), past, exog)
         returned = returned.get_forecast(steps, **given)
     if isinstance(returned, Forecast) and returned.predicted_mean.shape == (
         steps,

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
 from ...core.linalg import Array
 from ..aliases import Data
@@ -19,9 +21,15 @@ from ..dataset import (
 from ..tables import require_bounded
 
 
-def read_whole(endog: Data, exog: Data | None, missing: str) -> Dataset:
+def read_whole(
+    endog: Data,
+    exog: Data | None,
+    dates: ArrayLike | None,
+    freq: str | pd.DateOffset | None,
+    missing: str,
+) -> Dataset:
     """The rows from the first complete one on. Gaps stay NaN, and are never outcomes."""
-    data = read_data(endog, exog, missing=missing)
+    data = read_data(endog, exog, dates, freq, missing)
     if missing == "raise":
         return completed(data, missing)
     if missing == "impute":
@@ -39,10 +47,15 @@ def window_of(data: Dataset, window: slice, steps: int) -> tuple[Dataset, Array 
     """A window, filled from its own rows alone; and exog from its last complete row on."""
     past = data.window(window)
     kept = past.exog.any(axis=0)
+    earlier = past.earlier_exog
+    if earlier is not None:
+        kept |= earlier.any(axis=0)
+        earlier = earlier[:, kept] if kept.any() else None
     past = replace(
         past,
         exog=past.exog[:, kept],
         exog_columns=past.exog_columns[kept],
+        earlier_exog=earlier,
         lenient=True,
     )
     if np.isnan(past.y).any():
