@@ -41,9 +41,11 @@ class Forecast:
     history : DataFrame
         The rows before them.
     plausibility : Series or None
-        For a scenario, how unusual its ``shocks`` are: their sum of squares
-        (``statistic``), the number of conditions (``df``), the chance of a scenario as
-        far from the baseline (``pvalue``), and the ``largest_shock``.
+        How unusual a scenario is: the sum of the squared shocks that its exact conditions
+        need (``statistic``), their number (``df``), the chance of outcomes as far from the
+        baseline (``pvalue``), and the largest of its ``shocks`` (``largest_shock``).
+        Ranges add their own chance, given the exact conditions (``range_probability``).
+        With ranges alone, the test is of the limits that bind.
     shocks : DataFrame or None
         The mean shocks that a scenario needs, in standard deviations: those named, or
         else Cholesky shocks in column order.
@@ -269,9 +271,12 @@ class Forecast:
         text = f"{self._title}\n{self.predicted_mean}"
         if (report := self.plausibility) is None:
             return text
-        return (
+        text = (
             f"{text}\n{self._conditions}The largest shock needed is "
             f"{report['largest_shock']:.2g} standard "
             "deviations. The chance of a scenario as far from the baseline is "
             f"{report['pvalue']:.2g}."
         )
+        if "range_probability" in report:
+            text += f" The ranges' own chance is {report['range_probability']:.2g}."
+        return text

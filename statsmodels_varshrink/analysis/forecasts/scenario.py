@@ -107,12 +107,15 @@ def get_forecast(
     largest = np.abs(found.shocks).max()
     if largest > _ABSURD:
         _warn_of_units(data, predictive, held, largest)
+    statistic, df, pvalue = found.test
     report = {
-        "statistic": found.statistic,
-        "df": found.count,
-        "pvalue": found.pvalue,
+        "statistic": statistic,
+        "df": df,
+        "pvalue": pvalue,
         "largest_shock": largest,
     }
+    if found.range_probability is not None:
+        report["range_probability"] = found.range_probability
     return Forecast(
         replace(_future(past, dates, found.law), held=held),
         baseline,

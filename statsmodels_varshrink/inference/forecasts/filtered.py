@@ -8,6 +8,8 @@ direction of the coefficients' error is a sample of its own.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.linalg import block_diag
 
@@ -39,6 +41,15 @@ def _pays(predictive: Predictive, held: Held) -> bool:
     )
 
 
+class _Step(NamedTuple):
+    """What the filter keeps of one step. ``surprises`` are whitened."""
+
+    across: Array
+    rows: Array
+    surprises: Array
+    onward: Array
+
+
 class _System:
     """x(t) = transition x(t-1) + entry u(t), and y(t) = reading x(t)."""
 
@@ -64,13 +75,10 @@ class _System:
         return paths
 
 
-def _smoothed(
+def _forward(
     system: _System, roots: Array, seen: Array, values: Array
-) -> tuple[Array, Array, Array, Array]:
-    """Given columns of ``values`` in the cells ``seen``: their means, and the first's shocks.
-
-    Then the cells' variances, given the earlier steps and given all.
-    """
+) -> tuple[Array, list[_Step]]:
+    """The means of columns of ``values``, given the earlier cells ``seen``; and each step."""
     move = system.transition
     reading = system.reading
     entries = system.entry @ roots
@@ -89,12 +97,24 @@ def _smoothed(
         onward = move - gain @ rows
         state = move @ state + gain @ surprises
         cov = onward @ cov @ onward.T
-        steps.append((across, rows, surprises, onward))
-    before = np.array([np.sum(step[0] * reading, axis=1) for step in steps])
+        steps.append(_Step(across, rows, surprises, onward))
+    return means, steps
+
+
+def _smoothed(
+    system: _System, roots: Array, seen: Array, values: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Given columns of ``values`` in the cells ``seen``: their means, and the first's shocks.
+
+    Then the cells' variances, given the earlier steps and given all.
+    """
+    means, steps = _forward(system, roots, seen, values)
+    entries = system.entry @ roots
+    before = np.array([np.sum(step.across * system.reading, axis=1) for step in steps])
     after = before.copy()
     shocks = np.empty(seen.shape)
-    pull = np.zeros_like(state)
-    information = np.zeros_like(move)
+    pull = np.zeros((len(system.transition), values.shape[-1]))
+    information = np.zeros_like(system.transition)
     for t, (across, rows, surprises, onward) in reversed(list(enumerate(steps))):
         pull = rows.T @ surprises + onward.T @ pull
         information = rows.T @ rows + onward.T @ information @ onward
@@ -104,25 +124,50 @@ def _smoothed(
     return means, shocks, before, after
 
 
-def filtered(predictive: Predictive, held: Held) -> tuple[Array, Array, Array] | None:
-    """A scenario's mean, variances and shocks; None where the dense form does better."""
-    if not _pays(predictive, held):
-        return None
-    system = _System(predictive)
+def _observations(
+    predictive: Predictive, system: _System, held: Held
+) -> tuple[Array, Array]:
+    """The cells held; and columns of their gaps, and then of errors besides the shocks'."""
     steps, variables, levels = held.fixed
     seen = np.zeros(predictive.mean.shape, dtype=bool)
     seen[steps, variables] = True
     gaps = np.zeros((*seen.shape, 1))
     gaps[steps, variables, 0] = levels - predictive.mean[steps, variables]
     errors = predictive.estimation_paths(system.effects)
+    return seen, np.concatenate([gaps, errors], axis=-1)
+
+
+def filtered_distance(predictive: Predictive, held: Held) -> float | None:
+    """The conditions' squared Mahalanobis distance; None where the dense form does better."""
+    if not _pays(predictive, held):
+        return None
+    system = _System(predictive)
     try:
-        means, shocks, before, after = _smoothed(
-            system, predictive.roots, seen, np.concatenate([gaps, errors], axis=-1)
+        _, steps = _forward(
+            system, predictive.roots, *_observations(predictive, system, held)
         )
+    except np.linalg.LinAlgError:
+        return None
+    gaps, errors = np.hsplit(np.vstack([step.surprises for step in steps]), [1])
+    left, singular, _ = np.linalg.svd(errors, full_matrices=False)
+    along = left.T @ gaps
+    return float(
+        np.sum((gaps - left @ along) ** 2) + np.sum(along.T**2 / (1 + singular**2))
+    )
+
+
+def filtered(predictive: Predictive, held: Held) -> tuple[Array, Array, Array] | None:
+    """A scenario's mean, variances and shocks; None where the dense form does better."""
+    if not _pays(predictive, held):
+        return None
+    system = _System(predictive)
+    seen, values = _observations(predictive, system, held)
+    try:
+        means, shocks, before, after = _smoothed(system, predictive.roots, seen, values)
     except np.linalg.LinAlgError:
         return None
     if not (seen | (after > _LEAST_SHARE * before)).all():
         return None
-    variances = after + np.sum((errors - means[..., 1:]) ** 2, axis=-1)
+    variances = after + np.sum((values - means)[..., 1:] ** 2, axis=-1)
     mean = held.exactly(predictive.mean + means[..., 0])
     return mean, np.where(seen, 0, variances), shocks

@@ -15,7 +15,7 @@ from scipy import special, stats
 
 from ...core.held import Held
 from ...core.limits import check_size
-from ...core.linalg import Array
+from ...core.linalg import Array, triangular_factor
 from ...core.progress import counted
 from ..posterior import student_factors
 from .predictive import Predictive
@@ -133,6 +133,19 @@ class Linear(Law):
             steps, variables, _ = stage.held.fixed
             loadings[steps[variables == variable]] = 0
         return loadings if self.matrix is None else self.matrix @ loadings
+
+    def loadings_of(self, held: Held) -> Array:
+        """The loadings of some conditions' sums, on the steps as they were before ``mapped``."""
+        cells = held.steps, held.variables
+        loadings = held.summed(self.predictive.loadings(*cells))
+        for stage in self.steering:
+            loadings -= held.summed(stage.gain[cells]) @ stage.loadings
+        return loadings
+
+    def root_of(self, held: Held) -> Array:
+        """The Cholesky factor of those sums' covariance."""
+        root = triangular_factor(self.loadings_of(held).T).T
+        return root * np.sign(np.diag(root))
 
     @cached_property
     def marginal(self) -> Student:

@@ -62,6 +62,8 @@ class Predictive:
         The shocks' relative standard deviations: (step, K or 1).
     estimation : bool
         Whether the error in the coefficients counts.
+    path : ndarray, optional
+        A future other than the forecast, whose rows the fit's own error multiplies.
     """
 
     estimate: Estimate
@@ -69,6 +71,7 @@ class Predictive:
     terms: Array
     scale: Array
     estimation: bool = True
+    path: Array | None = None
 
     @cached_property
     def mean(self) -> Array:
@@ -95,6 +98,8 @@ class Predictive:
     def is_own(self) -> bool:
         """Whether the estimation error is the fit's own, in place of least squares'."""
         estimate = self.estimate
+        if self.path is not None:
+            return True
         if estimate.fit.is_unshrunk or estimate.procedure.pins_forecast_errors:
             return False
         one = estimate.fit.is_single or estimate.procedure.kind == "direct"
@@ -105,7 +110,8 @@ class Predictive:
         design = self.estimate.design
         fit = self.estimate.fit
         steps = len(self.terms)
-        path = np.vstack([self.state.reshape(-1, design.neqs)[::-1], self.mean])
+        future = self.mean if self.path is None else self.path
+        path = np.vstack([self.state.reshape(-1, design.neqs)[::-1], future])
         raw = np.hstack([self.terms, lag_matrix(path, fit.lags)[:steps]])
         weights = np.broadcast_to(fit.weights[:steps], (steps, *fit.weights.shape[1:]))
         for position in np.flatnonzero(weights.any(axis=(0, 1))).tolist():

@@ -10,15 +10,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
 
 from ...core import dynamics
 from ...core.held import Held
 from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
 from ...core.progress import progress_bar
+from . import plausibility
 from .filtered import filtered
 from .laws import Deferred, Law, Linear, Sampled, Steering, Student, law_of
 from .predictive import Predictive, convolve, rows_of
@@ -36,6 +37,17 @@ class Unreachable(ValueError):
         self.variable = variable
 
 
+class Test(NamedTuple):
+    """The sum of the squared shocks that conditions need (Doan, Litterman and Sims, 1984).
+
+    ``df`` counts the conditions, and ``pvalue`` is the chance of outcomes as far out.
+    """
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """A conditional law, and the mean shocks that take the baseline to it.
@@ -44,15 +56,16 @@ class Scenario:
     ----------
     shocks : ndarray
         By step, in standard deviations: those named, or else Cholesky shocks.
-    statistic : float
-        Their sum of squares in standard deviations (Doan, Litterman and Sims, 1984).
+    test : Test
+        Of the exact conditions; or if there are none, of the limits that bind.
+    range_probability : float or None
+        The chance of the ranges, given the exact conditions.
     """
 
     law: Law
     shocks: Array
-    statistic: float
-    count: int
-    pvalue: float
+    test: Test
+    range_probability: float | None
 
 
 def _loadings(
@@ -80,20 +93,15 @@ def _loadings(
 def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
     """The law once shocks with these ``impacts`` by step hold the conditions; and their sizes."""
     predictive = law.predictive
-    steps = held.steps
-    variables = held.variables
     length, _, shocks = impacts.shape
     if not held:
         return law, np.zeros((length, shocks))
     matrix, sizes = _loadings(predictive, held, impacts)
     smallest = (np.linalg.pinv(matrix, 1e-300) / sizes).reshape(length, shocks, -1)
     gain = convolve(predictive.ma, impacts @ smallest)
-    loadings = held.summed(predictive.loadings(steps, variables))
-    for stage in law.steering:
-        loadings -= held.summed(stage.gain[steps, variables]) @ stage.loadings
     gaps = held.gaps(law.mean)
     mean = held.exactly(law.mean + gain @ gaps)
-    steering = (*law.steering, Steering(held, gain, loadings))
+    steering = (*law.steering, Steering(held, gain, law.loadings_of(held)))
     return replace(law, mean=mean, steering=steering), smallest @ gaps
 
 
@@ -214,6 +222,25 @@ def baseline(predictive: Predictive, known: Held) -> Law:
     )
 
 
+def _exactly(
+    predictive: Predictive, known: Held, held: Held, movers: Array | None, dense: bool
+) -> tuple[Law, Array, Test]:
+    """The law given exact conditions, its shocks and their test. ``dense`` asks for a ``Linear``.
+
+    ``movers`` are as in ``_within``; without them any shock may move.
+    """
+    law: Law
+    if movers is None:
+        law, shocks = (holding if dense else _quickly)(predictive, known + held)
+        shocks = shocks - _quickly(predictive, known)[1]
+        pvalue = plausibility.pvalue(predictive, known, held, law.mean)
+    else:
+        before = holding(predictive, known)[0]
+        law, shocks = _steered(before, held, predictive.roots @ movers)
+        pvalue = plausibility.tail(np.sum(shocks**2), len(held), predictive.dof)
+    return law, shocks, Test(float(np.sum(shocks**2)), len(held), pvalue)
+
+
 def scenario(
     predictive: Predictive,
     known: Held,
@@ -226,14 +253,9 @@ def scenario(
     The named shocks start after the last date that has a known value.
     """
     held, ranges = given.split()
-    law: Law
     length, neqs = predictive.mean.shape
-    if impact is None:
-        held = known + held
-        movers = np.tile(np.eye(neqs), (length, 1, 1))
-        law, shocks = (holding if ranges else _quickly)(predictive, held)
-        shocks = shocks - _quickly(predictive, known)[1]
-    else:
+    movers = None
+    if impact is not None:
         # Volatility rescales each series, and so the named shocks' impact on it.
         white = np.linalg.solve(
             np.linalg.cholesky(predictive.estimate.fit.sigma), impact
@@ -241,25 +263,25 @@ def scenario(
         basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
         movers = np.tile(basis, (length, 1, 1))
         movers[: known.steps.max(initial=-1) + 1] = 0
-        before = holding(predictive, known)[0]
-        law, shocks = _steered(before, held, predictive.roots @ movers)
+    law, shocks, test = _exactly(predictive, known, held, movers, bool(ranges))
+    exact = known + held
+    chance = None
     if ranges:
         assert isinstance(law, Linear)
-        drawn, more = _within(law, held, ranges, movers, rng)
-        exact = known + held if impact is not None else held
+        if movers is None:
+            every = np.tile(np.eye(neqs), (length, 1, 1))
+            drawn, more = _within(law, exact, ranges, every, rng)
+        else:
+            drawn, more = _within(law, held, ranges, movers, rng)
+        chance = plausibility.range_probability(law, ranges)
+        if not held:
+            limits = plausibility.nearest_limits(law, ranges)
+            test = _exactly(predictive, known, limits, movers, True)[2]
         law = Sampled(exact.exactly(drawn.mean), exact.exactly(drawn.paths))
         shocks = shocks + more
     if impact is None and isinstance(plain := law_of(predictive), Sampled):
-        paths = _steered_paths(predictive, plain.paths, held, ranges, rng)
-        law = Sampled(held.exactly(paths.mean(axis=0)) if ranges else law.mean, paths)
-    statistic = float(np.sum(shocks**2))
-    count = len(given)
-    dof = predictive.dof
-    pvalue = (
-        stats.chi2.sf(statistic, count)
-        if dof == np.inf
-        else stats.f.sf(statistic / count / (1 - 2 / dof), count, dof)
-    )
+        paths = _steered_paths(predictive, plain.paths, exact, ranges, rng)
+        law = Sampled(exact.exactly(paths.mean(axis=0)) if ranges else law.mean, paths)
     if impact is not None:
         shocks = shocks @ np.linalg.pinv(triangle).T
-    return Scenario(law, shocks, statistic, count, float(pvalue))
+    return Scenario(law, shocks, test, chance)

@@ -16,6 +16,14 @@ from ...core.progress import counted
 _SWEEPS = 30
 
 
+def _log_tails(lower: Array, upper: Array) -> tuple[Array, Array, Array]:
+    """The sign that puts a range in the lower tail, and the log chances below its ends there."""
+    sign = np.where(lower > -upper, -1, 1)
+    low = special.log_ndtr(np.where(sign > 0, lower, -upper))
+    high = special.log_ndtr(np.where(sign > 0, upper, -lower))
+    return sign, low, high
+
+
 def between(lower: Array, upper: Array, rng: np.random.Generator) -> Array:
     """Standard normals within limits, by inversion in logs, which holds far in the tails.
 
@@ -27,14 +35,40 @@ def between(lower: Array, upper: Array, rng: np.random.Generator) -> Array:
     >>> round(draws.mean().item(), 3)
     40.025
     """
-    sign = np.where(lower > -upper, -1, 1)
-    low = special.log_ndtr(np.where(sign > 0, lower, -upper))
-    high = special.log_ndtr(np.where(sign > 0, upper, -lower))
+    sign, low, high = _log_tails(lower, upper)
     shares = (rng.permutation(len(lower)) + rng.uniform(1e-9, 1, len(lower))) / len(
         lower
     )
     logs = high + np.log(shares + (1 - shares) * np.exp(np.minimum(low - high, 0)))
     return np.clip(sign * special.ndtri_exp(logs), lower, upper)
+
+
+def _one_by_one(
+    root: Array, lower: Array, upper: Array, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Normals e, each drawn in its range given those before; root e; and the ranges' chance."""
+    normals = np.zeros(lower.shape)
+    values = np.zeros(lower.shape)
+    chances = np.ones(len(lower))
+    for j in range(lower.shape[1]):
+        down, up = (
+            (side[:, j] - values[:, j]) / root[..., j, j] for side in (lower, upper)
+        )
+        normals[:, j] = between(down, up, rng)
+        values += root[..., j] * normals[:, [j]]
+        _, low, high = _log_tails(down, up)
+        chances *= np.exp(high) - np.exp(low)
+    return normals, values, chances
+
+
+def chance_within(
+    root: Array, lower: Array, upper: Array, rng: np.random.Generator
+) -> float:
+    """The chance of lower <= root e <= upper, averaged over the rows of the limits.
+
+    This is the simulator of Geweke, Hajivassiliou and Keane, with one draw for each row.
+    """
+    return float(_one_by_one(root, lower, upper, rng)[2].mean())
 
 
 def truncated_normals(
@@ -44,17 +78,10 @@ def truncated_normals(
 
     ``root`` is lower triangular with a positive diagonal: one for all rows, or one each.
     """
-    count, size = lower.shape
+    size = lower.shape[1]
     root = root.reshape(-1, size, size)
     inverse = np.linalg.inv(root)
-    normals = np.zeros((count, size))
-    values = np.zeros((count, size))
-    for j in range(size):
-        limits = (
-            (side[:, j] - values[:, j]) / root[:, j, j] for side in (lower, upper)
-        )
-        normals[:, j] = between(next(limits), next(limits), rng)
-        values += root[..., j] * normals[:, [j]]
+    normals, values, _ = _one_by_one(root, lower, upper, rng)
 
     def sweep() -> Array:
         for j in range(size):

@@ -106,7 +106,9 @@ def test_plausibility_is_the_distance_from_the_baseline():
     gaps = (TABLE - plain.predicted_mean).stack().dropna()
     covariance = plain.cov().loc[gaps.index, gaps.index]
     distance = gaps @ np.linalg.solve(covariance, gaps)
-    close(scenario.plausibility[:3], [distance, 3, stats.chi2.sf(distance, 3)])
+    close(scenario.plausibility[:2], [distance, 3])
+    certain = FIT.get_forecast(4, conditions=TABLE, estimation_error=False)
+    close(certain.plausibility["pvalue"], stats.chi2.sf(distance, 3))
     close((scenario.shocks**2).sum().sum(), distance)
     assert "standard deviations" in repr(scenario)
 
