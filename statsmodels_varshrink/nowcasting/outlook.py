@@ -24,6 +24,8 @@ class Outlook:
     """One vintage's forecasts of the quarters up to row ``stop``.
 
     ``months`` and ``estimate`` are the monthly VAR's, and start at monthly row ``start``.
+    After a large surprise, ``extra`` has the standard deviations of further errors in the
+    quarterly equations, over their usual ones: (quarter, series).
     """
 
     data: MixedData
@@ -32,45 +34,50 @@ class Outlook:
     bridges: Bridges
     start: int
     stop: int
+    extra: Array | None = None
 
     @property
-    def _quarters(self) -> int:
+    def count(self) -> int:
         """How many are forecast, with any in which some series is out."""
         return max(self.stop, len(self.data.quarterly.y)) - self.data.next_quarter
 
     @property
-    def _window(self) -> slice:
+    def window(self) -> slice:
         """The VAR's rows that those quarters' equations read."""
         first = self.data.end_of(self.data.next_quarter) - self.start - MONTHS + 1
-        return slice(first, first + MONTHS + 3 * (self._quarters - 1))
+        return slice(first, first + MONTHS + 3 * (self.count - 1))
 
     @property
     def steps(self) -> int:
         """Months to forecast, after the last complete one."""
-        return max(self._window.stop - len(self.months.y), len(self.months.ragged), 1)
+        return max(self.window.stop - len(self.months.y), len(self.months.ragged), 1)
 
     def _table(self, quarterly: Array) -> tuple[Array, Array]:
         """The quarters before the first forecast, and those from it on."""
         first = self.data.next_quarter
-        later = np.full((self._quarters, quarterly.shape[1]), np.nan)
+        later = np.full((self.count, quarterly.shape[1]), np.nan)
         given = quarterly[first:][: len(later)]
         later[: len(given)] = given
         return quarterly[first - OWN_LAGS : first], later
 
+    def _loadings(self, scale: Array) -> Array:
+        """Of the quarters on errors of the equations, which have this relative ``scale``."""
+        count = len(self.bridges.root)
+        size = self.count * count
+        check_size("The forecast errors", size, size, cure="Use fewer steps.")
+        errors = np.kron(np.eye(self.count), self.bridges.root).reshape(-1, count, size)
+        return self._errors(
+            np.zeros((0, len(self.months.names), size)), scale[..., None] * errors
+        )
+
     @cached_property
     def _own_loadings(self) -> Array:
-        """Of the quarters on the equations' own errors."""
-        count = len(self.bridges.root)
-        size = self._quarters * count
-        check_size("The forecast errors", size, size, cure="Use fewer steps.")
-        errors = np.kron(np.eye(self._quarters), self.bridges.root).reshape(
-            -1, count, size
-        )
-        return self._errors(np.zeros((0, len(self.months.names), size)), errors)
+        """Of the quarters on the equations' usual errors."""
+        return self._loadings(np.ones(1))
 
     def _errors(self, ahead: Array, errors: Array) -> Array:
         """Those of the quarters, from those of the months forecast and of the equations."""
-        window = self._window
+        window = self.window
         months = np.zeros((window.stop - window.start, *ahead.shape[1:]))
         end = len(self.months.y)
         used = ahead[max(window.start - end, 0) : max(window.stop - end, 0)]
@@ -95,9 +102,9 @@ class Outlook:
     def quarters(self, months: Array, quarterly: Array) -> Array:
         """The forecasts, given the VAR's rows with none missing."""
         past, later = self._table(quarterly)
-        constants = np.tile(self.bridges.constants[:, None], (self._quarters, 1, 1))
+        constants = np.tile(self.bridges.constants[:, None], (self.count, 1, 1))
         paths = self.bridges.run(
-            months[self._window, :, None], past[..., None], constants
+            months[self.window, :, None], past[..., None], constants
         )
         return self._held(paths, later)[..., 0]
 
@@ -107,6 +114,8 @@ class Outlook:
             np.vstack([self.months.y, monthly.mean]), self.data.quarterly.y
         )
         own = self._own_loadings
+        if self.extra is not None:
+            own = np.concatenate([own, self._loadings(self.extra)], axis=-1)
         shown = slice(self.stop - self.data.next_quarter)
         if isinstance(monthly, Sampled):
             ahead = np.moveaxis(monthly.paths - monthly.mean, 0, -1)
@@ -148,7 +157,7 @@ class Outlook:
             return np.append(months, np.nan_to_num(quarterly))
 
         read = monthly.read | (
-            np.arange(rows).repeat(size // rows) >= self._window.start
+            np.arange(rows).repeat(size // rows) >= self.window.start
         )
         recent = np.arange(quarters).repeat(table.shape[1]) >= first - OWN_LAGS
         return Vintage(

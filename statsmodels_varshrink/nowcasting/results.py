@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from ..analysis.forecasts.forecast import Forecast
 from ..analysis.forecasts.news import Cells, News
-from ..analysis.forecasts.scenario import get_forecast
+from ..analysis.forecasts.scenario import forecast_from
 from ..analysis.forecasts.transforms import Future
 from ..core.threads import few_threads
 from ..display.tables import SafeSummary
@@ -29,6 +29,7 @@ from ..results.fit_results import FitResults
 from ..results.fitting import results_of
 from ..storage import file_format
 from ..storage.state import NowcastState, State
+from .alarm import Alarm
 from .outlook import Outlook
 from .summary import summarize
 
@@ -78,6 +79,12 @@ class NowcastResults:
             self._data, self._months, estimate, self._bridges, self._start, stop
         )
 
+    @cached_property
+    def _alarm(self) -> Alarm:
+        data = self._data
+        latest = data.quarter_of(len(data.monthly.y) - 1)
+        return Alarm.of(self.outlook(max(latest, data.next_quarter) + 2))
+
     def _steps(self, steps: int | None) -> int:
         return self.horizon if steps is None else arguments.horizon(steps, "steps")
 
@@ -91,7 +98,8 @@ class NowcastResults:
     ) -> Forecast:
         """The quarterly series, from the first quarter that is not out.
 
-        Intervals count the months that are missing, and so narrow as those come in.
+        Intervals count the months that are missing, and so narrow as those come in. A very large
+        surprise in the latest data widens them, with a warning.
 
         Parameters
         ----------
@@ -115,22 +123,16 @@ class NowcastResults:
                         "its value in the data, or condition a quarterly ShrinkageVAR on it."
                     )
         generator = arguments.generator(rng)
+        outlook, start = self._alarm.widen(outlook)
         try:
-            months = get_forecast(
-                outlook.estimate,
-                self._months,
-                outlook.steps,
-                None,
-                conditions,
-                True,
-                generator,
-            )
+            months = forecast_from(start, self._months, conditions, generator)
         except TooLate as late:
             month = self._start + len(self._months.y) + late.steps - 1
             needed = self._data.quarter_of(month) + 1 - first
             raise ValueError(
                 f"{late.fault} Use steps={needed}, which counts quarters."
             ) from None
+        self._alarm.warn()
         past = pd.DataFrame(
             quarterly.y[:first],
             quarterly.calendar.index[:first],

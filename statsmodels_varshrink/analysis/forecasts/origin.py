@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...core.design import direct_terms
+from ...core.held import Held
 from ...core.linalg import Array, independent_columns
 from ...core.smoother import Smoother
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import Estimate
 from ...inference.forecasts.predictive import Predictive
+from ...inference.forecasts.surprises import Surprises, widened
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
@@ -30,7 +32,8 @@ from ...inputs.forecasting.origins import (
 class Origin:
     """x(t) at the origin, and the deterministic terms and labels of the dates to come.
 
-    ``exog`` is that of those dates, after the rows that give its lags.
+    ``exog`` is that of those dates, after the rows that give its lags. ``data`` are the
+    model's, if the forecast goes on from their last rows.
     """
 
     state: Array
@@ -38,11 +41,41 @@ class Origin:
     dates: pd.Index
     start: int
     exog: Array
+    data: Dataset | None
 
-    def predictive(self, estimate: Estimate, estimation: bool = True) -> Predictive:
-        """The law of the forecasts from here, with or without estimation error."""
+    def plain(self, estimate: Estimate, estimation: bool) -> Predictive:
+        """The law of the forecasts from here, whatever surprise the last rows held."""
         scale = estimate.whole.ahead(self.start, len(self.terms))
         return Predictive(estimate, self.state, self.terms, scale, estimation)
+
+    def predictive(self, estimate: Estimate, estimation: bool = True) -> Predictive:
+        """That law with estimation error, and wider after a large surprise; or with neither."""
+        plain = self.plain(estimate, estimation)
+        if self.data is None:
+            return plain
+        wider, surprises = widened(plain, Held([]))
+        if wider.extra is not None:
+            warn_of_surprise(self.data, surprises, estimation)
+        return wider if estimation else plain
+
+
+def warn_of_surprise(
+    data: Dataset, surprises: Surprises, is_wider: bool = True
+) -> None:
+    """Name the largest surprise in the latest rows."""
+    row, series, size = surprises.largest
+    date = data.calendar.brief(data.calendar.span(row, 1))[0]
+    intervals = (
+        "so the intervals have been widened"
+        if is_wider
+        else "and these intervals do not allow for that, as get_forecast's do"
+    )
+    warn(
+        f"The value of {data.names[series]!r} at {date} is {size:,.0f} standard deviations from "
+        "what the model expected. The forecast treats it like a usual shock and may be far "
+        f"off, {intervals}. If the value is a mistake, correct it.",
+        DataWarning,
+    )
 
 
 def place_origin(
@@ -91,7 +124,10 @@ def place_origin(
     last = _lengthened(
         data, last[max(len(last) - longest, 0) :], history.start, longest
     )
-    return Origin(last[::-1].ravel(), terms, dates, start, used)
+    is_latest = start == rows and np.array_equal(last[-1:], data.y[-1:][: len(last)])
+    return Origin(
+        last[::-1].ravel(), terms, dates, start, used, data if is_latest else None
+    )
 
 
 def _lacking_exog(history: History, count: int, fills: bool, name: str) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from ...inference.estimate import Estimate
 from ...inference.forecasts import scenarios
 from ...inference.forecasts.laws import Law
 from ...inference.forecasts.predictive import Predictive
+from ...inference.forecasts.surprises import widened
 from ...inputs import arguments
 from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
@@ -24,7 +26,7 @@ from ...inputs.forecasting.conditions import Conditions, known_values, read_cond
 from ...inputs.forecasting.origins import edge_exog, with_lags_from
 from ...inputs.tables import flat_index
 from .forecast import Forecast
-from .origin import Origin, place_origin
+from .origin import Origin, place_origin, warn_of_surprise
 from .transforms import Future
 
 USUAL_STEPS = 8
@@ -46,7 +48,7 @@ def _baseline(
     return Forecast(_future(past, dates, scenarios.baseline(predictive, known)))
 
 
-def over_edge(
+def _over_edge(
     estimate: Estimate, data: Dataset, origin: Origin, exog: Data | None
 ) -> tuple[Estimate, Origin]:
     """The fit and origin that reach every value that is out, however few the steps."""
@@ -67,6 +69,24 @@ def over_edge(
     return replace(estimate, fit=fit), replace(origin, terms=terms, exog=rows)
 
 
+class Baseline(NamedTuple):
+    """The ``dates`` asked for; a law that reaches past the ragged edge; and that edge."""
+
+    dates: pd.Index
+    predictive: Predictive
+    known: Held
+
+
+def plain_baseline(
+    estimate: Estimate, data: Dataset, steps: int, exog: Data | None, estimation: bool
+) -> Baseline:
+    """The forecasts after the last complete row, before any surprise widens them."""
+    origin = place_origin(estimate, data, None, steps, exog, "exog")
+    estimate, origin = _over_edge(estimate, data, origin, exog)
+    known = Held.of_cells(known_values(data, len(origin.terms)))
+    return Baseline(origin.dates, origin.plain(estimate, estimation), known)
+
+
 def get_forecast(
     estimate: Estimate,
     data: Dataset,
@@ -81,13 +101,25 @@ def get_forecast(
     if steps is None:
         steps = estimate.fit.horizon or USUAL_STEPS
     generator = arguments.generator(rng)
-    origin = place_origin(estimate, data, None, steps, exog, "exog")
-    estimate, origin = over_edge(estimate, data, origin, exog)
-    predictive = origin.predictive(
-        estimate, arguments.flag(estimation_error, "estimation_error")
-    )
-    dates = origin.dates
-    known = Held.of_cells(known_values(data, len(origin.terms)))
+    estimation = arguments.flag(estimation_error, "estimation_error")
+    start = plain_baseline(estimate, data, steps, exog, estimation)
+    predictive, surprises = widened(start.predictive, start.known)
+    start = Baseline(start.dates, predictive, start.known)
+    forecast = forecast_from(start, data, conditions, generator, named)
+    if predictive.extra is not None:
+        warn_of_surprise(data, surprises)
+    return forecast
+
+
+def forecast_from(
+    start: Baseline,
+    data: Dataset,
+    conditions: Conditions | None,
+    generator: np.random.Generator,
+    named: tuple[list[Hashable], Array] | None = None,
+) -> Forecast:
+    """The baseline as a ``Forecast``, or a scenario around it."""
+    dates, predictive, known = start
     past = pd.DataFrame(data.y, data.calendar.index, data.columns, copy=True)
     baseline = partial(_baseline, past, dates, predictive, known)
     held = None if conditions is None else read_conditions(conditions, data, dates)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.held import Held
 from ...estimators.imputation import smoothing_rows
 from ...inference.estimate import Estimate
 from ...inference.forecasts import scenarios
@@ -14,19 +13,14 @@ from ...inference.forecasts.news import Filler, Vintage, decomposed
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
-from ...inputs.forecasting.conditions import known_values
 from ...inputs.tables import flat_index
 from .news import Cells, News
-from .origin import place_origin
-from .scenario import over_edge
+from .scenario import plain_baseline
 
 
 def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> Filler:
     """The fit's forecasts so many steps on, as a function of the data."""
-    origin = place_origin(estimate, data, None, steps, exog, "exog")
-    estimate, origin = over_edge(estimate, data, origin, exog)
-    predictive = origin.predictive(estimate, False)
-    known = Held.of_cells(known_values(data, len(origin.terms)))
+    _, predictive, known = plain_baseline(estimate, data, steps, exog, False)
     lags = estimate.design.maxlags
     first = len(data.y) - estimate.fit.lags
     gaps = np.isnan(data.observed.sum(axis=1))

@@ -64,6 +64,9 @@ class Predictive:
         Whether the error in the coefficients counts.
     path : ndarray, optional
         A future other than the forecast, whose rows the fit's own error multiplies.
+    extra : ndarray, optional
+        After a large surprise, the relative standard deviations of further shocks in the first
+        steps: (step, K). Like the coefficients' error, they only add to the forecast errors.
     """
 
     estimate: Estimate
@@ -72,6 +75,7 @@ class Predictive:
     scale: Array
     estimation: bool = True
     path: Array | None = None
+    extra: Array | None = None
 
     @cached_property
     def mean(self) -> Array:
@@ -87,6 +91,33 @@ class Predictive:
     def roots(self) -> Array:
         """A root of each step's residual covariance."""
         return self.scale[..., None] * np.linalg.cholesky(self.estimate.fit.sigma)
+
+    @cached_property
+    def extra_roots(self) -> Array:
+        """A root of the further shocks' covariance, in each step that has any."""
+        factor = np.linalg.cholesky(self.estimate.fit.sigma)
+        return (
+            np.zeros((0, *factor.shape))
+            if self.extra is None
+            else self.extra[..., None] * factor
+        )
+
+    def extra_paths(self, effects: Callable[[Array], Array]) -> Array:
+        """Loadings on those shocks: (step, K, noise). ``effects`` takes errors to paths."""
+        steps, neqs = self.mean.shape
+        inputs = np.zeros((steps, neqs, len(self.extra_roots), neqs))
+        first = np.arange(len(self.extra_roots))
+        inputs[first, :, first] = self.extra_roots
+        errors = inputs.reshape(steps, neqs, -1)
+        return effects(errors) if errors.size else errors
+
+    def _extra_covariances(self) -> Array:
+        ma = self.ma
+        total = np.zeros_like(ma)
+        for step, root in enumerate(self.extra_roots):
+            effects = ma[: len(ma) - step] @ root
+            total[step:] += effects @ effects.mT
+        return total
 
     @property
     def dof(self) -> float:
@@ -216,7 +247,10 @@ class Predictive:
         return np.sqrt(self._estimation_variances / np.where(own > 0, own, np.inf))
 
     def estimation_covariances(self) -> Array:
-        """The estimation error's covariance at each step."""
+        """What the estimation error, and any large surprise, add to each step's covariance."""
+        return self._estimation_covariances() + self._extra_covariances()
+
+    def _estimation_covariances(self) -> Array:
         if not self.is_own:
             return self.estimate.errors.forecasts(self.state, self.terms).matrices()
         variables = np.arange(self.ma.shape[-1])
@@ -231,16 +265,20 @@ class Predictive:
         shocks = diagonal(
             shock_covariances(self.ma, self.estimate.fit.sigma, self.scale)
         )
+        shocks = shocks + diagonal(self._extra_covariances())
         return shocks + self._estimation_variances if self.estimation else shocks
 
     def loadings(self, steps: Array, variables: Array) -> Array:
-        """Loadings of these cells: on the shocks by step, then on the coefficients."""
-        rows = rows_of(self.ma, steps, variables)[:, :, None] @ self.roots
-        shocks = rows.reshape(len(steps), -1)
-        if not self.estimation:
-            return shocks
-        scale = self._rescaling[steps, variables, None]
-        return np.hstack([shocks, scale * self._own_loadings(steps, variables)])
+        """Loadings of these cells: on the shocks by step, the coefficients, and ``extra``."""
+        rows = rows_of(self.ma, steps, variables)[:, :, None]
+        parts = [(rows @ self.roots).reshape(len(steps), -1)]
+        if self.estimation:
+            scale = self._rescaling[steps, variables, None]
+            parts.append(scale * self._own_loadings(steps, variables))
+        if self.extra is not None:
+            further = rows[:, : len(self.extra)] @ self.extra_roots
+            parts.append(further.reshape(len(steps), -1))
+        return np.hstack(parts)
 
     def variable_loadings(self, variable: int) -> Array:
         """``loadings`` of one variable at every step."""
