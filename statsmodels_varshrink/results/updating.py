@@ -17,6 +17,7 @@ from ..inference.estimate import Estimate
 from ..inference.hyper_draws import sample_hierarchical
 from ..inference.request import Request
 from ..inputs.dataset import Dataset
+from ..selection.filling import filler
 from ..selection.hyperprior import Hierarchical
 from ..selection.volatility.choose import read_volatility
 from ..selection.volatility.varying import varying
@@ -114,9 +115,10 @@ def _moved(estimate: Estimate, data: Dataset, first: int) -> tuple[Dataset, Esti
         volatility = replace(new, variances=variances, reference=old.reference)
     elif old is not None:
         volatility = _continued(old, design.length)
-    if data.filled is not None:
+    if data.filled is not None and data.filled[first:].any():
         gaps = data.filled & (np.arange(design.length) >= first)[:, None]
-        law = smoother(design.weighted(volatility), estimate.fit, gaps, data.ragged)
+        var = filler(estimate.design, estimate.fit)
+        law = smoother(design.weighted(volatility), var, gaps, data.ragged)
         data = replace(data, y=law.mean[: design.length])
         design = Design(replace(design.sample, y=data.y), design.maxlags)
     return data, replace(estimate, extended=design.weighted(volatility))

@@ -26,6 +26,7 @@ from ...inputs.forecasting.origins import (
     read_history,
     with_lags_from,
 )
+from ...selection.filling import filler
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +94,11 @@ def place_origin(
     steps = estimate.periods(arguments.horizon(steps, "steps"), "steps")
     longest = estimate.fit.lags
     history = History(data.y[rows - longest :], data.calendar, rows)
+    reach = longest
     if y is not None:
-        history = read_history(data, y, lags, longest)
+        if data.filled is not None:
+            reach = max(longest, filler(estimate.design, estimate.fit).lags)
+        history = read_history(data, y, lags, longest, reach)
     has_trend = sample.k_trend > 1
     picks_rows = isinstance(exog, pd.DataFrame | pd.Series) and len(exog) > steps
     if history.doubt and (has_trend or history.start is None and data.exog.size):
@@ -111,19 +115,20 @@ def place_origin(
     start = rows if history.start is None else history.start
     future, dates = future_exog(data, history.calendar, start, steps, exog, name)
     last = history.rows
-    fills = bool(np.isnan(last).any())
-    count = data.exog_lags + fills * (len(last) - lags)
+    whole = int(np.argmax(np.append(np.isnan(last).any(axis=1), True)))
+    fills = whole < len(last)
+    count = data.exog_lags + len(last) - whole
     before = exog_before(data, history, count, exog, steps, name)
     if np.isnan(before).any():
         raise ValueError(_lacking_exog(history, count, fills, name))
     used = np.vstack([before[count - data.exog_lags :], future])
     terms = sample.terms_from(start, with_lags_from(data, used))
     _warn_if_unseen(estimate, data, terms)
+    needed = reach + len(last) - whole if fills else longest
+    last = _lengthened(data, last[max(len(last) - needed, 0) :], history.start, needed)
     if fills:
         last = _filled(estimate, last, with_lags_from(data, before), start)
-    last = _lengthened(
-        data, last[max(len(last) - longest, 0) :], history.start, longest
-    )
+        last = last[len(last) - longest :]
     is_latest = start == rows and np.array_equal(last[-1:], data.y[-1:][: len(last)])
     return Origin(
         last[::-1].ravel(), terms, dates, start, used, data if is_latest else None
@@ -165,9 +170,10 @@ def _lengthened(data: Dataset, rows: Array, end: int | None, count: int) -> Arra
 def _filled(estimate: Estimate, rows: Array, exog: Array, end: int) -> Array:
     """Rows that end before position ``end``, with the gaps in those that have ``exog`` filled."""
     count = len(exog)
+    var = filler(estimate.design, estimate.fit)
     return Smoother(
-        estimate.fit.one_step(),
-        estimate.fit.sigma,
+        var.one_step(),
+        var.sigma,
         np.where(np.isnan(rows), rows[0], rows),
         np.isnan(rows),
         estimate.design.sample.terms_from(end - count, exog),

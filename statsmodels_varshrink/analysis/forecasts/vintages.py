@@ -14,6 +14,7 @@ from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.tables import flat_index
+from ...selection import filling
 from .news import Cells, News
 from .scenario import plain_baseline
 
@@ -21,9 +22,10 @@ from .scenario import plain_baseline
 def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> Filler:
     """The fit's forecasts so many steps on, as a function of the data."""
     _, predictive, known = plain_baseline(estimate, data, steps, exog, False)
-    lags = estimate.design.maxlags
-    first = len(data.y) - estimate.fit.lags
     gaps = np.isnan(data.observed.sum(axis=1))
+    var = filling.filler(estimate.design, estimate.fit) if gaps.any() else estimate.fit
+    lags = max(var.lags, estimate.fit.lags)
+    first = max(len(data.y) - lags, 0)
     # Given a run of complete rows, the earlier ones say nothing more of the later gaps.
     while first > 0 and gaps[first:].any() and gaps[first : first + lags].any():
         first -= 1
@@ -31,9 +33,11 @@ def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> 
     return Filler(
         predictive,
         scenarios.holding(predictive, known)[0].steering,
-        estimate.fit.one_step(),
+        var.one_step(),
+        var.sigma,
         first,
         len(data.y),
+        np.vstack([data.observed, data.ragged]),
         data.y,
         terms[first:],
         scale[first:],

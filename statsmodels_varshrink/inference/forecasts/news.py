@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -113,8 +114,10 @@ class Filler:
     ----------
     first, end : int
         The first row that matters, and the end of the complete ones.
-    filled : ndarray
-        The rows up to there, as the fit filled them.
+    equation, sigma
+        The VAR that fills gaps.
+    given, filled : ndarray
+        The data with their gaps and ragged edge; and the rows up to ``end``, as they were filled.
     terms, scale : ndarray
         Those of the rows from ``first`` and its lags on, through the ragged edge.
     """
@@ -122,35 +125,41 @@ class Filler:
     predictive: Predictive
     steering: tuple[Steering, ...]
     equation: Equation
+    sigma: Array
     first: int
     end: int
+    given: Array
     filled: Array
     terms: Array
     scale: Array
+
+    def _smoothed(self, table: Array) -> Array:
+        """The rows from ``first`` to ``end``, with each gap at its mean."""
+        lags = self.predictive.estimate.design.maxlags
+        rows = table[self.first :][: lags + len(self.terms)]
+        free = np.isnan(rows)
+        count = self.end - self.first
+        if not free[:count].any():
+            return rows[:count]
+        guess = np.pad(
+            self.filled[self.first :], ((0, len(rows) - count), (0, 0)), "edge"
+        )
+        guess = np.where(free, guess, rows)
+        law = Smoother(self.equation, self.sigma, guess, free, self.terms, self.scale)
+        return law.mean[:count]
+
+    @cached_property
+    def _offset(self) -> Array:
+        """What takes those means to the fit's own, which another VAR may have filled."""
+        return self.filled[self.first :] - self._smoothed(self.given)
 
     def __call__(self, table: Array) -> Array:
         """The table, without NaN up to the last forecast."""
         predictive = self.predictive
         fit = predictive.estimate.fit
         result = table.copy()
-        result[: self.end] = np.where(
-            np.isnan(table[: self.end]), self.filled, table[: self.end]
-        )
-        if np.isnan(table[self.first : self.end]).any():
-            rows = slice(
-                self.first,
-                self.first + predictive.estimate.design.maxlags + len(self.terms),
-            )
-            guess = np.where(np.isnan(result[rows]), self.filled[-1], result[rows])
-            law = Smoother(
-                self.equation,
-                fit.sigma,
-                guess,
-                np.isnan(table[rows]),
-                self.terms,
-                self.scale,
-            )
-            result[self.first : self.end] = law.mean[: self.end - self.first]
+        result[: self.first] = self.filled[: self.first]
+        result[self.first : self.end] = self._smoothed(table) + self._offset
         state = result[self.end - fit.lags : self.end][::-1].ravel()
         path = predictive.estimate.forecast(state, predictive.terms)
         for stage in self.steering:

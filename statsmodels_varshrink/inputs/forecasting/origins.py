@@ -33,10 +33,13 @@ class History:
     doubt: str = ""
 
 
-def read_history(data: Dataset, y: Data, lags: int, longest: int) -> History:
+def read_history(
+    data: Dataset, y: Data, lags: int, longest: int, reach: int
+) -> History:
     """The last rows of ``y``, placed by their labels, or else by their values.
 
-    It must have ``lags`` rows, and up to ``longest`` are taken.
+    It must have ``lags`` rows, and up to ``longest`` are taken. A gap in those takes it
+    back to ``reach`` complete rows, the lags of the VAR that fills it.
     """
     needs = f"y must have at least {lags} rows and the columns {data.names}"
     table = read_rows(data, y, data.columns, "y", needs)
@@ -54,8 +57,8 @@ def read_history(data: Dataset, y: Data, lags: int, longest: int) -> History:
     count = max(lags, 1)
     shown = pd.RangeIndex(len(values)) if index is None else index
     first = len(values) - count
-    if data.filled is not None and np.isnan(values[first:]).any():
-        first = _last_whole(values, count, first)
+    if data.filled is not None and np.isnan(values[-max(longest, 1) :]).any():
+        first = _before_gaps(values, count, max(reach, 1))
     whole = slice(first, first + count)
     require_finite(values[whole], shown[whole], data.columns, "y")
     require_bounded(values[first:], shown[first:], data.columns, "y")
@@ -71,10 +74,17 @@ def read_history(data: Dataset, y: Data, lags: int, longest: int) -> History:
     return _place_by_labels(history, data.timeline, index)
 
 
-def _last_whole(values: Array, count: int, default: int) -> int:
-    """Where the last run of so many complete rows begins."""
-    runs = sliding_window_view(~np.isnan(values).any(axis=1), count).all(axis=1)
-    return int(np.flatnonzero(runs)[-1]) if runs.any() else default
+def _before_gaps(values: Array, fewest: int, longest: int) -> int:
+    """Where the last run of ``longest`` complete rows begins, or else the first of ``fewest``.
+
+    Given such a run, earlier rows say nothing more about later gaps.
+    """
+    complete = ~np.isnan(values).any(axis=1)
+    for count, which in ((min(longest, len(values)), -1), (fewest, 0)):
+        runs = np.flatnonzero(sliding_window_view(complete, count).all(axis=1))
+        if runs.size:
+            return int(runs[which])
+    return len(values) - fewest
 
 
 def _place_by_values(sample: Array, values: Array) -> int | None:
