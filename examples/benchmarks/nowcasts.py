@@ -9,6 +9,7 @@ random systems of six come from output, labour and housing, and half from all th
 import argparse
 import warnings
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,31 @@ def score(monthly, gdp, span, levels=False):
     ]
 
 
+def spring_2020(folder, monthly, gdp):
+    """Nowcasts of 2020Q2, from each month's jobs report and then from all its figures."""
+    names = ["PAYEMS", "UNRATE", "INDPRO", "RETAILx", "HOUST"]
+    levels = read_fred(
+        folder / "fred_md.csv", "log", percent=True, start="1985", series=names
+    )
+    systems = {
+        "five, in levels": (levels.to_period("M"), gdp["1985":]),
+        "ten": (monthly[TEN], gdp),
+        "all": (monthly, gdp),
+    }
+    rows = {}
+    for name, (months, quarters) in systems.items():
+        for end, out in product(("2020-04", "2020-05"), ("jobs", "all")):
+            vintage = months[:end].copy()
+            if out == "jobs":
+                vintage.loc[end, vintage.columns.difference(names[:2])] = np.nan
+            results = MixedFrequencyVAR(vintage, quarters[:"2020Q1"]).fit_auto()
+            mean, stderr = results.get_forecast().summary_frame().iloc[0, 1:3]
+            error = gdp.loc["2020Q2", "GDPC1"] - mean
+            rows[name, end, out] = mean, stderr, error / stderr
+    table = pd.DataFrame(rows, ["nowcast", "s.e.", "error / s.e."]).T
+    print(f"\n2020Q2\n{table.round(1).to_string()}\n")
+
+
 def times(monthly, gdp):
     months = monthly[:"2019-11"]
     quarters = gdp[:"2019Q3"]
@@ -131,6 +157,7 @@ def main():
         print(
             f"\n{title}: RMSE by months known\n{table.round(2).to_string()}", flush=True
         )
+    spring_2020(options.data, monthly, gdp)
     times(monthly, gdp)
 
 
