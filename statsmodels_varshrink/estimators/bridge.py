@@ -12,6 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -126,8 +127,14 @@ def is_persistent(values: Array) -> Array:
     return first < 2 * (1 - PERSISTENT) * second
 
 
+def _returns(monthly: Array) -> Array:
+    """Marks the series that cross their median now and then, as a trending one does not."""
+    sides = np.sign(monthly - np.nanmedian(monthly, axis=0))
+    return np.sum(sides[12::12] * sides[:-12:12] < 0, axis=0) >= 3
+
+
 def _filters(
-    monthly: Array, weights: Sequence[int], both: Sequence[int]
+    persistent: Array, returns: Array, weights: Sequence[int], both: Sequence[int]
 ) -> tuple[Array, Array, Array]:
     """Each regressor's weights by month back, its series, and its prior standard deviation.
 
@@ -135,10 +142,7 @@ def _filters(
     are persistent but do not trend. The series in ``both`` then come again: differenced if
     they were not, and plain if they were.
     """
-    count = monthly.shape[1]
-    persistent = is_persistent(monthly)
-    sides = np.sign(monthly - np.nanmedian(monthly, axis=0))
-    returns = np.sum(sides[12::12] * sides[:-12:12] < 0, axis=0) >= 3
+    count = len(persistent)
     levels = np.setdiff1d(np.flatnonzero(persistent & returns), both)
     plain = np.pad(np.array(weights, float), (0, MONTHS - len(weights)))
     moves = np.where(persistent[:, None], np.diff(plain, prepend=0), plain)
@@ -262,7 +266,8 @@ class _Quarters:
     """The rows of one quarterly series that have their months, and the regressions on them."""
 
     def __init__(self, monthly: Array, ends: Array, y: Array):
-        self.monthly = monthly
+        self.count = monthly.shape[1]
+        self.filters = partial(_filters, is_persistent(monthly), _returns(monthly))
         self.walks = bool(is_persistent(y[:, None])[0])
         lags = lag_matrix(
             np.pad(y, (OWN_LAGS, 0), constant_values=np.nan)[:, None], OWN_LAGS
@@ -305,10 +310,10 @@ class _Quarters:
         return np.einsum("qmr,rm->qr", self.windows[..., series], filters)
 
     def _regress(self, choice: int, both: Sequence[int] = ()) -> _Bridge:
-        count = self.monthly.shape[1]
+        count = self.count
         used = 2 + self.walks
         on_lags = np.eye(2, OWN_LAGS) - self.walks * np.eye(2, OWN_LAGS, 1)
-        filters, series, prior = _filters(self.monthly, _PATTERNS[choice], both)
+        filters, series, prior = self.filters(_PATTERNS[choice], both)
         lags = self.lags[:, :used] @ on_lags[:, :used].T
         fitted = _robust_fit(
             np.hstack([self._sums(filters, series), lags]),
@@ -324,10 +329,8 @@ class _Quarters:
 
     def _misread(self, bridge: _Bridge) -> list[int]:
         """The series whose other form explains the errors, by a likelihood ratio."""
-        count = self.monthly.shape[1]
-        filters, series, _ = _filters(
-            self.monthly, _PATTERNS[bridge.choice], range(count)
-        )
+        count = self.count
+        filters, series, _ = self.filters(_PATTERNS[bridge.choice], range(count))
         sums = self._sums(filters, series)
         found = []
         for j in range(count):
