@@ -238,6 +238,7 @@ def test_series_that_cannot_be_used_are_named():
     for extra, reason in [
         (monthly["ip"][:"2010"], "end over a year"),
         (monthly.sum(axis=1), "exact sums"),
+        (0.1 * np.arange(len(monthly)), "trends"),
     ]:
         with pytest.warns(DataWarning, match=rf"\['extra'\] .*{reason}"):
             model = MixedFrequencyVAR(monthly.assign(extra=extra), Q[:"2019Q2"])

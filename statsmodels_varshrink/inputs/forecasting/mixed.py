@@ -158,11 +158,12 @@ def _usable(data: Dataset) -> Dataset:
     reasons[len(y) - starts < fewest] = f"have under {fewest} months without long gaps"
     reasons[ends < len(y) - LONGEST_MONTHLY] = "end over a year before the others"
     kept = np.flatnonzero(reasons == "")
-    rows = y[np.isfinite(y[:, kept]).all(axis=1)][:, kept]
-    if len(rows) > len(kept) + 1:
+    complete = np.flatnonzero(np.isfinite(y[:, kept]).all(axis=1))
+    rows = np.column_stack([complete, y[complete][:, kept]])
+    if len(rows) > len(kept) + 2:
         centred = (rows - rows.mean(axis=0)) * (np.ptp(rows, axis=0) > 0)
-        reasons[kept[~independent_columns(centred)[1]]] = (
-            "are constant, or exact sums of others"
+        reasons[kept[~independent_columns(centred)[1][1:]]] = (
+            "are constant, or trends, or exact sums of others"
         )
     if (reasons != "").all():
         raise ValueError(f"No monthly series can be used: {data.names} {reasons[0]}.")
