@@ -2,7 +2,7 @@
 
 After a month like April 2020 the next shocks are large too, and nobody knows how much of the
 surprise will pass on. So the part of an error beyond ``LIMIT`` standard deviations is taken for
-the size of further shocks, whose variance halves with each row. They move no point forecast.
+the size of further shocks, whose variance halves with each step. They move no point forecast.
 """
 
 from __future__ import annotations
@@ -20,8 +20,9 @@ from .laws import Linear
 from .predictive import Predictive
 
 LIMIT = 6.0
+# What is left of a surprise after a step forecast, and after a smaller error that was seen.
 _FADE = 0.5**0.5
-# In so many rows, a surprise of 1,000 deviations fades below the limit.
+_FADE_SEEN = 0.5
 _ROWS = 16
 # A series that is not out is given this share of the others' excess.
 _SPILL = 0.5
@@ -49,7 +50,7 @@ class Surprises:
         lasting = np.nan_to_num(self.sizes)
         before = np.zeros(lasting.shape[1])
         for row, is_out in zip(lasting, np.isfinite(self.sizes)):
-            np.maximum(row, _FADE * before, out=row)
+            np.maximum(row, np.where(is_out, _FADE_SEEN, _FADE) * before, out=row)
             if is_out.any() and (excess := (row[is_out] - LIMIT).clip(0)).any():
                 shared = LIMIT + _SPILL * np.sqrt(np.mean(excess**2))
                 row[~is_out] = row[~is_out].clip(shared)
@@ -73,7 +74,7 @@ class Surprises:
     def largest(self) -> tuple[int, int, float]:
         """The row, series and size of the error whose excess counts most by now."""
         ages = np.arange(len(self.sizes))[::-1, None]
-        left = (np.nan_to_num(self.sizes) - LIMIT) * _FADE**ages
+        left = (np.nan_to_num(self.sizes) - LIMIT) * _FADE_SEEN**ages
         row, series = np.unravel_index(left.argmax(), left.shape)
         return self.first + int(row), int(series), float(self.sizes[row, series])
 
