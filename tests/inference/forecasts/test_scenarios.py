@@ -88,11 +88,13 @@ def test_conditions_hold_in_every_path_and_the_baseline_changes_nothing(
     assert same.plausibility["pvalue"] == pytest.approx(1)
 
 
+def drawing(draws):
+    return {"draws": draws, "sampler": "mode", "rng": 0} if draws else {}
+
+
 def test_draws_agree_with_the_closed_form():
     drawn, closed = (
-        MODEL.fit_hierarchical(2, draws=draws, sampler="mode", rng=0).get_forecast(
-            4, conditions=TABLE
-        )
+        MODEL.fit_hierarchical(2, **drawing(draws)).get_forecast(4, conditions=TABLE)
         for draws in (20_000, 0)
     )
     close(drawn.predicted_mean, closed.predicted_mean)
@@ -161,7 +163,7 @@ def test_units_do_not_matter():
     for draws in (0, 50):
         first, second = (
             ShrinkageVAR(y)
-            .fit_hierarchical(2, draws=draws, sampler="mode", rng=0)
+            .fit_hierarchical(2, **drawing(draws))
             .get_forecast(4, conditions=table)
             for y, table in (
                 (Y, TABLE),
