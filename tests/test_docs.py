@@ -124,6 +124,7 @@ def test_the_multipliers_example_gives_what_its_page_says(tmp_path, monkeypatch)
     assert (found["tests"].loc["Output"].loc[[7, 15], "pvalue"] > 0.9).all()
 
 
+@pytest.mark.filterwarnings("ignore:The value of .* at 2020Q")
 def test_the_pandemic_example_gives_what_its_page_says(tmp_path, monkeypatch):
     found = run_worked("pandemic", "fred_qd.csv", tmp_path, monkeypatch)
     auto, ols = (

@@ -37,7 +37,7 @@ def test_exog_that_starts_earlier_costs_no_rows():
 def test_a_forecast_from_beyond_the_sample_lacks_the_lags():
     results = ShrinkageVAR(Y[:100], X, exog_lags=2).fit(2)
     with pytest.raises(ValueError, match="append"):
-        results.forecast(Y, 2, X)
+        results.forecast(Y, 2, X[len(Y) :])
     close(results.append(Y[100:], X, refit=True).params, MODEL.fit(2).params)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from statsmodels_varshrink import ShrinkageVAR
 from statsmodels_varshrink.core.design import Design
-from statsmodels_varshrink.evaluation import Process
 from statsmodels_varshrink.core.resampling import Resampler
+from statsmodels_varshrink.evaluation import Process
 from statsmodels_varshrink.identification.side_data import SideData
 from statsmodels_varshrink.inference import resampling
 from statsmodels_varshrink.inference.methods import bootstrap

@@ -150,6 +150,7 @@ def test_later_data_change_nothing_at_an_origin(volatility):
     close(*(frame[["forecast", "lower", "upper"]] for frame in (first, second)), 0)
 
 
+@pytest.mark.filterwarnings("ignore:The value of .* at 2020Q")
 def test_unemployment_after_2020():
     names = ["GDPC1", "PCECTPI", "UNRATE", "FEDFUNDS"]
     data = read_fred(shared("fred_qd.csv"), "log", series=names, start="1960").dropna()
