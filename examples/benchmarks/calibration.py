@@ -163,7 +163,9 @@ def diebold_mariano(sample):
     }
     if sample.fault:
         methods["y"] = lambda model: model.fit(6)
-    run = backtest(sample.y[-100:], methods, 4, window=30, missing="impute")
+    run = backtest(
+        sample.y[-100:], methods, 4, window=30, missing="impute", progress=False
+    )
     return run.diebold_mariano()["pvalue"]
 
 
@@ -214,9 +216,7 @@ TESTS = {
         focus_region, "another value", ("60 rows", VARIANCE), PLAIN
     ),
     "diebold_mariano": Test(diebold_mariano, "a worse method", fits=PLAIN, cost=10),
-    "plausibility": Test(
-        plausibility, "an extreme path", (VARIANCE, ("levels", "60 rows"))
-    ),
+    "plausibility": Test(plausibility, "an extreme path", (VARIANCE,)),
     # The rest are statsmodels' own, and keep its numbers.
     "pvalues": Test(
         lambda s: s.results.pvalues.loc[["L1.b", "L2.b"], "a"], "causality", fits=PLAIN

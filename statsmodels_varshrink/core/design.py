@@ -366,17 +366,30 @@ class Design:
             - self._counts(self.maxlags, 1, 0)[1]
         )
 
-    def reveals(self, terms: Array, is_direct: bool) -> Array:
-        """For each step of a path of terms, whether the rows fitted reveal its effect."""
+    def reveals(
+        self, terms: Array, is_direct: bool, absent: Array | bool = False
+    ) -> Array:
+        """For each step of a path of terms, whether the rows fitted reveal its effect.
+
+        ``absent`` marks terms that the model leaves out by design.
+        """
         known = np.ones(len(terms), dtype=bool)
+        k_trend = self.sample.k_trend
         for h in range(1, len(terms) + 1):
             span = h if is_direct else 1
             regression = self.regression(span)
             if not regression.kept.all():
-                row = direct_terms(terms[h - span : h], self.sample.k_trend, span)
-                sizes = np.abs(regression.terms).max(axis=0)
-                both = np.vstack([regression.terms, row * sizes.max(initial=1)])
-                known[h - 1] = independent_columns(both)[1].sum() == regression.rank
+                row = direct_terms(terms[h - span : h], k_trend, span)
+                row = (
+                    row
+                    * (np.abs(regression.terms).max() or 1)
+                    / (np.abs(row).max() or 1)
+                )
+                left_out = direct_terms(
+                    np.broadcast_to(absent, terms.shape)[:span], k_trend, span
+                )
+                both = np.vstack([regression.terms, row]) * (left_out == 0)
+                known[h - 1] = independent_columns(both)[1].sum() <= regression.rank
         return known if is_direct else np.logical_and.accumulate(known)
 
     def _fits(self, lags: int, horizon: int, per_lag: int, dropped: int = 0) -> bool:

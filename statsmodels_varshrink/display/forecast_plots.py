@@ -26,6 +26,7 @@ def fans(
     held: Held | None,
     shown: Sequence[int],
     title: str,
+    label: str,
 ) -> Figure:
     """Recent data, then forecasts and intervals that fan out from the last row."""
     axes = canvas.panels(len(shown))
@@ -36,7 +37,6 @@ def fans(
         history = past.to_numpy()[:, i]
         last = history[-1:]
         (legend["Data"],) = ax.plot(before, history, color="0.2")
-        label = "Scenario" if title.startswith("Scenario") else "Forecast"
         (legend[label],) = ax.plot(ahead, np.append(last, mean.iloc[:, i]), color="C0")
         if baseline is not None:
             dates = on_axis(ax, past.index[-1:].append(baseline.index))

@@ -43,6 +43,7 @@ def own_equations(design: Design, scale: Array, tightness: float) -> Equation:
     )
     factor = triangular_factor(rows / scale.T[..., None])
     block = factor[:, rank:, rank:]
+    design.refuse_dependent(np.flatnonzero(block[:, 0, 0] == 0).tolist())
     rho = block[:, 0, -1] / block[:, 0, 0]
     deviation = np.abs(block[:, -1:, -1]) / np.sqrt(raw.rows - rank - lags)
     precision = deviation * np.arange(1, lags + 1) / tightness

@@ -14,6 +14,7 @@ from ..inference.forecasts.laws import Sampled, Student
 from ..inputs.checked_var import CheckedVAR
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated, show
+from ..inputs.frames import as_pandas
 
 FIELDS = ("forecast", "lower", "upper", "crps", "pit")
 
@@ -101,6 +102,7 @@ def _table(values: object, name: str, past: Dataset, steps: int) -> Array:
         f"{name} must return a result, a frame of forecasts, or anything with statsmodels' "
         f"get_forecast, for {steps} steps of {past.names}"
     )
+    values = as_pandas(values)
     if not isinstance(values, pd.DataFrame | pd.Series | np.ndarray | list):
         raise TypeError(f"{needs}, not a {type(values).__name__}.")
     frame = pd.DataFrame(values)

@@ -22,6 +22,7 @@ from ..inputs.aliases import Data, File, Seed
 from ..inputs.dataset import Dataset
 from ..inputs.forecasting.conditions import Conditions, TooLate
 from ..inputs.forecasting.mixed import MixedData
+from ..inputs.frames import as_pandas
 from ..inputs.tables import flat_index
 from ..model import ShrinkageVAR
 from ..results import updating
@@ -115,6 +116,7 @@ class NowcastResults:
         quarterly = self._data.quarterly
         first = self._data.next_quarter
         outlook = self.outlook(first + self._steps(steps))
+        conditions = as_pandas(conditions)
         if isinstance(conditions, dict | pd.DataFrame):
             for name in conditions:
                 if name in self.names and name not in self._months.names:

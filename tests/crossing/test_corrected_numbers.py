@@ -195,3 +195,20 @@ def test_the_quick_check_of_roots_agrees_with_the_eigenvalues(seed):
     root = largest_root(slopes)
     for gap in (-0.05, -0.005, -1e-5, 1e-5, 0.005, 0.05):
         assert has_root_above(slopes, root + gap) == (gap < 0)
+
+
+@pytest.mark.parametrize("target", ["forecast", "irf"])
+def test_a_series_that_moves_only_in_its_last_row_is_refused_by_name(target):
+    y = U.assign(infl=1.0 * (U.index == U.index[-1]))
+    with pytest.raises(ValueError, match="'infl' are an exact function"):
+        ShrinkageVAR(y).fit_auto(4, target=target)
+
+
+def test_conditions_may_be_a_polars_frame():
+    polars = pytest.importorskip("polars")
+    results = ShrinkageVAR(U).fit(2)
+    given = {"infl": [2.0, 3.0]}
+    first, second = (
+        results.get_forecast(4, conditions=c) for c in (given, polars.DataFrame(given))
+    )
+    close(second.predicted_mean, first.predicted_mean)

@@ -250,6 +250,7 @@ class Forecast:
             self.future.held,
             shown,
             self._title,
+            "Forecast" if self.plausibility is None else "Scenario",
         )
 
     @property

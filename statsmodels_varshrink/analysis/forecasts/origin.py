@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core.design import direct_terms
 from ...core.held import Held
-from ...core.linalg import Array, independent_columns
+from ...core.linalg import Array
 from ...core.smoother import Smoother
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import Estimate
@@ -26,6 +25,7 @@ from ...inputs.forecasting.origins import (
     read_history,
     with_lags_from,
 )
+from ...inputs.frames import as_pandas
 from ...selection.filling import filler
 
 
@@ -100,6 +100,7 @@ def place_origin(
             reach = max(longest, filler(estimate.design, estimate.fit).lags)
         history = read_history(data, y, lags, longest, reach)
     has_trend = sample.k_trend > 1
+    exog = as_pandas(exog)
     picks_rows = isinstance(exog, pd.DataFrame | pd.Series) and len(exog) > steps
     if history.doubt and (has_trend or history.start is None and data.exog.size):
         raise ValueError(
@@ -185,18 +186,11 @@ def _warn_if_unseen(estimate: Estimate, data: Dataset, terms: Array) -> None:
     """Say so if future exog moves in a way whose effect the rows do not reveal."""
     if not data.exog.size:
         return
-    for h in range(1, len(terms) + 1):
-        span = h if estimate.fit.has_direct else 1
-        regression = estimate.design.regression(span)
-        row = direct_terms(terms[h - span : h], estimate.design.sample.k_trend, span)
-        if not regression.kept.all() and (
-            independent_columns(np.vstack([regression.terms, row]))[1].sum()
-            > regression.rank
-        ):
-            warn(
-                f"The future values of exog {list(data.exog_columns)} up to "
-                f"step {h} have no counterpart in the rows fitted, so part of "
-                "their effect is unknown and is taken as zero.",
-                DataWarning,
-            )
-            return
+    known = estimate.design.reveals(terms, estimate.fit.has_direct)
+    if not known.all():
+        warn(
+            f"The future values of exog {list(data.exog_columns)} up to step "
+            f"{known.argmin() + 1} have no counterpart in the rows fitted, so part of their "
+            "effect is unknown and is taken as zero.",
+            DataWarning,
+        )

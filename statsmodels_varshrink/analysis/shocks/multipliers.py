@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from ...core.linalg import Array
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import USUAL_PERIODS, Estimate
@@ -57,8 +59,12 @@ class DynamicMultipliers(BandedResults):
             data.exog_lags,
             self.periods,
         )
+        sample = estimate.design.sample
+        absent = np.pad(data.redundant_lags(sample.trend), (sample.k_trend, 0))
         description = "a change of one in exog, for one period"
-        self._multipliers = Multipliers(estimate, changes, description=description)
+        self._multipliers = Multipliers(
+            estimate, changes, absent, description=description
+        )
         if (unknown := self._multipliers.unknown[:, 0]).any():
             names = [name for name, x in zip(self.exog_names, unknown.T) if x.any()]
             warn(

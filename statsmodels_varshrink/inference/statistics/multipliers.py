@@ -55,13 +55,17 @@ class Multipliers(FitStatistic):
     """How these changes in the terms move the forecasts. The bootstrap holds exog as it is."""
 
     changes: Array
+    absent: Array
 
     @cached_property
     def unknown(self) -> Array:
         """By horizon and exog, marks the effects that the rows do not reveal."""
         design = self.estimate.design
         paths = self.changes.transpose(2, 0, 1)
-        known = [design.reveals(path, self.estimate.fit.has_direct) for path in paths]
+        known = [
+            design.reveals(path, self.estimate.fit.has_direct, self.absent)
+            for path in paths
+        ]
         return ~np.transpose(known)[:, None]
 
     def linearization(self, cumulative: bool = False) -> Linearization:

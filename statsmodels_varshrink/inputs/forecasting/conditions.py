@@ -18,6 +18,7 @@ from ..dataset import Dataset
 from ..dates.frequencies import as_periods, own_days
 from ..dates.labels import counts_rows, is_dated, show
 from ..dates.text import names_a_month
+from ..frames import as_pandas
 from ..tables import LARGEST, Table, require_finite
 from .condition_kinds import Between, Change
 
@@ -47,6 +48,7 @@ def known_values(data: Dataset, steps: int) -> Array:
 
 def read_conditions(conditions: Conditions, data: Dataset, dates: pd.Index) -> Held:
     """What the user holds, less whatever the data or the other conditions imply."""
+    conditions = as_pandas(conditions)
     if isinstance(conditions, pd.Series) and conditions.name is not None:
         conditions = conditions.to_frame()
     if not isinstance(conditions, Mapping | pd.DataFrame):

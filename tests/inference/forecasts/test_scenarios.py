@@ -92,6 +92,7 @@ def drawing(draws):
     return {"draws": draws, "sampler": "mode", "rng": 0} if draws else {}
 
 
+@pytest.mark.filterwarnings("ignore:sampler has no effect")
 def test_draws_agree_with_the_closed_form():
     drawn, closed = (
         MODEL.fit_hierarchical(2, **drawing(draws)).get_forecast(4, conditions=TABLE)
@@ -158,6 +159,7 @@ def test_conditions_that_the_named_shocks_cannot_meet(conditions, named):
         FIT.identify(Recursive()).get_forecast(conditions=conditions, shocks=shock)
 
 
+@pytest.mark.filterwarnings("ignore:sampler has no effect")
 def test_units_do_not_matter():
     units = pd.Series({"gdp": 1e9, "cpi": 1.0, "rate": 1e-9})
     for draws in (0, 50):
