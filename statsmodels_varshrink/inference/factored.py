@@ -25,7 +25,7 @@ class FactoredCovariance(Protocol):
 
     If entry a of the error is the sum over n of A[a, n] e[n], with e standard normal,
     then all covariances are entries of AA'. This holds A in a factored form, and
-    gives three slices of AA'. Independent parts add.
+    gives three slices of AA', and draws. Independent parts add.
 
     Examples
     --------
@@ -47,6 +47,14 @@ class FactoredCovariance(Protocol):
 
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns, shape (horizon, JK, JK)."""
+
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws, shape (draw, horizon, K, J). A seed fixes e, whatever A is."""
+
+
+def white_noise(seed: int, *shape: int) -> Array:
+    """Standard normals."""
+    return np.random.default_rng(seed).standard_normal(shape)
 
 
 def convolution_pairs(count: int, first: int) -> list[tuple[slice, slice]]:
@@ -122,6 +130,14 @@ class Separable:
             np.tensordot(left[a], moved[..., b], ((0, 2), (3, 2))) for a, b in pairs
         )
         return np.array([product.transpose(2, 0, 1) for product in products])
+
+    def noise(self, seed: int, count: int) -> Array:
+        """Draws of E."""
+        return white_noise(seed, count, self.left.shape[-1], self.right.shape[-2])
+
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        return self.along(self.noise(seed, count)[None]).swapaxes(0, 1)
 
     def _between(self, wanted: list[tuple[int, int]]) -> Array:
         left, right, pairs = self._flat()
@@ -242,6 +258,11 @@ class Scores:
         """Each entry's covariance across horizons."""
         return _gram(self.loadings())
 
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        loadings = self.loadings().transpose(3, 2, 0, 1)
+        return np.tensordot(white_noise(seed, count, len(loadings)), loadings, 1)
+
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns."""
         _check_dense(len(self.scores), self.scores[0][0].size)
@@ -304,6 +325,17 @@ class GaussianImpact:
         _check_dense(len(self.ma), self.sigma.size)
         return self._scores.matrices()
 
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        root = np.linalg.cholesky(self.sigma)
+        half = (
+            root
+            @ white_noise(seed, count, *root.shape)
+            @ root.T
+            / np.sqrt(2 * self.rows)
+        )
+        return self.ma @ self.derivative(half + half.mT)[:, None]
+
 
 @dataclass(frozen=True, eq=False)
 class ByVariable:
@@ -329,6 +361,11 @@ class ByVariable:
         """Not available."""
         raise NotImplementedError("Sum the responses of all variables, or of none.")
 
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        both = (errors.draws(seed, count) for errors in (self.first, self.second))
+        return np.where(self.marked[:, None], *both)
+
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
@@ -348,3 +385,7 @@ class Scaled:
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns."""
         return self.share * self.errors.matrices()
+
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        return np.sqrt(self.share) * self.errors.draws(seed, count)

@@ -204,9 +204,8 @@ class DirectErrors(Errors):
         shape = (len(horizons), terms, rows, self.design.neqs)
         check_size("The scores", *shape, 1 if posterior else columns, cure=CURE)
         residuals = np.zeros(shape)
-        loadings = np.zeros(
-            (*shape[:2], max(rows, self.design.width + rows * posterior), columns)
-        )
+        widest = max((factors.right.shape[-1] for _, factors in parts), default=0)
+        loadings = np.zeros((*shape[:2], widest if posterior else rows, columns))
         for h, (raw, (errors, (left, right))) in enumerate(zip(regressors, parts), 1):
             regression = self.design.regression(h)
             size = right.shape[-1]
@@ -220,7 +219,10 @@ class DirectErrors(Errors):
                 )
         if posterior:
             own = [slice(0 if cumulative else h, h + 1) for h in range(len(horizons))]
-            return Separable(residuals.mT, loadings, [(a, a) for a in own])
+            # Only the residuals' cross-products matter, and their root has fewer columns.
+            root = np.linalg.qr(residuals.mT.reshape(-1, rows).T, mode="r")
+            left = root.T.reshape(*shape[:2], self.design.neqs, -1)
+            return Separable(left, loadings, [(a, a) for a in own])
         scores = residuals[:, 0, :, :, None] * loadings[:, 0, :rows, None, :]
         for term in range(1, terms):
             scores += residuals[:, term, :, :, None] * loadings[:, term, :rows, None, :]

@@ -170,6 +170,15 @@ class DrawnBands:
             )
         return lower, upper
 
+    def sample(self, repl: int, rng: np.random.Generator) -> Array:
+        """The draws, turned as the interval turns them. A symmetric one flips every other."""
+        if self.interval == "percentile":
+            return self.draws.copy()
+        signs = np.resize(
+            [-1, -1] if self.interval == "basic" else [1, -1], len(self.draws)
+        )
+        return self.estimate + signs[:, None, None, None] * (self.draws - self.truth)
+
 
 @dataclass(frozen=True, eq=False)
 class StudentizedBands:
@@ -182,12 +191,20 @@ class StudentizedBands:
     stderr: Array
     ratios: Array
 
+    @property
+    def _drawn(self) -> DrawnBands:
+        errors = self.ratios * self.stderr
+        return DrawnBands(
+            self.estimate, errors, np.zeros_like(self.estimate), "symmetric"
+        )
+
     def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
         """Lower and upper limits."""
-        zero = np.zeros_like(self.estimate)
-        ratios = DrawnBands(zero, self.ratios, zero, "symmetric")
-        half = ratios.limits(alpha, simultaneous)[1] * self.stderr
-        return self.estimate - half, self.estimate + half
+        return self._drawn.limits(alpha, simultaneous)
+
+    def sample(self, repl: int, rng: np.random.Generator) -> Array:
+        """The estimate, plus and minus each ratio times its standard error."""
+        return self._drawn.sample(repl, rng)
 
 
 def _joint_quantiles(draws: Array, alpha: float) -> tuple[Array, Array]:

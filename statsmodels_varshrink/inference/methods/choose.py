@@ -58,3 +58,8 @@ class _Bounded:
             for side, bound in zip(self.bands.limits(alpha, simultaneous), self.bounds)
         )
         return lower, upper
+
+    def sample(self, repl: int, rng: np.random.Generator) -> Array:
+        return np.where(
+            self.unknown, np.nan, self.bands.sample(repl, rng).clip(*self.bounds)
+        )

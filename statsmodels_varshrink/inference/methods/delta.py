@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 from scipy import stats
 
-from ...core.limits import MAX_JOINT_HORIZON
+from ...core.limits import MAX_JOINT_HORIZON, check_size
 from ...core.linalg import Array
 from ...core.progress import counted
 from ..factored import FactoredCovariance
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from ..statistics.base import Statistic
 
 _POINTS = 2**13
+_DRAWS_AT_ONCE = 500
 
 
 class Bands(Protocol):
@@ -35,6 +36,9 @@ class Bands(Protocol):
 
     def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
         """Lower and upper limits."""
+
+    def sample(self, repl: int, rng: np.random.Generator) -> Array:
+        """Joint draws whose quantiles are the pointwise limits, on a new first axis."""
 
 
 def leans(values: Array, bands: Bands) -> bool:
@@ -72,6 +76,22 @@ class NormalBands:
         )
         vars(moved)["stderr"] = self.stderr
         return moved
+
+    def sample(self, repl: int, rng: np.random.Generator) -> Array:
+        """Joint draws: normal ones of each part and of the gap, with Student's tails."""
+        check_size(
+            "The draws", repl, self.center.size, cure="Lower repl or the horizon."
+        )
+        draws = self.gap * rng.standard_normal((repl, 1, 1, 1)) + np.zeros(
+            self.center.shape
+        )
+        for start in range(0, repl, _DRAWS_AT_ONCE):
+            block = draws[start : start + _DRAWS_AT_ONCE]
+            for part in self.parts:
+                block += part.draws(int(rng.integers(2**63)), len(block))
+        if self.dof is not None:
+            draws *= np.sqrt(self.dof / rng.chisquare(self.dof, (repl, 1, 1, 1)))
+        return np.add(draws, self.center, out=draws)
 
     def covariances(self) -> Array:
         """Covariance of each horizon's matrix, stacked by column."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 from scipy import stats
@@ -97,6 +97,13 @@ class RatioSets:
         half = np.where(unbounded, np.inf, half)
         center = self.estimate + self.gap - shift
         return center - half, center + half
+
+    def sample(self, repl: int, rng: np.random.Generator) -> NoReturn:
+        """Not available."""
+        raise ValueError(
+            "method='weak_iv' inverts a test at each horizon, and has no joint draws. Use "
+            "method='bootstrap', and read it with care if the instrument is weak."
+        )
 
 
 def bands(statistic: Statistic, options: DrawOptions) -> RatioSets:

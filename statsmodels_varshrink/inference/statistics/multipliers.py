@@ -49,6 +49,11 @@ class _Columns:
     def matrices(self) -> Array:
         raise NotImplementedError("Use the standard errors of the multipliers.")
 
+    def draws(self, seed: int, count: int) -> Array:
+        return np.concatenate(
+            [column.draws(seed, count) for column in self.columns], axis=3
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Multipliers(FitStatistic):

@@ -51,11 +51,11 @@ def _through(ma: Array, changes: Array) -> Scores:
 
 @dataclass(frozen=True, eq=False)
 class Linked:
-    """What ma[h] dP adds to ``known``, where dP depends on the same noise E.
+    """The errors ``known`` plus ma[h] dP, where dP depends on the same noise E.
 
     ``gradient`` has shape (E's row, E's column, K, shock). One shock's dP sees E in at
     most K directions. Along those the two errors are added, and ``known`` alone is
-    taken away, since it is counted in full elsewhere.
+    taken away, since it is also counted in full.
     """
 
     known: Separable
@@ -77,15 +77,20 @@ class Linked:
 
     def variances(self) -> Array:
         """Variance of each entry."""
-        return self._added(Scores.variances, False)
+        return self.known.variances() + self._added(Scores.variances, False)
 
     def paths(self) -> Array:
         """Each entry's covariance across horizons."""
-        return self._added(Scores.paths, False)
+        return self.known.paths() + self._added(Scores.paths, False)
 
     def matrices(self) -> Array:
         """Covariance of each matrix's stacked columns."""
-        return self._added(Scores.matrices, True)
+        return self.known.matrices() + self._added(Scores.matrices, True)
+
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        changes = np.tensordot(self.known.noise(seed, count), self.gradient)
+        return self.known.draws(seed, count) + self.ma @ changes[:, None]
 
 
 class ImpactErrors:
@@ -218,14 +223,13 @@ class ImpactErrors:
                 parts.append(own)
             own = of_side
         if isinstance(known, Separable):
-            parts.append(known)
             if errors:
                 gradient = [
                     self._of_slopes(impact_of, partial(Separable.loadings, row=row))
                     for row in range(self.design.neqs)
                 ]
-                parts.append(Linked(known, ma, np.array(gradient)))
-            return parts, own, ma @ impact
+                known = Linked(known, ma, np.array(gradient))
+            return [*parts, known], own, ma @ impact
         assert isinstance(known, Scores)
         scores = known.scores
         if errors:
