@@ -220,7 +220,7 @@ class DirectErrors(Errors):
         if posterior:
             own = [slice(0 if cumulative else h, h + 1) for h in range(len(horizons))]
             # Only the residuals' cross-products matter, and their root has fewer columns.
-            root = np.linalg.qr(residuals.mT.reshape(-1, rows).T, mode="r")
+            root = np.asarray(np.linalg.qr(residuals.mT.reshape(-1, rows).T, mode="r"))
             left = root.T.reshape(*shape[:2], self.design.neqs, -1)
             return Separable(left, loadings, [(a, a) for a in own])
         scores = residuals[:, 0, :, :, None] * loadings[:, 0, :rows, None, :]
