@@ -164,7 +164,7 @@ def diebold_mariano(sample):
     if sample.fault:
         methods["y"] = lambda model: model.fit(6)
     run = backtest(
-        sample.y[-100:], methods, 4, window=30, missing="impute", progress=False
+        sample.y[-70:], methods, 4, window=30, missing="impute", progress=False
     )
     return run.diebold_mariano()["pvalue"]
 
