@@ -120,8 +120,8 @@ def granger(
     cells = cells[free]
     covariance = estimate.errors.coefficients().matrices()[0][np.ix_(cells, cells)]
     values = equation.slopes.T[np.ix_(lagged, effects)].ravel()[free]
-    spare = design.regression().rows - estimate.df_effective
-    denominator = round(design.neqs * spare) if kind == "f" else None
+    df_resid = design.regression().rows - estimate.df_effective
+    denominator = round(design.neqs * df_resid) if kind == "f" else None
     groups = [[str(names[i]) for i in group] for group in (causes, effects)]
     return _wald(groups, values, covariance, denominator, signif, "granger")
 

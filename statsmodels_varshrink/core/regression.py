@@ -97,7 +97,7 @@ class Regression:
     def covariance(
         self, products: Array, dof: Array | float, free_dof: Array | float
     ) -> Array:
-        """Residuals' cross-products over the spare rows. ``free_dof`` is without any zeros."""
+        """Residuals' cross-products over their degrees of freedom. ``free_dof`` ignores zeros."""
         return products / np.asarray(self.rows - dof)[..., None, None]
 
     def errors(self, slopes: Array) -> Array:

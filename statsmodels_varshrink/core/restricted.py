@@ -94,7 +94,7 @@ class RestrictedRegression(Regression):
     def covariance(
         self, products: Array, dof: Array | float, free_dof: Array | float
     ) -> Array:
-        """Each of the likelihood's two parts, over its own spare rows."""
+        """Each of the likelihood's two parts, over its own degrees of freedom."""
         restricted = restricted_rows(self.mask)
         if not restricted.any():
             return super().covariance(products, dof, free_dof)

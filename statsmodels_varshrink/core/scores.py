@@ -31,7 +31,7 @@ def bartlett(scores: Array, bandwidth: int) -> Array:
 
 
 def shifted_scores(residuals: Array, loadings: Array, df_resid: float) -> Array:
-    """Scores of ``residuals.T @ loadings``, for errors whose law does not follow the shock.
+    """Scores of ``residuals.T @ loadings``, for errors that are independent of the shock.
 
     Each is that sum with the residuals moved round by some rows, so every date's residual
     stands in for the events' own. Unlike classical errors they allow for autocorrelation.

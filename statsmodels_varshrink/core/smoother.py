@@ -1,6 +1,6 @@
 """The Kalman smoother of a VAR with gaps, in its precision form.
 
-The gaps enter the standardised residuals linearly, so their law given the data has a
+The gaps enter the standardised residuals linearly, so their distribution given the data has a
 banded precision matrix (Chan and Jeliazkov, 2009). Work then grows with the number of
 gaps, where a filter's grows with the rows times the cube of the series and lags.
 """
@@ -23,7 +23,7 @@ _CURE = "Drop the series with most gaps."
 
 
 class Smoother:
-    """The law of the ``free`` cells of ``y``, which holds any guess in them.
+    """The distribution of the ``free`` cells of ``y``, which holds any guess in them.
 
     ``terms`` and ``scale`` have a row for each of y's after the first lags. Those first
     rows have no equation of their own, and stay as they are. If the equation has more lags

@@ -38,7 +38,7 @@ class Volatility:
 
     @property
     def dof(self) -> float:
-        """Degrees of freedom of the forecast errors' Student law."""
+        """Degrees of freedom of the forecast errors' Student distribution."""
         return np.inf
 
     @property
@@ -101,7 +101,7 @@ class VaryingVolatility(Volatility):
 
     @property
     def dof(self) -> float:
-        """Degrees of freedom of the forecast errors' Student law."""
+        """Degrees of freedom of the forecast errors' Student distribution."""
         return self.tails
 
     @property

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..core.held import Held
+from ..core.conditions import Conditions
 from ..core.linalg import Array
 from .axes import on_axis, set_title, shade, time_axis
 from .canvas import Canvas, Legend
@@ -23,7 +23,7 @@ def fans(
     mean: pd.DataFrame,
     bands: Mapping[float, tuple[Array, Array]],
     baseline: pd.DataFrame | None,
-    held: Held | None,
+    held: Conditions | None,
     shown: Sequence[int],
     title: str,
     label: str,

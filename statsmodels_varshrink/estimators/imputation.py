@@ -32,7 +32,7 @@ def smoothing_rows(design: Design, edge: int) -> tuple[Array, Array]:
 
 
 def smoother(design: Design, fit: Fit, gaps: Array, edge: Array) -> Smoother:
-    """The law of the gaps under a fit, given the ``edge`` too."""
+    """The distribution of the gaps under a fit, given the ``edge`` too."""
     sample = design.sample
     terms, scale = smoothing_rows(design, len(edge))
     edge = edge[: design.maxlags + len(terms) - design.length]
@@ -63,14 +63,14 @@ def converged(
     The tuning is held. The design keeps the covariances of gaps up to ``reach`` rows apart.
     """
     for number in range(_MOST_ROUNDS):
-        law = smoother(design, fit, gaps, edge)
-        y = law.mean[: design.length]
+        smoothed = smoother(design, fit, gaps, edge)
+        y = smoothed.mean[: design.length]
         moved = np.abs(y - design.sample.y)
         slack = 10.0**-digits * np.sqrt(np.diag(fit.sigma)) + 1e-13 * np.abs(y)
         if number and (moved <= slack).all():
             break
         design = Design(
-            replace(design.sample, y=y, gaps=law.gaps(reach)), design.maxlags
+            replace(design.sample, y=y, gaps=smoothed.gaps(reach)), design.maxlags
         )
         fit = fit.refit(design)
     return design, fit
@@ -82,19 +82,19 @@ def observed_likelihood(design: Design, fit: Fit, gaps: Array) -> tuple[Array, f
     Only observed cells count, and the first ``maxlags`` rows are taken as given.
     """
     edge = np.empty((0, design.neqs))
-    law = smoother(design, fit, gaps, edge)
-    sample = replace(design.sample, y=law.mean, gaps=law.gaps(fit.lags))
+    smoothed = smoother(design, fit, gaps, edge)
+    sample = replace(design.sample, y=smoothed.mean, gaps=smoothed.gaps(fit.lags))
     errors = Design(sample, design.maxlags).weighted_residuals(fit.one_step())
     sigma = errors.T @ errors / len(errors)
-    law = Smoother(
+    smoothed = Smoother(
         fit.one_step(),
         sigma,
-        law.mean,
+        smoothed.mean,
         gaps,
         sample.terms[design.maxlags :],
         design.scale,
     )
-    return sigma, law.log_likelihood()
+    return sigma, smoothed.log_likelihood()
 
 
 def as_log_det(likelihood: float, rows: int, neqs: int) -> float:

@@ -14,7 +14,7 @@ from ..core.linalg import Array
 from ..display.tables import SafeSummary, SafeTable
 from ..estimators.bridge import DOF, Relation
 from ..exceptions import recorded
-from ..inference.forecasts.laws import Student
+from ..inference.forecasts.distributions import Student
 from ..inference.parallel import run_tasks
 from ..inputs import arguments
 from ..inputs.aliases import Data, Date, Integers
@@ -65,8 +65,8 @@ class NowcastBacktest:
 
     def coverage(self, alpha: float = 0.1) -> pd.DataFrame:
         """The share of outcomes within the intervals of coverage 1 - alpha."""
-        law = Student(self.nowcasts["nowcast"], self.nowcasts["stderr"], DOF)
-        lower, upper = law.limits(arguments.probability(alpha))
+        distribution = Student(self.nowcasts["nowcast"], self.nowcasts["stderr"], DOF)
+        lower, upper = distribution.limits(arguments.probability(alpha))
         return self._mean(1.0 * self.nowcasts["actual"].between(lower, upper))
 
     def summary(self) -> SafeSummary:

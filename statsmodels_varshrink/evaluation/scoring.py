@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..analysis.forecasts.forecast import Forecast
 from ..core.linalg import Array
-from ..inference.forecasts.laws import Sampled, Student
+from ..inference.forecasts.distributions import Sampled, Student
 from ..inputs.checked_var import CheckedVAR
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated, show
@@ -32,12 +32,17 @@ def scores(
     A window that ends in incomplete rows is forecast from the last complete one.
     """
     edge = len(past.ragged)
-    law, has_spread = _law(
+    distribution, has_spread = _law(
         returned, f"methods[{name!r}]", past, exog, edge + len(actual)
     )
     outcomes = np.vstack([past.ragged, actual])
     table = np.array(
-        [law.mean, *law.limits(alpha), law.crps(outcomes), law.cdf(outcomes)]
+        [
+            distribution.mean,
+            *distribution.limits(alpha),
+            distribution.crps(outcomes),
+            distribution.cdf(outcomes),
+        ]
     )
     table[4, np.isnan(outcomes)] = np.nan
     if not has_spread:
@@ -79,12 +84,12 @@ def _law(
     ):
         _table(returned.predicted_mean, name, past, steps)
         if returned.predicted_mean.columns.equals(past.columns):
-            return returned.future.law.marginal, True
+            return returned.future.distribution.marginal, True
     mean = _table(getattr(returned, "predicted_mean", returned), name, past, steps)
     if not hasattr(returned, "se_mean"):
         return Student(mean, 0 * mean), False
     dof = (
-        getattr(returned.future.law.marginal, "dof", np.inf)
+        getattr(returned.future.distribution.marginal, "dof", np.inf)
         if isinstance(returned, Forecast)
         else np.inf
     )

@@ -86,7 +86,7 @@ def narrative_log_weights(rule: SignRule, impact: Array, sigma: Array) -> Array:
     """Less the log of the chance that random shocks would meet the narrative.
 
     A sign has a chance of a half in every draw. Given the direction of n other shocks,
-    outweighing them is a tail of Student's law, which is averaged over fixed directions.
+    outweighing them is a tail of Student's distribution, which is averaged over fixed directions.
     With one other, and a share s^2 of the variance, the chance is (2 / pi) arcsin s.
     """
     shock, _, _, variable = rule.events[rule.events[:, 3] >= 0].T

@@ -96,7 +96,7 @@ class ShortRunRule(Rule):
     method = "short-run restrictions"
 
     @property
-    def spare(self) -> int:
+    def overidentifying(self) -> int:
         """The restrictions beyond those that identification needs."""
         neqs = len(self.names)
         return neqs * (neqs + 1) // 2 - self.model.free.shape[1]
@@ -110,7 +110,11 @@ class ShortRunRule(Rule):
 
     def notes(self, data: Dataset) -> Iterator[str]:
         """What is assumed."""
-        kind = f"{self.spare} more than" if self.spare else "just as many as"
+        kind = (
+            f"{self.overidentifying} more than"
+            if self.overidentifying
+            else "just as many as"
+        )
         yield (
             "The residuals u and shocks e obey A u = B e, with the fixed entries given: "
             f"{kind} identification needs."
@@ -150,7 +154,7 @@ class ShortRunRule(Rule):
             )
         self._require_rank(max(general, key=lambda point: point.flattest()[0]), "")
         optima = model.optima(fit.sigma)
-        if not optima or (not self.spare and optima[0].misfit > 1e-8):
+        if not optima or (not self.overidentifying and optima[0].misfit > 1e-8):
             raise ValueError(
                 "No values of the free entries of A and B were found that fit the residual "
                 "covariance. Either the fixed entries contradict the data, or the best fit lies "

@@ -16,7 +16,7 @@ from ..exceptions import SamplingWarning, warn
 from ..inputs.aliases import Sampler
 from ..selection.hyperprior import Hierarchical, HyperPosterior
 from .posterior import (
-    ConjugateLaw,
+    ConjugatePosterior,
     Diagnostics,
     Draws,
     draws_at,
@@ -196,8 +196,8 @@ def _by_state(
     starts = np.flatnonzero(np.append(True, (values[1:] != values[:-1]).any(axis=1)))
     parts = []
     for start, repeats in zip(starts, np.diff(starts, append=len(values)).tolist()):
-        law = ConjugateLaw(design, posterior.candidate(values[start]))
-        parts.append(law.draw(repeats, rng))
+        given = ConjugatePosterior(design, posterior.candidate(values[start]))
+        parts.append(given.draw(repeats, rng))
         advance(repeats)
     return parts
 
@@ -209,14 +209,14 @@ def _at_once(
     rng: np.random.Generator,
     advance: Advance,
 ) -> list[tuple[Array, Array]]:
-    """The same law, from the one decomposition that fixed scales need."""
+    """The same given, from the one decomposition that fixed scales need."""
     parts = []
     for start in range(0, len(values), _BATCH):
         tightness, mu, delta = values[start : start + _BATCH, :3].T
-        law = posterior.evidence.given(tightness, mu, delta)
-        dof = posterior.rows.dof(law.weights[0]) + posterior.rows.rows
-        roots = inverse_wishart_roots(law.scale, dof, len(mu), rng)
-        parts.append((law.coefficients(roots, rng), roots @ roots.mT))
+        given = posterior.evidence.given(tightness, mu, delta)
+        dof = posterior.rows.dof(given.weights[0]) + posterior.rows.rows
+        roots = inverse_wishart_roots(given.scale, dof, len(mu), rng)
+        parts.append((given.coefficients(roots, rng), roots @ roots.mT))
         advance(len(mu))
     return parts
 

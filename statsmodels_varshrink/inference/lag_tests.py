@@ -1,6 +1,6 @@
 """Tests that some lags are zero, with p-values from a bootstrap under that null.
 
-Their limit laws fail in short samples and in levels. Samples come from the bias-corrected VAR
+Asymptotic p-values fail in short samples and in levels. Samples come from the bias-corrected VAR
 without those lags, with each date's residual given a random sign, so that changes in variance
 stay as they are (Gonçalves and Kilian, 2004). Rows that a gap reaches are left out.
 """

@@ -55,7 +55,7 @@ class Draws:
     def forecasts(self, state: Array, terms: Array, scale: Array, dof: float) -> Array:
         """One path from the predictive distribution per draw: (draw, step, K).
 
-        The errors have this relative ``scale`` by step, and Student's law with ``dof``.
+        The errors have this relative ``scale`` by step, and Student's distribution with ``dof``.
         """
         normals, factors = self.noise(len(terms), dof)
         errors = normals @ np.linalg.cholesky(self.sigma).mT
@@ -93,7 +93,7 @@ def matrix_normal(
     return mean + roots @ normals.reshape(count, neqs, right.shape[1])
 
 
-class ConjugateLaw:
+class ConjugatePosterior:
     """The posterior of a conjugate BVAR, given any zeros of the design.
 
     Attributes
@@ -144,7 +144,7 @@ def draws_at(
 ) -> Draws:
     """Independent draws at fixed hyperparameters."""
     check_draws(design, count)
-    coefficients, sigma = ConjugateLaw(design, candidate).draw(count, rng)
+    coefficients, sigma = ConjugatePosterior(design, candidate).draw(count, rng)
     return Draws(
         candidate.restore(design, coefficients), sigma, int(rng.integers(2**63))
     )
@@ -159,9 +159,9 @@ def normal_draws(errors: IteratedErrors, count: int, rng: np.random.Generator) -
     normals = rng.standard_normal((count, left.shape[2], right.shape[1]))
     moved = sum(first @ normals @ second for first, second in zip(left, right))
     terms, slopes = np.split(moved, [errors.equation.terms.shape[1]], axis=-1)
-    spare = errors.regression.rows - float(fit.degrees_of_freedom(design))
+    df_resid = errors.regression.rows - float(fit.degrees_of_freedom(design))
     roots = inverse_wishart_roots(
-        fit.sigma * spare, spare + design.neqs + 1, count, rng
+        fit.sigma * df_resid, df_resid + design.neqs + 1, count, rng
     )
     equation = Equation(
         1, errors.equation.slopes + slopes, errors.equation.terms + terms

@@ -96,7 +96,7 @@ def _widened(
 
 def _stderr(outlook: Outlook, start: Baseline) -> Array:
     months = scenarios.holding(start.predictive, start.known)[0]
-    return outlook.law(months, np.random.default_rng(0)).marginal.stderr
+    return outlook.distribution(months, np.random.default_rng(0)).marginal.stderr
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""From the months, out or forecast, to the law of the quarters."""
+"""From the months, out or forecast, to the distribution of the quarters."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ..core.limits import check_size
 from ..core.linalg import Array
 from ..estimators.bridge import DOF, MONTHS, OWN_LAGS, Bridges
 from ..inference.estimate import Estimate
-from ..inference.forecasts.laws import Law, Linear, Loaded, Sampled
+from ..inference.forecasts.distributions import Distribution, Linear, Loaded, Sampled
 from ..inference.forecasts.news import Vintage
 from ..inference.posterior import student_factors
 from ..inputs.dataset import Dataset
@@ -108,8 +108,10 @@ class Outlook:
         )
         return self._held(paths, later)[..., 0]
 
-    def law(self, monthly: Law, rng: np.random.Generator) -> Law:
-        """The law of the quarters, given that of the months to come."""
+    def distribution(
+        self, monthly: Distribution, rng: np.random.Generator
+    ) -> Distribution:
+        """The distribution of the quarters, given that of the months to come."""
         mean = self.quarters(
             np.vstack([self.months.y, monthly.mean]), self.data.quarterly.y
         )

@@ -20,7 +20,7 @@ from ..inference.forecasts.news import decomposed
 from ..inputs import arguments
 from ..inputs.aliases import Data, File, Seed
 from ..inputs.dataset import Dataset
-from ..inputs.forecasting.conditions import Conditions, TooLate
+from ..inputs.forecasting.conditions import ConditionsLike, TooLate
 from ..inputs.forecasting.mixed import MixedData
 from ..inputs.frames import as_pandas
 from ..inputs.tables import flat_index
@@ -94,7 +94,7 @@ class NowcastResults:
         self,
         steps: int | None = None,
         *,
-        conditions: Conditions | None = None,
+        conditions: ConditionsLike | None = None,
         rng: Seed = 0,
     ) -> Forecast:
         """The quarterly series, from the first quarter that is not out.
@@ -142,7 +142,9 @@ class NowcastResults:
             copy=True,
         )
         dates = quarterly.calendar.span(first, outlook.stop - first)
-        future = Future(past, dates, outlook.law(months.future.law, generator))
+        future = Future(
+            past, dates, outlook.distribution(months.future.distribution, generator)
+        )
         if months.plausibility is None:
             return Forecast(future)
         return Forecast(

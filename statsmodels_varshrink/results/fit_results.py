@@ -54,7 +54,7 @@ from ..identification.given import GivenRule
 from ..identification.recursive import Recursive
 from ..identification.scheme import Scheme
 from ..inference.estimate import USUAL_PERIODS, Estimate
-from ..inference.forecasts.laws import Linear
+from ..inference.forecasts.distributions import Linear
 from ..inference.forecasts.predictive import shock_covariances
 from ..inference.lag_tests import lag_test
 from ..inference.methods.bootstrap import replicate
@@ -78,7 +78,7 @@ from ..inputs.aliases import (
 from ..inputs.checked_var import CheckedVAR
 from ..inputs.dataset import MISSING, Dataset
 from ..inputs.forecasting.appending import appended
-from ..inputs.forecasting.conditions import Conditions
+from ..inputs.forecasting.conditions import ConditionsLike
 from ..inputs.forecasting.revising import revised
 from ..selection.focus import Focus, bind_focus
 from ..selection.lag_averaging import as_reported, information_criteria
@@ -446,7 +446,7 @@ class FitResults(VARResults):
         steps: int | None = None,
         exog: Data | None = None,
         *,
-        conditions: Conditions | None = None,
+        conditions: ConditionsLike | None = None,
         estimation_error: bool = True,
         rng: Seed = 0,
     ) -> Forecast:
@@ -523,8 +523,10 @@ class FitResults(VARResults):
         estimation = arguments.option(method, "method", ("mse", "auto")) == "auto"
         origin = place_origin(self._estimate, self._data, y, steps, exog_future)
         predictive = origin.predictive(self._estimate, estimation)
-        law = Linear(predictive.mean, predictive).marginal
-        return ForecastInterval(law.mean, *law.limits(arguments.probability(alpha)))
+        distribution = Linear(predictive.mean, predictive).marginal
+        return ForecastInterval(
+            distribution.mean, *distribution.limits(arguments.probability(alpha))
+        )
 
     def forecast_cov(
         self,
@@ -808,7 +810,7 @@ class FitResults(VARResults):
         """Likelihood-ratio test of the zeros of ``exogenous_block`` and ``exclude``.
 
         It compares least squares with and without them, at this fit's lags, whatever the
-        estimator. The chi-square law rejects too often in a short sample or in levels, so the
+        estimator. The chi-square test rejects too often in a short sample or in levels, so the
         p-value is from a bootstrap of the VAR with the zeros.
 
         Parameters

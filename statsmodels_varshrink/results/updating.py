@@ -118,8 +118,8 @@ def _moved(estimate: Estimate, data: Dataset, first: int) -> tuple[Dataset, Esti
     if data.filled is not None and data.filled[first:].any():
         gaps = data.filled & (np.arange(design.length) >= first)[:, None]
         var = filler(estimate.design, estimate.fit)
-        law = smoother(design.weighted(volatility), var, gaps, data.ragged)
-        data = replace(data, y=law.mean[: design.length])
+        smoothed = smoother(design.weighted(volatility), var, gaps, data.ragged)
+        data = replace(data, y=smoothed.mean[: design.length])
         design = Design(replace(design.sample, y=data.y), design.maxlags)
     return data, replace(estimate, extended=design.weighted(volatility))
 

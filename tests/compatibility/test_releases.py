@@ -92,7 +92,7 @@ def test_corrections_are_listed_and_pinned(release):
         assert any(fnmatch(key, pattern) for key in pinned), pattern
 
 
-def test_the_third_release_has_a_file_of_each_class_that_it_stored():
+def test_the_last_release_has_a_file_of_each_class_that_it_stored():
     text = "".join(
         zipfile.ZipFile(THIRD.path(name)).read("result.json").decode()
         for name in THIRD.program.CASES

@@ -52,13 +52,15 @@ def test_crps_and_calibration_by_hand():
     pits = []
     for end in range(50, 62):
         forecast = ShrinkageVAR(Y[:end]).fit(1).get_forecast(2)
-        law = stats.norm(
+        distribution = stats.norm(
             forecast.predicted_mean.iloc[1, 0], forecast.se_mean.iloc[1, 0]
         )
-        draws = law.ppf((np.arange(4000) + 0.5) / 4000)
+        draws = distribution.ppf((np.arange(4000) + 0.5) / 4000)
         actual = Y.iloc[end + 1, 0]
-        scores.append(np.abs(draws - actual).mean() - law.std() / np.sqrt(np.pi))
-        pits.append(law.cdf(actual))
+        scores.append(
+            np.abs(draws - actual).mean() - distribution.std() / np.sqrt(np.pi)
+        )
+        pits.append(distribution.cdf(actual))
     close(RUN.crps().loc["VAR", 2]["gdp"], np.mean(scores), 1e-3)
     close(
         RUN.relative_crps("VAR").loc["walk"],

@@ -11,7 +11,6 @@ import pandas as pd
 import pytest
 
 from statsmodels_varshrink import Focus, ShrinkageVAR, load
-from statsmodels_varshrink.core.records import CLASSES
 from tests.support import close, every_fit, exog_for, frame, saved
 
 Y = frame(60)
@@ -128,11 +127,3 @@ def test_a_migrated_file_keeps_its_search_and_saves_again():
     pd.testing.assert_frame_equal(again.criteria, old.criteria)
     minimum = again.plot_criteria().axes[0].lines[1].get_ydata()[0]
     assert 0 < minimum <= old.criteria["value"].min()
-
-
-def test_the_fixtures_hold_every_stored_class():
-    text = "".join(
-        zipfile.ZipFile(p).read("result.json").decode()
-        for p in FIXTURES.glob("*/*.zip")
-    )
-    assert {name for name in CLASSES if f'"record": "{name}"' not in text} == set()

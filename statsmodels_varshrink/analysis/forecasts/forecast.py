@@ -60,8 +60,8 @@ class Forecast:
     ):
         self.future = future
         self._baseline = baseline
-        self.predicted_mean = self._frame(future.law.mean)
-        self.se_mean = self._frame(future.law.marginal.stderr)
+        self.predicted_mean = self._frame(future.distribution.mean)
+        self.se_mean = self._frame(future.distribution.marginal.stderr)
         self.history = future.past.copy()
         self.plausibility = plausibility
         self.shocks = shocks
@@ -79,7 +79,7 @@ class Forecast:
         )
 
     def _limits(self, alpha: float) -> tuple[Array, Array]:
-        return self.future.law.marginal.limits(arguments.probability(alpha))
+        return self.future.distribution.marginal.limits(arguments.probability(alpha))
 
     def conf_int(self, alpha: float = 0.05) -> ErrorBand:
         """Prediction intervals: normal or Student's, or quantiles of simulated paths.
@@ -115,7 +115,7 @@ class Forecast:
 
         A fit with draws has one path for each, and repeats them if asked for more.
         """
-        return self.future.law.simulate(
+        return self.future.distribution.simulate(
             arguments.integer(repl, "repl"), arguments.generator(rng)
         )
 
@@ -123,7 +123,7 @@ class Forecast:
         """The forecast errors' covariance, with a row and a column per date and variable."""
         levels = [self.future.dates, self.future.past.columns.to_flat_index()]
         labels = pd.MultiIndex.from_product(levels, names=["date", "variable"])
-        return pd.DataFrame(self.future.law.cov(), labels, labels)
+        return pd.DataFrame(self.future.distribution.cov(), labels, labels)
 
     def _derived(self, change: Callable[[Future], Future]) -> Forecast:
         baseline = (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.linalg import Array
 from ...core.smoother import Smoother
 from ...exceptions import DataWarning, warn
@@ -45,16 +45,16 @@ class Origin:
     data: Dataset | None
 
     def plain(self, estimate: Estimate, estimation: bool) -> Predictive:
-        """The law of the forecasts from here, whatever surprise the last rows held."""
+        """The distribution of the forecasts from here, whatever surprise the last rows held."""
         scale = estimate.whole.ahead(self.start, len(self.terms))
         return Predictive(estimate, self.state, self.terms, scale, estimation)
 
     def predictive(self, estimate: Estimate, estimation: bool = True) -> Predictive:
-        """That law with estimation error, and wider after a large surprise; or with neither."""
+        """The distribution with estimation error and any large surprise, or with neither."""
         plain = self.plain(estimate, estimation)
         if self.data is None:
             return plain
-        wider, surprises = widened(plain, Held([]))
+        wider, surprises = widened(plain, Conditions([]))
         if wider.extra is not None:
             warn_of_surprise(self.data, surprises, estimation)
         return wider if estimation else plain

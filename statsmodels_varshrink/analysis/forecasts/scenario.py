@@ -10,19 +10,23 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.linalg import Array
 from ...exceptions import DataWarning, UsageWarning, warn
 from ...inference.estimate import Estimate
 from ...inference.forecasts import scenarios
-from ...inference.forecasts.laws import Law
+from ...inference.forecasts.distributions import Distribution
 from ...inference.forecasts.predictive import Predictive
 from ...inference.forecasts.surprises import widened
 from ...inputs import arguments
 from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
-from ...inputs.forecasting.conditions import Conditions, known_values, read_conditions
+from ...inputs.forecasting.conditions import (
+    ConditionsLike,
+    known_values,
+    read_conditions,
+)
 from ...inputs.forecasting.origins import edge_exog, with_lags_from
 from ...inputs.tables import flat_index
 from .forecast import Forecast
@@ -34,16 +38,18 @@ USUAL_STEPS = 8
 _ABSURD = 25
 
 
-def _future(past: pd.DataFrame, dates: pd.Index, law: Law) -> Future:
-    """A law on the dates asked for, where it ran on to the end of the ragged edge."""
+def _future(past: pd.DataFrame, dates: pd.Index, distribution: Distribution) -> Future:
+    """A distribution on the dates asked for, where it ran on to the end of the ragged edge."""
     steps = len(dates)
-    if len(law.mean) > steps:
-        law = law.mapped(np.eye(steps, len(law.mean)), law.mean[:steps])
-    return Future(past, dates, law)
+    if len(distribution.mean) > steps:
+        distribution = distribution.mapped(
+            np.eye(steps, len(distribution.mean)), distribution.mean[:steps]
+        )
+    return Future(past, dates, distribution)
 
 
 def _baseline(
-    past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Held
+    past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Conditions
 ) -> Forecast:
     return Forecast(_future(past, dates, scenarios.baseline(predictive, known)))
 
@@ -70,11 +76,11 @@ def _over_edge(
 
 
 class Baseline(NamedTuple):
-    """The ``dates`` asked for; a law that reaches past the ragged edge; and that edge."""
+    """The ``dates`` asked for; a distribution that reaches past the ragged edge; and that edge."""
 
     dates: pd.Index
     predictive: Predictive
-    known: Held
+    known: Conditions
 
 
 def plain_baseline(
@@ -83,7 +89,7 @@ def plain_baseline(
     """The forecasts after the last complete row, before any surprise widens them."""
     origin = place_origin(estimate, data, None, steps, exog, "exog")
     estimate, origin = _over_edge(estimate, data, origin, exog)
-    known = Held.of_cells(known_values(data, len(origin.terms)))
+    known = Conditions.of_cells(known_values(data, len(origin.terms)))
     return Baseline(origin.dates, origin.plain(estimate, estimation), known)
 
 
@@ -92,7 +98,7 @@ def get_forecast(
     data: Dataset,
     steps: int | None,
     exog: Data | None,
-    conditions: Conditions | None,
+    conditions: ConditionsLike | None,
     estimation_error: bool,
     rng: Seed,
     named: tuple[list[Hashable], Array] | None = None,
@@ -114,7 +120,7 @@ def get_forecast(
 def forecast_from(
     start: Baseline,
     data: Dataset,
-    conditions: Conditions | None,
+    conditions: ConditionsLike | None,
     generator: np.random.Generator,
     named: tuple[list[Hashable], Array] | None = None,
 ) -> Forecast:
@@ -149,7 +155,7 @@ def forecast_from(
     if found.range_probability is not None:
         report["range_probability"] = found.range_probability
     return Forecast(
-        replace(_future(past, dates, found.law), held=held),
+        replace(_future(past, dates, found.distribution), held=held),
         baseline,
         pd.Series(report, name="plausibility"),
         pd.DataFrame(found.shocks[: len(dates)], dates, flat_index(names)),
@@ -157,7 +163,7 @@ def forecast_from(
 
 
 def _warn_of_units(
-    data: Dataset, predictive: Predictive, held: Held, largest: float
+    data: Dataset, predictive: Predictive, held: Conditions, largest: float
 ) -> None:
     deviations = np.sqrt(predictive.variances())[held.steps, held.variables]
     means = held.of(predictive.mean)
@@ -170,7 +176,7 @@ def _warn_of_units(
     ]
     warn(
         f"This scenario needs a shock of {largest:,.0f} standard deviations. It holds "
-        f"{worst.said}, where its last value is {data.y[-1, worst.variable]:g}. Conditions "
+        f"{worst.said}, where its last value is {data.y[-1, worst.variable]:g}. ConditionsLike "
         "are in the units of the data: give a growth rate of a level as a Change.",
         UsageWarning,
     )

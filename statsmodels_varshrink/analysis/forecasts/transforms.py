@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.limits import check_size
 from ...core.linalg import Array
 from ...core.progress import counted
-from ...inference.forecasts.laws import Law, Sampled
+from ...inference.forecasts.distributions import Distribution, Sampled
 
 Transform = Callable[[pd.DataFrame], "pd.DataFrame | pd.Series | Array"]
 Event = Callable[[pd.DataFrame], "bool | np.bool_ | pd.DataFrame | pd.Series | Array"]
@@ -20,16 +20,16 @@ Event = Callable[[pd.DataFrame], "bool | np.bool_ | pd.DataFrame | pd.Series | A
 
 @dataclass(frozen=True, eq=False)
 class Future:
-    """The history, and the dates and law of what follows. ``suffix`` goes in a title.
+    """The history, and the dates and distribution of what follows. ``suffix`` goes in a title.
 
     ``held`` has a scenario's conditions, while the path is in their units.
     """
 
     past: pd.DataFrame
     dates: pd.Index
-    law: Law
+    distribution: Distribution
     suffix: str = ""
-    held: Held | None = None
+    held: Conditions | None = None
 
 
 def differenced(future: Future, periods: int) -> Future:
@@ -41,31 +41,34 @@ def differenced(future: Future, periods: int) -> Future:
             f"periods must be at most the history's {rows} rows, not {periods}."
         )
     steps = len(future.dates)
-    path = np.vstack([past.to_numpy()[-periods:], future.law.mean])
-    law = future.law.mapped(
+    path = np.vstack([past.to_numpy()[-periods:], future.distribution.mean])
+    distribution = future.distribution.mapped(
         np.eye(steps) - np.eye(steps, k=-periods), path[periods:] - path[:steps]
     )
     suffix = f"{future.suffix}, changes over {periods} period{'s' * (periods > 1)}"
-    return Future(past.diff(periods), future.dates, law, suffix)
+    return Future(past.diff(periods), future.dates, distribution, suffix)
 
 
 def cumulated(future: Future, start: Array) -> Future:
     """Running sums, which equal ``start`` at the history's last date."""
     sums = future.past.fillna(0).cumsum()
-    law = future.law.mapped(
-        np.tri(len(future.dates)), start + future.law.mean.cumsum(axis=0)
+    distribution = future.distribution.mapped(
+        np.tri(len(future.dates)), start + future.distribution.mean.cumsum(axis=0)
     )
     return Future(
-        sums - sums.iloc[-1] + start, future.dates, law, f"{future.suffix}, cumulated"
+        sums - sums.iloc[-1] + start,
+        future.dates,
+        distribution,
+        f"{future.suffix}, cumulated",
     )
 
 
-def _paths(law: Law, count: int, seed: int) -> Array:
-    """The law's own paths; or fresh ones in mirrored pairs, which have exactly its mean."""
-    if isinstance(law, Sampled):
-        return law.paths
-    half = law.simulate(count // 2, np.random.default_rng(seed))
-    return np.concatenate([half, 2 * law.mean - half])
+def _paths(distribution: Distribution, count: int, seed: int) -> Array:
+    """Simulated paths: any that exist, or else mirrored pairs, which have exactly the mean."""
+    if isinstance(distribution, Sampled):
+        return distribution.paths
+    half = distribution.simulate(count // 2, np.random.default_rng(seed))
+    return np.concatenate([half, 2 * distribution.mean - half])
 
 
 def _joined(future: Future) -> Callable[[Array], pd.DataFrame]:
@@ -84,7 +87,7 @@ def chance(
 ) -> float | pd.Series | pd.DataFrame:
     """The share of paths in which an event happens."""
     whole = _joined(future)
-    first = func(whole(future.law.mean))
+    first = func(whole(future.distribution.mean))
 
     def happens(path: Array) -> Array:
         result = np.asarray(func(whole(path)))
@@ -96,7 +99,7 @@ def chance(
             )
         return result
 
-    paths = _paths(future.law, count, seed)
+    paths = _paths(future.distribution, count, seed)
     check_size("The events", len(paths), np.size(first), cure="Lower repl.")
     shares = np.mean(counted(map(happens, paths), len(paths), "Paths"), axis=0)
     if not shares.ndim:
@@ -129,8 +132,8 @@ def transformed(future: Future, func: Transform, count: int, seed: int) -> Futur
             )
         return pd.DataFrame(result)
 
-    center = apply(future.law.mean)
-    paths = _paths(future.law, count, seed)
+    center = apply(future.distribution.mean)
+    paths = _paths(future.distribution, count, seed)
     steps = len(future.dates)
     if not center.index[-steps:].equals(future.dates):
         steps = _rows_that_move(center, apply(paths[0] + 1e-3 * np.abs(paths[0])))
@@ -149,12 +152,16 @@ def transformed(future: Future, func: Transform, count: int, seed: int) -> Futur
 
     values = np.array(counted(map(later, paths), len(paths), "Paths"))
     mean = values.mean(axis=0)
-    if isinstance(future.law, Sampled):  # Its point forecast is not its paths' mean.
-        mean += later(future.law.mean) - later(paths.mean(axis=0))
-    law = Sampled(np.where(np.ptp(values, axis=0) > 0, mean, values[0]), values)
+    if isinstance(
+        future.distribution, Sampled
+    ):  # Its point forecast is not its paths' mean.
+        mean += later(future.distribution.mean) - later(paths.mean(axis=0))
+    distribution = Sampled(
+        np.where(np.ptp(values, axis=0) > 0, mean, values[0]), values
+    )
     suffix = f"{future.suffix}, transformed"
     return Future(
-        center.iloc[:-steps].astype(float), center.index[-steps:], law, suffix
+        center.iloc[:-steps].astype(float), center.index[-steps:], distribution, suffix
     )
 
 

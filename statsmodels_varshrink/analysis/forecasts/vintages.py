@@ -32,7 +32,7 @@ def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> 
     terms, scale = smoothing_rows(estimate.whole, len(data.ragged))
     return Filler(
         predictive,
-        scenarios.holding(predictive, known)[0].steering,
+        scenarios.holding(predictive, known)[0].conditioning,
         var.one_step(),
         var.sigma,
         first,

@@ -39,13 +39,13 @@ def parameters(structure: Structure) -> pd.DataFrame:
 
 
 def overidentification(structure: Structure, signif: float) -> HypothesisTestResults:
-    """The likelihood-ratio test of the spare restrictions on A and B."""
+    """The likelihood-ratio test of the over-identifying restrictions on A and B."""
     rule = _rule(structure, ShortRunRule, "test_overidentification")
-    if not rule.spare:
+    if not rule.overidentifying:
         raise ValueError("A and B are exactly identified, so there is nothing to test.")
     return as_test(
         diagnostics.overidentification(structure.estimate, rule),
-        rule.spare,
+        rule.overidentifying,
         arguments.probability(signif, "signif"),
         "Likelihood-ratio test of the over-identifying restrictions",
         "the restrictions on A and B hold",

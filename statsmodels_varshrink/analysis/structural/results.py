@@ -20,7 +20,7 @@ from ...inference.structural.structure import Structure
 from ...inputs import arguments
 from ...inputs.aliases import Cumulative, Data, File, Labels, Seed
 from ...inputs.dataset import Dataset
-from ...inputs.forecasting.conditions import Conditions
+from ...inputs.forecasting.conditions import ConditionsLike
 from ...inputs.tables import flat_index, unused_name
 from ...storage import file_format
 from ...storage.state import State
@@ -92,7 +92,7 @@ class StructuralResults:
         return diagnostics.parameters(self._structure)
 
     def test_overidentification(self, signif: float = 0.05) -> HypothesisTestResults:
-        """Under ``ShortRun``, the likelihood-ratio test of the spare restrictions.
+        """Under ``ShortRun``, the likelihood-ratio test of the over-identifying restrictions.
 
         It is that of least squares on this fit's lags, whatever the estimator. The p-value
         allows for a short sample, and with ``cov_type="robust"`` for changes in variance.
@@ -246,7 +246,7 @@ class StructuralResults:
         steps: int | None = None,
         exog: Data | None = None,
         *,
-        conditions: Conditions | None = None,
+        conditions: ConditionsLike | None = None,
         shocks: Labels = None,
         estimation_error: bool = True,
         regime: Hashable = None,

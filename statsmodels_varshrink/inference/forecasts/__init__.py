@@ -1,1 +1,1 @@
-"""The joint law of forecast errors, and scenarios."""
+"""The joint distribution of forecast errors, and scenarios."""

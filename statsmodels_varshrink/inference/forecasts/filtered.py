@@ -14,7 +14,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ...core import dynamics
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.linalg import Array, whitener
 from .predictive import Predictive
 
@@ -25,7 +25,7 @@ _MOST_ELEMENTS = 20_000_000
 _LEAST_SHARE = 1e-6
 
 
-def _pays(predictive: Predictive, held: Held) -> bool:
+def _pays(predictive: Predictive, held: Conditions) -> bool:
     fit = predictive.estimate.fit
     steps, neqs = predictive.mean.shape
     if steps < _FEWEST_STEPS or not 0 < len(held) == len(held.steps):
@@ -125,7 +125,7 @@ def _smoothed(
 
 
 def _observations(
-    predictive: Predictive, system: _System, held: Held
+    predictive: Predictive, system: _System, held: Conditions
 ) -> tuple[Array, Array]:
     """The cells held; and columns of their gaps, and then of errors besides the shocks'."""
     steps, variables, levels = held.fixed
@@ -138,7 +138,7 @@ def _observations(
     return seen, np.concatenate([gaps, errors, extra], axis=-1)
 
 
-def filtered_distance(predictive: Predictive, held: Held) -> float | None:
+def filtered_distance(predictive: Predictive, held: Conditions) -> float | None:
     """The conditions' squared Mahalanobis distance; None where the dense form does better."""
     if not _pays(predictive, held):
         return None
@@ -157,7 +157,9 @@ def filtered_distance(predictive: Predictive, held: Held) -> float | None:
     )
 
 
-def filtered(predictive: Predictive, held: Held) -> tuple[Array, Array, Array] | None:
+def filtered(
+    predictive: Predictive, held: Conditions
+) -> tuple[Array, Array, Array] | None:
     """A scenario's mean, variances and shocks; None where the dense form does better."""
     if not _pays(predictive, held):
         return None

@@ -18,7 +18,7 @@ from ...core.linalg import Array
 from ...core.progress import counted
 from ...core.regression import Equation
 from ...core.smoother import Smoother
-from .laws import Steering
+from .distributions import Conditioning
 from .predictive import Predictive
 
 
@@ -123,7 +123,7 @@ class Filler:
     """
 
     predictive: Predictive
-    steering: tuple[Steering, ...]
+    conditioning: tuple[Conditioning, ...]
     equation: Equation
     sigma: Array
     first: int
@@ -145,8 +145,10 @@ class Filler:
             self.filled[self.first :], ((0, len(rows) - count), (0, 0)), "edge"
         )
         guess = np.where(free, guess, rows)
-        law = Smoother(self.equation, self.sigma, guess, free, self.terms, self.scale)
-        return law.mean[:count]
+        distribution = Smoother(
+            self.equation, self.sigma, guess, free, self.terms, self.scale
+        )
+        return distribution.mean[:count]
 
     @cached_property
     def _offset(self) -> Array:
@@ -162,7 +164,7 @@ class Filler:
         result[self.first : self.end] = self._smoothed(table) + self._offset
         state = result[self.end - fit.lags : self.end][::-1].ravel()
         path = predictive.estimate.forecast(state, predictive.terms)
-        for stage in self.steering:
+        for stage in self.conditioning:
             cells = stage.held.steps, stage.held.variables
             path = path + stage.gain @ (table[self.end :][cells] - path[cells])
         result[self.end : self.end + len(path)] = path[: len(result) - self.end]

@@ -9,18 +9,18 @@ from scipy import stats
 from scipy.linalg import solve_triangular
 from scipy.optimize import lsq_linear
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.linalg import Array
 from ..posterior import student_factors
+from .distributions import Linear
 from .filtered import filtered_distance
-from .laws import Linear
 from .predictive import Predictive
 from .ranges import PATHS
 from .truncated import chance_within
 
 
 def tail(squares: float, count: int, dof: float) -> float:
-    """The chance of a larger sum of so many squares, of unit variance and Student's law."""
+    """The chance of a larger sum of so many squared Student errors of unit variance."""
     if not count:
         return 1.0
     if dof == np.inf:
@@ -28,7 +28,7 @@ def tail(squares: float, count: int, dof: float) -> float:
     return float(stats.f.sf(squares / count / (1 - 2 / dof), count, dof))
 
 
-def _distance(predictive: Predictive, held: Held) -> float:
+def _distance(predictive: Predictive, held: Conditions) -> float:
     """The squared Mahalanobis distance of the conditions from the forecast."""
     if not held:
         return 0.0
@@ -39,7 +39,9 @@ def _distance(predictive: Predictive, held: Held) -> float:
     return float(white @ white)
 
 
-def pvalue(predictive: Predictive, known: Held, held: Held, path: Array) -> float:
+def pvalue(
+    predictive: Predictive, known: Conditions, held: Conditions, path: Array
+) -> float:
     """The chance of outcomes as far from the forecast as ``held``, given the ``known`` ones.
 
     The error in the coefficients acts on the scenario's own ``path``. That in sigma is allowed
@@ -55,27 +57,27 @@ def pvalue(predictive: Predictive, known: Held, held: Held, path: Array) -> floa
     return float(stats.f.sf(squares / len(held) * dof / df_resid, len(held), dof))
 
 
-def nearest_limits(law: Linear, ranges: Held) -> Held:
+def nearest_limits(distribution: Linear, ranges: Conditions) -> Conditions:
     """The limits that the likeliest path within the ranges touches, as exact conditions."""
-    root = law.root_of(ranges)
+    root = distribution.root_of(ranges)
     sizes = np.linalg.norm(root, axis=1)
-    means = ranges.of(law.mean)
+    means = ranges.of(distribution.mean)
     limits = [(side - means) / sizes for side in (ranges.values, ranges.uppers)]
     white = solve_triangular(root, np.diag(sizes), lower=True)
     sides = lsq_linear(white, np.zeros(len(white)), limits, "bvls").active_mask
-    return Held(
+    return Conditions(
         replace(each, value=float(upper) if side > 0 else each.value, upper=None)
         for each, upper, side in zip(ranges.conditions, ranges.uppers, sides)
         if side
     )
 
 
-def range_probability(law: Linear, ranges: Held) -> float:
-    """The chance that a path of this law keeps within all the ranges."""
+def range_probability(distribution: Linear, ranges: Conditions) -> float:
+    """The chance that a path of this distribution keeps within all the ranges."""
     rng = np.random.default_rng(
         0
     )  # An integral: it must not use up the caller's draws.
-    factors = student_factors(law.predictive.dof, PATHS, rng)[:, None]
-    means = ranges.of(law.mean)
+    factors = student_factors(distribution.predictive.dof, PATHS, rng)[:, None]
+    means = ranges.of(distribution.mean)
     lower, upper = ((side - means) / factors for side in (ranges.values, ranges.uppers))
-    return chance_within(law.root_of(ranges), lower, upper, rng)
+    return chance_within(distribution.root_of(ranges), lower, upper, rng)

@@ -1,4 +1,4 @@
-"""The joint law of a fit's forecast errors, as loadings on white noise.
+"""The joint distribution of a fit's forecast errors, as loadings on white noise.
 
 The error h steps on is the sum over j of Phi(h - j) times step j's shock. The error in
 the coefficients acts as one more shock at each step, dB x(j), and those are correlated
@@ -121,7 +121,7 @@ class Predictive:
 
     @property
     def dof(self) -> float:
-        """Degrees of freedom of the errors' joint Student law."""
+        """Degrees of freedom of the errors' joint Student distribution."""
         volatility = self.estimate.design.sample.volatility
         return np.inf if volatility is None else volatility.dof
 
@@ -172,7 +172,7 @@ class Predictive:
     def estimation_paths(self, effects: Callable[[Array], Array]) -> Array:
         """For a constant mix of VARs, loadings on the coefficients' error: (step, K, noise).
 
-        They have the law of ``loadings``, with no matrix of steps by steps. ``effects`` takes
+        They are distributed as ``loadings``, with no matrix of steps by steps. ``effects`` takes
         errors to paths.
         """
         steps, neqs = self.mean.shape

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.limits import check_size
 from ...core.linalg import Array, diagonal
 from .truncated import truncated_normals
@@ -19,7 +19,7 @@ PATHS = 4000
 
 def redrawn(
     rows: Array,
-    ranges: Held,
+    ranges: Conditions,
     paths: Array,
     shocks: Array,
     factors: Array,

@@ -15,13 +15,21 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core import dynamics
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
 from ...core.progress import progress_bar
 from . import plausibility
+from .distributions import (
+    Conditioning,
+    Deferred,
+    Distribution,
+    Linear,
+    Sampled,
+    Student,
+    law_of,
+)
 from .filtered import filtered
-from .laws import Deferred, Law, Linear, Sampled, Steering, Student, law_of
 from .predictive import Predictive, convolve, rows_of
 from .ranges import PATHS, redrawn
 
@@ -50,7 +58,7 @@ class Test(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A conditional law, and the mean shocks that take the baseline to it.
+    """A conditional distribution, and the mean shocks that take the baseline to it.
 
     Attributes
     ----------
@@ -62,14 +70,14 @@ class Scenario:
         The chance of the ranges, given the exact conditions.
     """
 
-    law: Law
+    distribution: Distribution
     shocks: Array
     test: Test
     range_probability: float | None
 
 
 def _loadings(
-    predictive: Predictive, held: Held, impacts: Array
+    predictive: Predictive, held: Conditions, impacts: Array
 ) -> tuple[Array, Array]:
     """The conditions' loadings on shocks with these ``impacts`` by step, over their sizes."""
     length, neqs, _ = impacts.shape
@@ -90,37 +98,46 @@ def _loadings(
     return matrix, sizes
 
 
-def _steered(law: Linear, held: Held, impacts: Array) -> tuple[Linear, Array]:
-    """The law once shocks with these ``impacts`` by step hold the conditions; and their sizes."""
-    predictive = law.predictive
+def _steered(
+    distribution: Linear, held: Conditions, impacts: Array
+) -> tuple[Linear, Array]:
+    """The distribution once shocks with these ``impacts`` hold the conditions, and the shocks."""
+    predictive = distribution.predictive
     length, _, shocks = impacts.shape
     if not held:
-        return law, np.zeros((length, shocks))
+        return distribution, np.zeros((length, shocks))
     matrix, sizes = _loadings(predictive, held, impacts)
     smallest = (np.linalg.pinv(matrix, 1e-300) / sizes).reshape(length, shocks, -1)
     gain = convolve(predictive.ma, impacts @ smallest)
-    gaps = held.gaps(law.mean)
-    mean = held.exactly(law.mean + gain @ gaps)
-    steering = (*law.steering, Steering(held, gain, law.loadings_of(held)))
-    return replace(law, mean=mean, steering=steering), smallest @ gaps
+    gaps = held.gaps(distribution.mean)
+    mean = held.exactly(distribution.mean + gain @ gaps)
+    conditioning = (
+        *distribution.conditioning,
+        Conditioning(held, gain, distribution.loadings_of(held)),
+    )
+    return replace(distribution, mean=mean, conditioning=conditioning), smallest @ gaps
 
 
 def _within(
-    law: Linear, held: Held, ranges: Held, movers: Array, rng: np.random.Generator
+    distribution: Linear,
+    held: Conditions,
+    ranges: Conditions,
+    movers: Array,
+    rng: np.random.Generator,
 ) -> tuple[Sampled, Array]:
-    """The law, which ``held`` has steered, within the ranges; and the mean shocks that takes.
+    """The conditioned distribution within the ranges, and the mean shocks that this takes.
 
     ``movers`` holds, by step, the combinations of the Cholesky shocks that may move.
     """
-    predictive = law.predictive
+    predictive = distribution.predictive
     length, neqs, _ = movers.shape
     impacts = predictive.roots @ movers
     _loadings(predictive, held + ranges, impacts)
     parts = [_loadings(predictive, each, impacts) for each in (held, ranges) if each]
     rows = np.vstack([matrix * sizes[:, None] for matrix, sizes in parts])
-    noise, factors = law.noise(PATHS // 2, rng)
+    noise, factors = distribution.noise(PATHS // 2, rng)
     noise = np.vstack([noise, -noise])
-    paths = law.at(noise)
+    paths = distribution.at(noise)
     shocks = noise[:, : length * neqs].reshape(PATHS, length, 1, neqs) @ movers
     change = redrawn(
         rows, ranges, paths, shocks.reshape(PATHS, -1), np.tile(factors, 2), rng
@@ -135,8 +152,8 @@ def _within(
 def _steered_paths(
     predictive: Predictive,
     paths: Array,
-    held: Held,
-    ranges: Held,
+    held: Conditions,
+    ranges: Conditions,
     rng: np.random.Generator | None,
 ) -> Array:
     """Each posterior draw's path, corrected by that draw's own coefficients."""
@@ -159,7 +176,7 @@ def _steered_paths(
         )
         ma = dynamics.ma_matrices(slopes, reach - 1)
 
-        def loadings(each: Held) -> Array:
+        def loadings(each: Conditions) -> Array:
             rows = each.summed(rows_of(ma, each.steps, each.variables), 1)
             return (
                 (rows.swapaxes(1, 2) @ roots)
@@ -194,12 +211,12 @@ def _steered_paths(
     return held.exactly(result)
 
 
-def holding(predictive: Predictive, held: Held) -> tuple[Linear, Array]:
-    """The closed-form law with all shocks free to hold these values, and the shocks."""
+def holding(predictive: Predictive, held: Conditions) -> tuple[Linear, Array]:
+    """The closed-form distribution with all shocks free to hold these values, and the shocks."""
     return _steered(Linear(predictive.mean, predictive), held, predictive.roots)
 
 
-def _quickly(predictive: Predictive, held: Held) -> tuple[Law, Array]:
+def _quickly(predictive: Predictive, held: Conditions) -> tuple[Distribution, Array]:
     """``holding``, by the Kalman smoother where that is faster."""
     found = filtered(predictive, held)
     if found is None:
@@ -209,46 +226,53 @@ def _quickly(predictive: Predictive, held: Held) -> tuple[Law, Array]:
     return Deferred(mean, cells, partial(holding, predictive, held)), shocks
 
 
-def baseline(predictive: Predictive, known: Held) -> Law:
-    """The law given the values that are already out: the posterior's, if the fit has draws."""
-    law = _quickly(predictive, known)[0]
+def baseline(predictive: Predictive, known: Conditions) -> Distribution:
+    """The distribution given the values that are out: the posterior's, if the fit has draws."""
+    distribution = _quickly(predictive, known)[0]
     plain = law_of(predictive)
     if not isinstance(plain, Sampled):
-        return law
+        return distribution
     if not known:
         return plain
     return Sampled(
-        law.mean, _steered_paths(predictive, plain.paths, known, Held([]), None)
+        distribution.mean,
+        _steered_paths(predictive, plain.paths, known, Conditions([]), None),
     )
 
 
 def _exactly(
-    predictive: Predictive, known: Held, held: Held, movers: Array | None, dense: bool
-) -> tuple[Law, Array, Test]:
-    """The law given exact conditions, its shocks and their test. ``dense`` asks for a ``Linear``.
+    predictive: Predictive,
+    known: Conditions,
+    held: Conditions,
+    movers: Array | None,
+    dense: bool,
+) -> tuple[Distribution, Array, Test]:
+    """The distribution given exact conditions, its shocks and test. ``dense`` forces ``Linear``.
 
     ``movers`` are as in ``_within``; without them any shock may move.
     """
-    law: Law
+    distribution: Distribution
     if movers is None:
-        law, shocks = (holding if dense else _quickly)(predictive, known + held)
+        distribution, shocks = (holding if dense else _quickly)(
+            predictive, known + held
+        )
         shocks = shocks - _quickly(predictive, known)[1]
-        pvalue = plausibility.pvalue(predictive, known, held, law.mean)
+        pvalue = plausibility.pvalue(predictive, known, held, distribution.mean)
     else:
         before = holding(predictive, known)[0]
-        law, shocks = _steered(before, held, predictive.roots @ movers)
+        distribution, shocks = _steered(before, held, predictive.roots @ movers)
         pvalue = plausibility.tail(np.sum(shocks**2), len(held), predictive.dof)
-    return law, shocks, Test(float(np.sum(shocks**2)), len(held), pvalue)
+    return distribution, shocks, Test(float(np.sum(shocks**2)), len(held), pvalue)
 
 
 def scenario(
     predictive: Predictive,
-    known: Held,
-    given: Held,
+    known: Conditions,
+    given: Conditions,
     impact: Array | None,
     rng: np.random.Generator,
 ) -> Scenario:
-    """The law given the conditions too. With an ``impact``, only those shocks may move.
+    """The distribution given the conditions too. With an ``impact``, only those shocks may move.
 
     The named shocks start after the last date that has a known value.
     """
@@ -263,25 +287,27 @@ def scenario(
         basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
         movers = np.tile(basis, (length, 1, 1))
         movers[: known.steps.max(initial=-1) + 1] = 0
-    law, shocks, test = _exactly(predictive, known, held, movers, bool(ranges))
+    distribution, shocks, test = _exactly(predictive, known, held, movers, bool(ranges))
     exact = known + held
     chance = None
     if ranges:
-        assert isinstance(law, Linear)
+        assert isinstance(distribution, Linear)
         if movers is None:
             every = np.tile(np.eye(neqs), (length, 1, 1))
-            drawn, more = _within(law, exact, ranges, every, rng)
+            drawn, more = _within(distribution, exact, ranges, every, rng)
         else:
-            drawn, more = _within(law, held, ranges, movers, rng)
-        chance = plausibility.range_probability(law, ranges)
+            drawn, more = _within(distribution, held, ranges, movers, rng)
+        chance = plausibility.range_probability(distribution, ranges)
         if not held:
-            limits = plausibility.nearest_limits(law, ranges)
+            limits = plausibility.nearest_limits(distribution, ranges)
             test = _exactly(predictive, known, limits, movers, True)[2]
-        law = Sampled(exact.exactly(drawn.mean), exact.exactly(drawn.paths))
+        distribution = Sampled(exact.exactly(drawn.mean), exact.exactly(drawn.paths))
         shocks = shocks + more
     if impact is None and isinstance(plain := law_of(predictive), Sampled):
         paths = _steered_paths(predictive, plain.paths, exact, ranges, rng)
-        law = Sampled(exact.exactly(paths.mean(axis=0)) if ranges else law.mean, paths)
+        distribution = Sampled(
+            exact.exactly(paths.mean(axis=0)) if ranges else distribution.mean, paths
+        )
     if impact is not None:
         shocks = shocks @ np.linalg.pinv(triangle).T
-    return Scenario(law, shocks, test, chance)
+    return Scenario(distribution, shocks, test, chance)

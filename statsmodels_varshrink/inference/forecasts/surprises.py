@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.linalg import Array
 from ..estimate import Estimate
-from .laws import Linear
+from .distributions import Linear
 from .predictive import Predictive
 
 LIMIT = 6.0
@@ -93,7 +93,7 @@ def _usual(estimate: Estimate) -> Array:
     return np.sqrt(np.maximum(earlier, 1e-6 * whole)) * inflation
 
 
-def _on_edge(predictive: Predictive, known: Held) -> tuple[Array, Array]:
+def _on_edge(predictive: Predictive, known: Conditions) -> tuple[Array, Array]:
     """The errors of the values that are out, given the earlier rows; and their deviations."""
     rows = known.steps.max(initial=-1) + 1
     errors, deviations = np.full((2, rows, predictive.mean.shape[1]), np.nan)
@@ -112,8 +112,8 @@ def _on_edge(predictive: Predictive, known: Held) -> tuple[Array, Array]:
     return errors, np.nan_to_num(deviations, nan=1.0)
 
 
-def widened(predictive: Predictive, known: Held) -> tuple[Predictive, Surprises]:
-    """A law from the sample's end, with any extra errors; and the latest rows' surprises."""
+def widened(predictive: Predictive, known: Conditions) -> tuple[Predictive, Surprises]:
+    """The distribution from the sample's end, with any extra errors, and the last surprises."""
     estimate = predictive.estimate
     whole = estimate.whole
     usual = _usual(estimate)

@@ -146,8 +146,8 @@ class Projections:
             basis, errors = _first_stage(fit, state)
             explained = basis.T @ fit.x[:, state]
             weights = fit.weights[:, state]
-            spare = len(errors) - fit.regression.rank - fit.basis.shape[1]
-            variance = np.average(errors**2, weights=weights) * len(errors) / spare
+            df_resid = len(errors) - fit.regression.rank - fit.basis.shape[1]
+            variance = np.average(errors**2, weights=weights) * len(errors) / df_resid
             rows = self._products(fit, errors[:, None], basis)[:, 0]
             rows = bartlett(rows, int(self.bandwidths[h]))
             table[h, state] = np.inf, np.inf, np.count_nonzero(weights)

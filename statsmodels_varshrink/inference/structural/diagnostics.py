@@ -28,7 +28,7 @@ def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
 
 
 def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
-    """The likelihood ratio of the spare restrictions, in least squares on the fit's lags.
+    """The likelihood ratio of the over-identifying restrictions, in least squares.
 
     A shrunk fit's sigma holds the dynamics that were shrunk away, and so breaks true zeros.
     The chi-square is scaled for the degrees of freedom (Bartlett, 1954) and, under robust
@@ -37,14 +37,14 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
     design = estimate.design
     design.require_rows(ols="test_overidentification")
     regression = design.widened(estimate.fit.one_step()).on_rows(design.complete_rows)
-    spare = regression.df_resid - (2 * design.neqs - 1) / 6
-    if spare < design.neqs:
+    df_resid = regression.df_resid - (2 * design.neqs - 1) / 6
+    if df_resid < design.neqs:
         raise ValueError(
             f"test_overidentification has {regression.rows} rows without gaps, too few for "
             "least squares. Use fewer lags, or drop the series with most gaps."
         )
     point = rule.solved(regression.sigma)
-    scale = regression.rows / spare
+    scale = regression.rows / df_resid
     if estimate.covariance.is_robust:
         errors = regression.ols_residuals * np.sqrt(
             regression.rows / regression.df_resid
@@ -53,9 +53,9 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
         white = np.linalg.inv(point.impact)
         fitted = white @ point.changes(scores)[1]
         left = white @ scores @ white.T - fitted - fitted.mT
-        scale *= np.sum(left**2) / (2 * regression.rows * rule.spare)
+        scale *= np.sum(left**2) / (2 * regression.rows * rule.overidentifying)
     statistic = max(regression.rows * float(point.misfit), 0)
-    return Calibrated(statistic, stats.chi2(rule.spare, scale=scale))
+    return Calibrated(statistic, stats.chi2(rule.overidentifying, scale=scale))
 
 
 def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Array]:
@@ -78,6 +78,6 @@ def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Ar
         squares = shocks[rows] ** 2 / np.mean(shocks[rows] ** 2, axis=0)
         fourth = np.mean((squares[:, 1:] + squares[:, :-1]) ** 2, axis=0) / 2
         variances = variances + fourth.clip(4) / rows.sum()
-    spare = 1 - estimate.df_effective / len(residuals)
-    statistics = np.diff(np.log(rule.ratios(moments))) ** 2 / variances * spare
+    df_resid = 1 - estimate.df_effective / len(residuals)
+    statistics = np.diff(np.log(rule.ratios(moments))) ** 2 / variances * df_resid
     return statistics, stats.chi2.sf(statistics, 2)

@@ -18,7 +18,7 @@ from ...core.zeros import conditioned
 from ..estimate import Estimate
 from ..linearization import IteratedErrors
 from ..posterior import (
-    ConjugateLaw,
+    ConjugatePosterior,
     conjugate_of,
     inverse_wishart_roots,
     matrix_normal,
@@ -98,13 +98,13 @@ class Source:
         self.conjugate = conjugate_of(fit)
         rows = design.regression().rows
         if self.conjugate is not None:
-            self.law = ConjugateLaw(design, self.conjugate)
-            self.wishart: tuple[Array, float] = self.law.wishart
+            self.posterior = ConjugatePosterior(design, self.conjugate)
+            self.wishart: tuple[Array, float] = self.posterior.wishart
         else:  # These draws have the fit's sigma as their mean.
-            spare = rows - estimate.df_effective
+            df_resid = rows - estimate.df_effective
             if fit.covariance != "own" and estimate.covariance.needs_benchmark:
-                spare = design.regression().df_resid
-            self.wishart = fit.sigma * spare, spare + design.neqs + 1
+                df_resid = design.regression().df_resid
+            self.wishart = fit.sigma * df_resid, df_resid + design.neqs + 1
 
     @property
     def size(self) -> int:
@@ -159,7 +159,7 @@ class Source:
     def _equation(self, roots: Array, rng: np.random.Generator) -> Equation:
         center = self.center
         if self.conjugate is not None:
-            drawn = self.law.coefficients(roots, rng)
+            drawn = self.posterior.coefficients(roots, rng)
             return self.conjugate.restore(self.estimate.design, drawn)
         if self.estimate.covariance.needs_benchmark:
             mean = np.hstack([center.terms, center.slopes])

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...core.held import Condition, Held
+from ...core.conditions import Condition, Conditions
 from ...core.linalg import Array
 from ...exceptions import DataWarning, warn
 from .. import arguments
@@ -22,7 +22,7 @@ from ..frames import as_pandas
 from ..tables import LARGEST, Table, require_finite
 from .condition_kinds import Between, Change
 
-Conditions: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
+ConditionsLike: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
 
 
 class TooLate(ValueError):
@@ -46,7 +46,9 @@ def known_values(data: Dataset, steps: int) -> Array:
     return known
 
 
-def read_conditions(conditions: Conditions, data: Dataset, dates: pd.Index) -> Held:
+def read_conditions(
+    conditions: ConditionsLike, data: Dataset, dates: pd.Index
+) -> Conditions:
     """What the user holds, less whatever the data or the other conditions imply."""
     conditions = as_pandas(conditions)
     if isinstance(conditions, pd.Series) and conditions.name is not None:
@@ -313,7 +315,7 @@ class _Reader:
                 DataWarning,
             )
 
-    def independent(self, conditions: list[Condition]) -> Held:
+    def independent(self, conditions: list[Condition]) -> Conditions:
         """The conditions on the cells that are free, each of which says something new."""
         end = len(self.data.y)
         table = np.vstack([self.data.y, self.known])
@@ -362,7 +364,7 @@ class _Reader:
                     f"{condition.said}, "
                     f"where {source} {settled + implied:g}."
                 )
-        return Held(c for each in found.values() for c in each)
+        return Conditions(c for each in found.values() for c in each)
 
 
 def _implied(condition: Condition, others: list[Condition]) -> float | None:

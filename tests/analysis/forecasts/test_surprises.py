@@ -112,7 +112,8 @@ def test_an_overfitted_var_is_not_surprised_by_calm_rows():
     assert errors.abs().max(axis=None) > surprises.LIMIT
     for stop in range(41, 101):
         assert (
-            results.apply(Y[:stop]).get_forecast(1).future.law.predictive.extra is None
+            results.apply(Y[:stop]).get_forecast(1).future.distribution.predictive.extra
+            is None
         )
 
 

@@ -88,8 +88,8 @@ def test_ranges_alone_are_judged_by_the_limits_that_bind():
     found = judged(loose | {"unemp": [Between(10.6, None)]})
     close(found[:3], judged({"unemp": [10.6]})[:3])
     plain = FIT.get_forecast(1)
-    law = stats.norm(plain.predicted_mean.iloc[0, 0], plain.se_mean.iloc[0, 0])
-    close(found["range_probability"], law.sf(10.6))
+    distribution = stats.norm(plain.predicted_mean.iloc[0, 0], plain.se_mean.iloc[0, 0])
+    close(found["range_probability"], distribution.sf(10.6))
     assert "own chance is 1." in repr(FIT.get_forecast(2, conditions=loose))
 
 

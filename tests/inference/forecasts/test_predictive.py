@@ -1,11 +1,11 @@
-"""The predictive law: its estimation error, its joint form and its scores."""
+"""The predictive distribution: its estimation error, its joint form and its scores."""
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 from statsmodels_varshrink import Prior, ShrinkageVAR
-from statsmodels_varshrink.inference.forecasts.laws import Sampled, Student
+from statsmodels_varshrink.inference.forecasts.distributions import Sampled, Student
 from tests.support import PROCESS, close, every_fit, frame
 
 MODEL = ShrinkageVAR(frame(60))
@@ -73,11 +73,11 @@ def test_intervals_of_shrunk_fits_cover(fit):
 
 @pytest.mark.parametrize("dof", [5, np.inf])
 def test_crps_is_the_integral_that_defines_it(dof):
-    law = stats.t(dof, 1, 2 * np.sqrt(1 - 2 / dof))
-    below = integrate.quad(lambda x: law.cdf(x) ** 2, -np.inf, 2.5)[0]
-    above = integrate.quad(lambda x: law.sf(x) ** 2, 2.5, np.inf)[0]
+    distribution = stats.t(dof, 1, 2 * np.sqrt(1 - 2 / dof))
+    below = integrate.quad(lambda x: distribution.cdf(x) ** 2, -np.inf, 2.5)[0]
+    above = integrate.quad(lambda x: distribution.sf(x) ** 2, 2.5, np.inf)[0]
     ours = Student(np.array(1.0), np.array(2.0), dof)
     close(ours.crps(2.5), below + above, 1e-7)
-    close(ours.limits(0.1), law.interval(0.9))
-    paths = law.ppf((np.arange(20_000) + 0.5) / 20_000)
+    close(ours.limits(0.1), distribution.interval(0.9))
+    paths = distribution.ppf((np.arange(20_000) + 0.5) / 20_000)
     close(Sampled(np.array(1.0), paths).crps(2.5), below + above, 1e-4)

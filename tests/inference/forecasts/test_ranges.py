@@ -24,18 +24,20 @@ def known(conditions, results=RESULTS, **options):
 @pytest.mark.parametrize("limits", [(-1, 0.5), (4, 4.5), (4, np.inf), (-np.inf, -6)])
 def test_one_range_is_a_truncated_normal(limits):
     mean, scale = (x.loc[DATES[2], "rate"] for x in (BASE.predicted_mean, BASE.se_mean))
-    law = stats.truncnorm(*limits, mean, scale)
-    found = known({"rate": {DATES[2]: Between(*law.support())}})
+    distribution = stats.truncnorm(*limits, mean, scale)
+    found = known({"rate": {DATES[2]: Between(*distribution.support())}})
     assert found.predicted_mean.loc[DATES[2], "rate"] == pytest.approx(
-        law.mean(), abs=2e-3 * scale
+        distribution.mean(), abs=2e-3 * scale
     )
     band = [side.loc[DATES[2], "rate"] for side in found.conf_int(0.1)]
-    np.testing.assert_allclose(band, law.interval(0.9), atol=5e-3 * scale)
+    np.testing.assert_allclose(band, distribution.interval(0.9), atol=5e-3 * scale)
     slopes = BASE.cov()[DATES[2], "rate"].to_numpy().reshape(4, 3) / scale**2
     close(
-        found.predicted_mean - BASE.predicted_mean, slopes * (law.mean() - mean), 5e-3
+        found.predicted_mean - BASE.predicted_mean,
+        slopes * (distribution.mean() - mean),
+        5e-3,
     )
-    variance = BASE.se_mean**2 + slopes**2 * (law.var() - scale**2)
+    variance = BASE.se_mean**2 + slopes**2 * (distribution.var() - scale**2)
     np.testing.assert_allclose(found.se_mean**2, variance, rtol=0.1)
 
 
@@ -185,11 +187,11 @@ def test_probabilities():
         atol=0.02,
     )
     cells = [(date, "gdp") for date in DATES[:2]]
-    law = stats.multivariate_normal(
+    distribution = stats.multivariate_normal(
         BASE.predicted_mean["gdp"][:2], BASE.cov().loc[cells, cells]
     )
     both = BASE.probability(lambda y: (y["gdp"][-4:-2] < 0).all())
-    assert both == pytest.approx(law.cdf([0, 0]), abs=0.02)
+    assert both == pytest.approx(distribution.cdf([0, 0]), abs=0.02)
     assert BASE.probability(lambda y: y > 0, repl=10).shape == (4, 3)
     assert (
         known({"rate": Between(1, 2)}).probability(lambda y: y["rate"].iloc[-1] >= 1)

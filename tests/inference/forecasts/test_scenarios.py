@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from statsmodels_varshrink import Instrument, Recursive, ShrinkageVAR, Signs
-from statsmodels_varshrink.inference.forecasts import filtered, laws
+from statsmodels_varshrink.inference.forecasts import distributions, filtered
 from tests.reference import kalman
 from tests.support import FITS, IMPACT, close, frame, structural
 
@@ -58,10 +58,10 @@ def test_a_long_scenario_is_the_same_by_the_filter_and_in_dense_form(
     )
     table = table.where(rng.random(table.shape) < [0.05, 0.3, 0.9])
     quick = results.get_forecast(70, conditions=table)
-    assert isinstance(quick.future.law, laws.Deferred)
+    assert isinstance(quick.future.distribution, distributions.Deferred)
     monkeypatch.setattr(filtered, "_FEWEST_STEPS", 100)
     dense = results.get_forecast(70, conditions=table)
-    assert isinstance(dense.future.law, laws.Linear)
+    assert isinstance(dense.future.distribution, distributions.Linear)
     units = dense.se_mean.max().to_numpy()
     close(quick.predicted_mean / units, dense.predicted_mean / units)
     close(quick.se_mean / units, dense.se_mean / units, 1e-6)

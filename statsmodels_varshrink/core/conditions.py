@@ -26,7 +26,7 @@ class Condition:
     said: str = ""
 
 
-class Held:
+class Conditions:
     """Conditions in the order of their last dates.
 
     Attributes
@@ -47,7 +47,7 @@ class Held:
         )
 
     @classmethod
-    def of_cells(cls, table: Array) -> Held:
+    def of_cells(cls, table: Array) -> Conditions:
         """The cells of a table by step and variable that are not NaN."""
         return cls(
             Condition(int(j), np.array([h]), np.ones(1), table[h, j])
@@ -57,18 +57,20 @@ class Held:
     def __len__(self) -> int:
         return len(self.conditions)
 
-    def __add__(self, other: Held) -> Held:
-        return Held(self.conditions + other.conditions)
+    def __add__(self, other: Conditions) -> Conditions:
+        return Conditions(self.conditions + other.conditions)
 
     @property
     def uppers(self) -> Array:
         """The upper limits of ranges."""
         return np.array([c.upper for c in self.conditions], dtype=float)
 
-    def split(self) -> tuple[Held, Held]:
+    def split(self) -> tuple[Conditions, Conditions]:
         """The exact conditions, and the ranges."""
         exact = [c for c in self.conditions if c.upper is None]
-        return Held(exact), Held(c for c in self.conditions if c.upper is not None)
+        return Conditions(exact), Conditions(
+            c for c in self.conditions if c.upper is not None
+        )
 
     def of(self, paths: Array) -> Array:
         """Each path's value of each condition's sum."""

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special, stats
 
-from ...core.held import Held
+from ...core.conditions import Conditions
 from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
 from ...core.progress import counted
@@ -23,7 +23,7 @@ from .predictive import Predictive, convolve
 
 @dataclass(frozen=True, eq=False)
 class Student:
-    """Marginal laws with this mean and standard deviation; normal at an infinite ``dof``.
+    """Marginal distributions with this mean and standard deviation; normal at an infinite ``dof``.
 
     Examples
     --------
@@ -74,7 +74,7 @@ class Student:
 
 
 @dataclass(frozen=True, eq=False)
-class Law(ABC):
+class Distribution(ABC):
     """A path's distribution, with its point forecast."""
 
     mean: Array
@@ -85,8 +85,8 @@ class Law(ABC):
         """What gives each cell's ``stderr``, ``limits``, ``cdf`` and ``crps``."""
 
     @abstractmethod
-    def mapped(self, matrix: Array, mean: Array) -> Law:
-        """The law of ``matrix @ path``, moved to this mean."""
+    def mapped(self, matrix: Array, mean: Array) -> Distribution:
+        """The distribution of ``matrix @ path``, moved to this mean."""
 
     @abstractmethod
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
@@ -106,51 +106,51 @@ class Law(ABC):
 
 
 @dataclass(frozen=True, eq=False)
-class Steering:
+class Conditioning:
     """A correction that holds conditions: errors lose ``gain`` times the conditions' errors.
 
     ``gain`` has shape (step, variable, condition), and ``loadings`` are the conditions'.
     """
 
-    held: Held
+    held: Conditions
     gain: Array
     loadings: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Linear(Law):
-    """A fit's predictive law, perhaps steered, and then mapped along the steps."""
+class Linear(Distribution):
+    """A fit's predictive distribution, perhaps conditioned, and then mapped along the steps."""
 
     predictive: Predictive
-    steering: tuple[Steering, ...] = ()
+    conditioning: tuple[Conditioning, ...] = ()
     matrix: Array | None = None
 
     def loadings(self, variable: int) -> Array:
         """One variable's loadings on white noise, by step."""
         loadings = self.predictive.variable_loadings(variable)
-        for stage in self.steering:
+        for stage in self.conditioning:
             loadings -= stage.gain[:, variable] @ stage.loadings
             steps, variables, _ = stage.held.fixed
             loadings[steps[variables == variable]] = 0
         return loadings if self.matrix is None else self.matrix @ loadings
 
-    def loadings_of(self, held: Held) -> Array:
+    def loadings_of(self, held: Conditions) -> Array:
         """The loadings of some conditions' sums, on the steps as they were before ``mapped``."""
         cells = held.steps, held.variables
         loadings = held.summed(self.predictive.loadings(*cells))
-        for stage in self.steering:
+        for stage in self.conditioning:
             loadings -= held.summed(stage.gain[cells]) @ stage.loadings
         return loadings
 
-    def root_of(self, held: Held) -> Array:
+    def root_of(self, held: Conditions) -> Array:
         """The Cholesky factor of those sums' covariance."""
         root = triangular_factor(self.loadings_of(held).T).T
         return root * np.sign(np.diag(root))
 
     @cached_property
     def marginal(self) -> Student:
-        """Each cell's law."""
-        if self.steering or self.matrix is not None:
+        """Each cell's distribution."""
+        if self.conditioning or self.matrix is not None:
             neqs = self.mean.shape[1]
             columns = (np.sum(self.loadings(i) ** 2, axis=1) for i in range(neqs))
             variances = np.transpose(counted(columns, neqs, "Forecast errors"))
@@ -158,8 +158,8 @@ class Linear(Law):
             variances = self.predictive.variances()
         return Student(self.mean, np.sqrt(variances), self.predictive.dof)
 
-    def mapped(self, matrix: Array, mean: Array) -> Law:
-        """The law of ``matrix @ path``, moved to this mean."""
+    def mapped(self, matrix: Array, mean: Array) -> Distribution:
+        """The distribution of ``matrix @ path``, moved to this mean."""
         combined = matrix if self.matrix is None else matrix @ self.matrix
         return replace(self, mean=mean, matrix=combined)
 
@@ -189,8 +189,8 @@ class Linear(Law):
 
 
 @dataclass(frozen=True, eq=False)
-class Deferred(Law):
-    """A law whose cells' variances are known, and whose joint form is made when it is needed."""
+class Deferred(Distribution):
+    """A distribution with known variances, whose joint form is made only when needed."""
 
     cells: Student
     make: Callable[[], tuple[Linear, Array]]
@@ -201,11 +201,11 @@ class Deferred(Law):
 
     @property
     def marginal(self) -> Student:
-        """Each cell's law."""
+        """Each cell's distribution."""
         return self.cells
 
-    def mapped(self, matrix: Array, mean: Array) -> Law:
-        """The law of ``matrix @ path``, moved to this mean."""
+    def mapped(self, matrix: Array, mean: Array) -> Distribution:
+        """The distribution of ``matrix @ path``, moved to this mean."""
         return self._joint.mapped(matrix, mean)
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
@@ -218,19 +218,19 @@ class Deferred(Law):
 
 
 @dataclass(frozen=True, eq=False)
-class Loaded(Law):
-    """A normal or Student law with these loadings on white noise: (step, variable, noise)."""
+class Loaded(Distribution):
+    """A normal or Student distribution, from loadings on white noise: (step, K, noise)."""
 
     loadings: Array
     dof: float
 
     @cached_property
     def marginal(self) -> Student:
-        """Each cell's law."""
+        """Each cell's distribution."""
         return Student(self.mean, np.linalg.norm(self.loadings, axis=-1), self.dof)
 
-    def mapped(self, matrix: Array, mean: Array) -> Law:
-        """The law of ``matrix @ path``, moved to this mean."""
+    def mapped(self, matrix: Array, mean: Array) -> Distribution:
+        """The distribution of ``matrix @ path``, moved to this mean."""
         return Loaded(mean, np.tensordot(matrix, self.loadings, 1), self.dof)
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
@@ -247,8 +247,8 @@ class Loaded(Law):
 
 
 @dataclass(frozen=True, eq=False)
-class Sampled(Law):
-    """The law of some equally likely paths."""
+class Sampled(Distribution):
+    """The distribution of some equally likely paths."""
 
     paths: Array
 
@@ -278,8 +278,8 @@ class Sampled(Law):
         spread = np.tensordot(ranks, np.sort(self.paths - self.mean, axis=0), 1)
         return np.abs(self.paths - actual).mean(axis=0) - spread
 
-    def mapped(self, matrix: Array, mean: Array) -> Law:
-        """The law of ``matrix @ path``, moved to this mean."""
+    def mapped(self, matrix: Array, mean: Array) -> Distribution:
+        """The distribution of ``matrix @ path``, moved to this mean."""
         return Sampled(mean, mean + matrix @ (self.paths - self.mean))
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
@@ -293,8 +293,8 @@ class Sampled(Law):
         return centred.reshape(len(centred), -1).T / np.sqrt(len(centred))
 
 
-def law_of(predictive: Predictive) -> Law:
-    """The unconditional law: from the posterior's paths, if the fit has draws."""
+def law_of(predictive: Predictive) -> Distribution:
+    """The unconditional distribution: from the posterior's paths, if the fit has draws."""
     draws = predictive.estimate.draws
     if draws is None or not predictive.estimation:
         return Linear(predictive.mean, predictive)
