@@ -2,29 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-
-import numpy as np
 import pandas as pd
 
 from ..core.design import Design
 from ..core.dynamics import largest_root
 from ..core.linalg import Array
-from ..display.explained import Explained, ExplainedFrame
+from ..display.explained import Explained
 from ..exceptions import PersistenceWarning, UsageWarning, warn
-from ..identification.scheme import Scheme
 from ..inference.estimate import Estimate
 from ..inputs import arguments
-from ..inputs.aliases import ByVariable, Impact
-from ..inputs.dataset import Dataset
-from ..inputs.tables import flat_index
 from ..selection.focus import Focus
 from ..selection.focused import Focused, FocusedRisk
 from ..selection.lag_averaging import LagAveraging
 from ..selection.risk import NAMES, Loss, fit_risk
-from .structural.identify import read_impact
 
-_USUAL_HORIZON = 8
+USUAL_HORIZON = 8
 
 
 def warn_if_persistent(design: Design) -> None:
@@ -67,10 +59,11 @@ def _explained(values: Array, axis: str, name: str, meaning: str) -> pd.Series:
     return series
 
 
-def _horizon(design: Design, horizon: int | None, estimates: list[Estimate]) -> int:
+def last_horizon(design: Design, horizon: int | None, estimates: list[Estimate]) -> int:
+    """The horizon to which fits are scored: by default the shortest fitted, if the rows allow."""
     if horizon is None:
         fitted = [estimate.fit.horizon for estimate in estimates]
-        horizon = min(filter(None, fitted), default=_USUAL_HORIZON)
+        horizon = min(filter(None, fitted), default=USUAL_HORIZON)
         while horizon > 1 and not design.has_ols(horizon):
             horizon -= 1
     for estimate in estimates:
@@ -82,7 +75,9 @@ def criterion(
     estimate: Estimate, design: Design, loss: Loss, horizon: int | None
 ) -> pd.Series:
     """PC or IRFC of a fit by horizon, on its ``scoring_sample``."""
-    values = fit_risk(design, estimate.fit, loss, _horizon(design, horizon, [estimate]))
+    values = fit_risk(
+        design, estimate.fit, loss, last_horizon(design, horizon, [estimate])
+    )
     # A long least-squares VAR has spurious roots near one.
     warn_if_persistent(estimate.design if estimate.fit.longer else design)
     volatility = design.sample.volatility
@@ -94,72 +89,6 @@ def criterion(
         f"fits' at maxlags={design.maxlags}{weights}: use compare(fits).criteria()."
     )
     return _explained(values, "horizon", name, meaning)
-
-
-def _require_same_rows(fits: Mapping[Hashable, tuple[Dataset, Estimate]]) -> None:
-    def parts(data: Dataset, estimate: Estimate) -> dict[str, Array]:
-        design = estimate.design
-        sample = design.sample
-        scale = (
-            np.ones(design.length)
-            if sample.volatility is None
-            else sample.volatility.scale
-        )
-        return {
-            "data. Fit all to the same rows": (estimate.fitted_on or data).observed[
-                : design.length
-            ],
-            "trend or exog. Give all the same": sample.terms,
-            "volatility. Give all volatility='constant', or one Series": scale
-            / scale[-1],
-        }
-
-    (first, ours), *others = ((name, parts(*fit)) for name, fit in fits.items())
-    for name, theirs in others:
-        for what, values in ours.items():
-            if values.shape != theirs[what].shape or not np.allclose(
-                values, theirs[what], 1e-12, 0, equal_nan=True
-            ):
-                raise ValueError(
-                    f"Criteria need one benchmark, and {first!r} and {name!r} differ in "
-                    f"their {what}."
-                )
-
-
-def compared(
-    fits: Mapping[Hashable, tuple[Dataset, Estimate]],
-    horizon: int | None,
-    maxlags: int | None,
-    impact: Impact | Scheme,
-    loss_weights: ByVariable | None,
-) -> pd.DataFrame:
-    """PC and IRFC of several fits, against one benchmark that has no zeros on lags."""
-    _require_same_rows(fits)
-    data = next(iter(fits.values()))[0]
-    estimates = [estimate for _, estimate in fits.values()]
-    design = scoring_sample(estimates, maxlags).free
-    shocks = read_impact(impact, data, design)[0]
-    horizon = _horizon(design, horizon, estimates)
-    designs = [
-        design.restricted(estimate.design.sample.zeros) for estimate in estimates
-    ]
-    columns = []
-    for kind in ("pc", "irfc"):
-        loss = Loss.read(kind, data.names, loss_weights, shocks)
-        for own, estimate in zip(designs, estimates):
-            columns.append(fit_risk(own, estimate.fit, loss, horizon, design))
-    warn_if_persistent(design)
-    labels = pd.MultiIndex.from_product(
-        [["PC", "IRFC"], flat_index(fits)], names=["criterion", "fit"]
-    )
-    index = pd.RangeIndex(1, len(columns[0]) + 1, name="horizon")
-    table = ExplainedFrame(np.transpose(columns), index, labels)
-    table.attrs["meaning"] = (
-        "Estimated risk of forecasts (PC), and of responses to "
-        f"{'all Cholesky shocks' if impact is None else 'the shocks of impact'} (IRFC); smaller "
-        f"is better. The benchmark has {design.maxlags} lags, and {design.regression().rows} rows."
-    )
-    return table
 
 
 def fic(estimate: Estimate, focus: Focus) -> pd.Series:

@@ -85,6 +85,16 @@ class Sample:
         """One replication of a batch."""
         return replace(self, y=self.y[number])
 
+    def like(self, y: Array, rows: Array) -> Sample:
+        """Other series, without gaps, whose rows have the exog and volatility of these."""
+        volatility = self.volatility
+        if volatility is not None and len(rows) != len(self.exog):
+            parts = volatility.path[rows], volatility.scale[rows], volatility.later
+            volatility = Volatility(volatility.kind, *parts)
+        return replace(
+            self, y=y, exog=self.exog[rows], volatility=volatility, gaps=None
+        )
+
     def terms_from(self, start: int, exog: Array) -> Array:
         """Trend and exog columns, from the row at position ``start`` on."""
         time = np.arange(start + 1.0, start + 1 + len(exog))

@@ -43,7 +43,8 @@ def usual_digits(rows: Sequence[Row]) -> int:
     return int(min(needed.max(initial=2), _MOST_DIGITS))
 
 
-def _fixed(value: float, digits: int) -> str:
+def fixed(value: float, digits: int) -> str:
+    """A number with so many decimals."""
     return f"{round(float(value), digits) + 0.0:.{digits}f}"  # No sign on a zero.
 
 
@@ -80,7 +81,7 @@ class PathTable(SafeTable):
                     yield [*blank, f"({name})", *numbers]
 
     def _numbers(self, values: Array) -> list[str]:
-        return [_fixed(value, self._digits) for value in values]
+        return [fixed(value, self._digits) for value in values]
 
     def _cells(self, escape: Callable[[str], str], blank: str) -> list[list[str]]:
         def number(text: str) -> str:

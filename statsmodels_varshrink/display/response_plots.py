@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -68,13 +68,17 @@ class Curve:
     style: Mapping[str, Any] = field(default_factory=dict)
     long_run: Array | None = None
 
-    def of_shocks(self, shocks: list[int]) -> Curve:
-        """The curve with only these columns of the last axis."""
+    def mapped(self, change: Callable[[Array], Array]) -> Curve:
+        """The curve with a function applied to its estimate and limits."""
         bands = {
-            label: (lower[..., shocks], upper[..., shocks])
+            label: (change(lower), change(upper))
             for label, (lower, upper) in self.bands.items()
         }
-        return Curve(self.label, self.estimate[..., shocks], bands, self.style)
+        return Curve(self.label, change(self.estimate), bands, self.style)
+
+    def of_shocks(self, shocks: list[int]) -> Curve:
+        """The curve with only these columns of the last axis."""
+        return self.mapped(lambda values: values[..., shocks])
 
 
 def _draw(ax: Axes, curves: Sequence[Curve], i: int, j: int) -> Legend:
@@ -83,6 +87,8 @@ def _draw(ax: Axes, curves: Sequence[Curve], i: int, j: int) -> Legend:
     drawn = sum(line.get_gid() == _RESPONSE for line in ax.lines)  # By earlier calls.
     palette = colors(drawn + len(curves))[drawn:]
     for curve, color, dashes in zip(curves, palette, itertools.cycle(_DASHES)):
+        if np.isnan(curve.estimate[:, i, j]).all():  # This result lacks the variable.
+            continue
         horizons = np.arange(len(curve.estimate))
         (line,) = ax.plot(
             horizons, curve.estimate[:, i, j], color=color, linestyle=dashes

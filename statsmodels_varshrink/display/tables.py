@@ -40,6 +40,7 @@ _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?")
 _ESTIMATE = re.compile(
     rf"({_NUMBER.pattern}|[-+]inf)( \(({_NUMBER.pattern}|inf|nan)\))?"
 )
+_INTERVAL = re.compile(rf"\[({_NUMBER.pattern}|-inf), ({_NUMBER.pattern}|inf)\]")
 
 
 def _latex(text: str) -> str:
@@ -48,7 +49,7 @@ def _latex(text: str) -> str:
 
 def _typeset(text: str) -> str:
     """A cell in LaTeX, where a number's hyphen is a minus sign."""
-    if _NUMBER.fullmatch(text.split(" (")[0]):
+    if _NUMBER.fullmatch(text.split(" (")[0]) or _INTERVAL.fullmatch(text):
         text = text.replace("-", "\N{MINUS SIGN}")
     return _latex(text)
 
@@ -125,8 +126,10 @@ class SafeTable(SimpleTable):
             lines.append(f"<tr>{''.join(cells)}</tr>")
         return "\n".join(['<table class="simpletable">', *lines, "</table>"])
 
-    def as_latex_tabular(self, center: bool = True, **fmt_dict: object) -> str:
-        """The table as a booktabs ``tabular``."""
+    def as_latex_tabular(
+        self, center: bool = True, note: str = "", **fmt_dict: object
+    ) -> str:
+        """The table as a booktabs ``tabular``, with any note in its last rows."""
         rows = self._cells(_typeset, r"\phantom{)}")
         lines = [" & ".join(row) + r" \\" for row in rows]
         if self._header:
@@ -135,7 +138,13 @@ class SafeTable(SimpleTable):
         boxed = rf"\makebox[0pt]{{{_latex(self.title)}}}"
         title = rf"\multicolumn{{{len(self._aligns)}}}{{c}}{{{boxed}}} \\"
         lines = [rf"\begin{{tabular}}{{{self._aligns}}}", title, r"\toprule", *lines]
-        lines += [r"\bottomrule", r"\end{tabular}"]
+        width = sum(max(map(len, column)) + 2 for column in zip(*self._all_rows()))
+        lines.append(r"\bottomrule")
+        lines += [
+            rf"\multicolumn{{{len(self._aligns)}}}{{l}}{{\footnotesize {_latex(line)}}} \\"
+            for line in textwrap.wrap(note, max(int(1.15 * width), 40))
+        ]
+        lines.append(r"\end{tabular}")
         return "\n".join(
             [r"\begin{center}", *lines, r"\end{center}"] if center else lines
         )
@@ -179,7 +188,11 @@ class SafeSummary(Summary):
         return self._join([table.as_html() for table in self.tables], notes, "\n")
 
     def as_latex(self) -> str:
-        """The summary as LaTeX, for the booktabs package."""
+        """The summary as LaTeX, for the booktabs package. A single note is in the table."""
+        if len(self._notes()) == 1 and self._lead == len(self.tables):
+            *first, last = self.tables
+            tables = [table.as_latex_tabular() for table in first]
+            return "\n\n".join([*tables, last.as_latex_tabular(note=self.extra_txt)])
         notes = "\n\n".join(map(_latex, self._notes()))
         return self._join(
             [table.as_latex_tabular() for table in self.tables], notes, "\n\n"

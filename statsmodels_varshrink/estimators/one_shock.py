@@ -265,6 +265,41 @@ def projections(
     return found
 
 
+def nested_projections(
+    sample: Sample, spec: OneShock, kept: Array
+) -> tuple[Array, Array] | None:
+    """All horizons' estimates and first stages from one factorisation, if their rows nest.
+
+    Horizon h drops the last h rows, which is to add a dummy for each. So those dummies are
+    partialled out of the instrument one after another. ``kept`` marks independent controls.
+    """
+    extras = spec.state, spec.volatility, spec.smooth, sample.zeros
+    shock = spec.shock[:, None]
+    z = spec.instruments if spec.instruments.size else shock
+    if any(x is not None for x in extras) or spec.bias_correction or z.shape[1] > 1:
+        return None
+    if spec.cross_validated or spec.multiplier or np.isnan(sample.y).any():
+        return None
+    controls = _controls(sample, spec)[0]
+    dates = np.flatnonzero(np.isfinite(np.hstack([controls, z, shock])).all(axis=1))
+    basis = np.linalg.qr(controls[dates][:, kept])[0]
+    later = dates + np.arange(spec.horizon + 1)[:, None]
+    dropped = np.sum(later >= len(shock), axis=1)
+    dummies = np.eye(len(dates), dropped[-1])[::-1]
+    left = np.hstack([dummies, z[dates]])
+    left, root = np.linalg.qr(left - basis @ (basis.T @ left))
+    if not (np.abs(root.diagonal()[:-1]) > DEPENDENT).all():
+        return None
+    # Row j holds the instrument, net of the controls and of j dummies.
+    net = np.cumsum((left * root[:, -1]).T[::-1], axis=0)[::-1][dropped]
+    outcomes = np.vstack([sample.y, np.zeros((spec.horizon, sample.y.shape[1]))])[later]
+    if spec.summed.any():
+        outcomes = np.where(spec.summed, outcomes.cumsum(axis=0), outcomes)
+    stages = net @ shock[dates]
+    rows = (len(dates) - dropped)[:, None]
+    return (net[:, None] @ outcomes).mT / stages[:, None], stages / rows
+
+
 def less_bias(fits: list[Projection], spec: OneShock, k_trend: int) -> Array:
     """Herbst and Johannsen's corrected responses.
 

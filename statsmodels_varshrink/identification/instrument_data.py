@@ -57,12 +57,15 @@ class ExternalInstrument(InternalInstrument):
         As the user gave them, and ready to meet the weighted residuals.
     repairs : ndarray or None
         What the residuals after a gap lack, for their covariance with an instrument.
+    scale : ndarray or None
+        With changing volatility, the rows' standard deviations, given the instruments.
     """
 
     given: Array
     values: Array
     repairs: Array | None
     homoskedastic: bool
+    scale: Array | None
 
     is_dated = True
     invalid = ("wild", "gaussian")
@@ -84,7 +87,12 @@ class ExternalInstrument(InternalInstrument):
                 gaps, equation.slopes, fit.sigma, residuals, design.deviations
             )
             repairs = whole - residuals
-        return cls(given, _weighted(design, given), repairs, homoskedastic)
+        scale = None
+        if design.sample.volatility is not None:
+            # The fit's own weights take a large response for an outlier.
+            scale = scale_given(design.sample, with_lags(np.nan_to_num(given), 1))
+        values = _weighted(design, given, scale)
+        return cls(given, values, repairs, homoskedastic, scale)
 
     def for_long_var(self, design: Design, fit: Fit) -> ExternalInstrument:
         """The same instruments beside a fit with more lags."""
@@ -157,6 +165,16 @@ class ExternalInstrument(InternalInstrument):
         """One replication of a batch."""
         return replace(self, values=self.values[number])
 
+    def series(self, rows: int) -> Array:
+        """The instruments."""
+        return self.given
+
+    def redrawn(self, design: Design, series: Array, rows: Array) -> SideData:
+        """With a batch of drawn instruments, which are missing where these are."""
+        given = np.where(np.isnan(self.given[rows]), np.nan, series)
+        scale = None if self.scale is None else self.scale[rows]
+        return replace(self, values=_weighted(design, given, scale), repairs=None)
+
     def events(self, design: Design) -> Array:
         """Marks the rows on which an instrument is extreme."""
         given = np.nan_to_num(self.values[design.maxlags :])
@@ -164,16 +182,11 @@ class ExternalInstrument(InternalInstrument):
         return np.count_nonzero(extreme, axis=1) > 0
 
 
-def _weighted(design: Design, columns: Array) -> Array:
-    """The instrument about its weighted mean, ready to meet the weighted residuals.
-
-    Its own weights allow for it: the fit's take a large response for an outlier.
-    """
-    used = np.isfinite(columns).all(axis=1) & (
-        np.arange(len(columns)) >= design.maxlags
-    )
-    if design.sample.volatility is None or not used.any():
+def _weighted(design: Design, columns: Array, scale: Array | None) -> Array:
+    """Instruments about their weighted mean, ready to meet the weighted residuals."""
+    used = np.isfinite(columns).all(axis=-1).reshape(-1, design.length)[0]
+    used[: design.maxlags] = False
+    if scale is None or design.sample.volatility is None or not used.any():
         return columns
-    scale = scale_given(design.sample, with_lags(np.nan_to_num(columns), 1))
-    mean = np.average(columns[used], axis=0, weights=scale[used] ** -2)
+    mean = np.average(columns[..., used, :], -2, scale[used] ** -2, keepdims=True)
     return (columns - mean) * (design.sample.volatility.scale / scale**2)[:, None]

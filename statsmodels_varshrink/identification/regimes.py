@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -105,3 +105,11 @@ class Regimes(SideData):
             for rows in self.masks(len(residuals))
         ]
         return np.array(sigmas)
+
+    def strata(self, rows: int) -> Array:
+        """The regimes."""
+        return self.values
+
+    def redrawn(self, design: Design, series: Array, rows: Array) -> Regimes:
+        """The regimes of these rows."""
+        return replace(self, values=self.values[rows])

@@ -68,6 +68,18 @@ class SideData:
         """One replication of a batch."""
         return self
 
+    def series(self, rows: int) -> Array:
+        """The columns that a joint bootstrap must draw with the data's so many rows."""
+        return np.empty((rows, 0))
+
+    def strata(self, rows: int) -> Array:
+        """A label for each row, between which a joint bootstrap must not move errors."""
+        return np.zeros(rows)
+
+    def redrawn(self, design: Design, series: Array, rows: Array) -> SideData:
+        """With a batch of drawn ``series``, on rows that stand for these of the data."""
+        return self
+
     def events(self, design: Design) -> Array:
         """Marks the fitted rows on which the shock is known to be large."""
         return np.zeros(design.length - design.maxlags, dtype=bool)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from ..core import dynamics
-from ..core.design import Design
+from ..core.design import Design, Sample
 from ..core.limits import check_size
 from ..core.linalg import Array
 from ..estimators.mixture import Fit
@@ -17,6 +18,7 @@ from ..inputs import arguments
 from ..inputs.aliases import Seed
 from ..inputs.dataset import Dataset
 from ..selection.filling import filled_by_long_var
+from ..selection.lag_averaging import order_criteria
 from ..selection.long_var import require_long
 from .covariance import Covariance
 from .linearization import Errors, IteratedErrors, errors_of
@@ -24,6 +26,8 @@ from .posterior import Draws, conjugate_of, draws_at, normal_draws
 from .request import Request
 
 USUAL_PERIODS = 10
+Again = Literal["nothing", "tuning", "lags"]
+"""What a refit chooses again. ``"lags"`` is the tuning, and any order chosen by AIC or the like."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,12 +108,38 @@ class Estimate:
         with np.errstate(over="ignore", invalid="ignore"):
             return finite(self.fit.ma(periods))
 
+    def _orders(self, again: Again) -> list[int]:
+        procedure = self.procedure
+        if again == "lags" and isinstance(procedure, LeastSquares):
+            return [lags for lags, _ in procedure.scores]
+        return []
+
+    def chooses(self, again: Again) -> bool:
+        """Whether a refit of this kind has any choice to make."""
+        return again != "nothing" and self.procedure.tunes or bool(self._orders(again))
+
+    def on(self, sample: Sample, again: Again) -> tuple[Design, Fit]:
+        """The design and the fit of one bootstrap sample."""
+        lags = self.design.maxlags
+        if orders := self._orders(again):
+            criteria = order_criteria(Design(sample, orders[-1]), orders[0])
+            lags = orders[criteria[self.fit.report.chosen_by.lower()].argmin()]
+        design = Design(sample, lags)
+        if self.chooses(again):
+            return design, self.procedure.fit(design, True)
+        return design, self.fit.refit(design)
+
     def long_var(self) -> Estimate:
         """The long least-squares VAR, with this estimate's kind of errors."""
         design = require_long(filled_by_long_var(self.design), "This band")
         return Estimate(
             design, LeastSquares(), LeastSquares().run(design), self.covariance
         )
+
+    @property
+    def tested(self) -> Design:
+        """The design on which tests run least squares: with the lags of any long VAR in the fit."""
+        return self.long_var().design if self.fit.longer else self.design
 
     def posterior(self, repl: int, rng: Seed) -> Draws:
         """The stored draws, or else ``repl`` fresh ones."""

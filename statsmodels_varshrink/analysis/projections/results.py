@@ -147,7 +147,14 @@ class ProjectionResults(BandedResults):
             self._found, last, size, states, description=description
         )
         impulses: list[Hashable] = [self.shock_name] * statistic.value.shape[2]
-        return Paths(statistic, impulses, self.names, self._spec.summed, self.method)
+        return Paths(
+            statistic,
+            impulses,
+            self.names,
+            self._spec.summed,
+            self.method,
+            calendar=self._data.calendar,
+        )
 
     def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
         paths = replace(

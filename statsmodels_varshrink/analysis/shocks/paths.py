@@ -17,6 +17,7 @@ from ...inference.resampling import DrawOptions
 from ...inference.statistics.base import Statistic
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, BandMethod, Cumulative, Labels
+from ...inputs.dates.calendar import Calendar
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Paths:
     """A statistic, indexed ``[horizon, response, impulse]``, with its labels.
 
     ``summed`` marks the variables whose responses are running sums. ``label`` names the
-    estimator, and ``heading`` replaces the usual title.
+    estimator, and ``heading`` replaces the usual title. ``calendar`` has a single model's rows.
     """
 
     statistic: Statistic
@@ -33,6 +34,7 @@ class Paths:
     summed: Array
     label: str = ""
     heading: str = ""
+    calendar: Calendar | None = None
 
     @property
     def values(self) -> Array:

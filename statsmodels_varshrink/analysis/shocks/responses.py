@@ -122,8 +122,14 @@ class ImpulseResponses(BandedResults, IRAnalysis):
         names = self.model.names
         summed = arguments.cumulated(cumulative, names)
         impulses = self._shock_names if orth else names
+        data = self._estimate.fitted_on or self.model.model.dataset
         return Paths(
-            self.errors(orth).summed(summed), impulses, names, summed, self.model.method
+            self.errors(orth).summed(summed),
+            impulses,
+            names,
+            summed,
+            self.model.method,
+            calendar=data.calendar[: self._estimate.design.length],
         )
 
     _paths = paths

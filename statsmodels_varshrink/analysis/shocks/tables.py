@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -33,10 +33,10 @@ def source_of(statistic: Statistic, method: BandMethod) -> str:
 
 
 def sources_of(results: Mapping[Any, str]) -> str:
-    """One source for all results, or else each one's."""
+    """The source that all results share, if they do."""
     if len(set(results.values())) == 1:
         return next(iter(results.values()))
-    return "; ".join(f"{source} ({name})" for name, source in results.items())
+    return "each result's own method"
 
 
 @dataclass(frozen=True)
@@ -98,8 +98,13 @@ class Layout:
         """What the rows under the estimates are."""
         if self.level is None:
             return f"Brackets hold standard errors, from {source}."
-        share = f"{100 * (1 - self.level.alpha):g}%{' joint' * self.level.simultaneous}"
-        return f"Lower and upper are the limits of a {share} band, from {source}."
+        return f"Lower and upper are the limits of a {self.share} band, from {source}."
+
+    @property
+    def share(self) -> str:
+        """The band's level in words."""
+        assert self.level is not None
+        return f"{100 * (1 - self.level.alpha):g}%{' joint' * self.level.simultaneous}"
 
     def tables(self, stubs: Sequence[str], blocks: Blocks, note: str) -> SafeSummary:
         """A table for each block, all with the same decimals, and then the note."""
@@ -134,11 +139,13 @@ def response_tables(
     title: str,
     method: BandMethod | None,
     options: DrawOptions,
+    variables: Sequence[Hashable] | None = None,
 ) -> SafeSummary:
     """A table per impulse, with a row for each response and result.
 
     Each result comes with the places of the panels' impulses among its own. ``stub``
-    heads the results' names; None leaves them out.
+    heads the results' names; None leaves them out. If the results' variables differ, the
+    panels count among ``variables``.
     """
     if method == "weak_iv" and layout.level is None:
         raise ValueError("method='weak_iv' gives a band: give alpha too, such as 0.1.")
@@ -152,9 +159,11 @@ def response_tables(
         (
             f"Shock: {impulse}",
             [
-                layout.row([response, name][:count], paths.values, errors, (i, pick[j]))
+                layout.row([response, name][:count], paths.values, errors, (k, pick[j]))
                 for i, response in panels.responses
                 for (name, (paths, pick)), errors in zip(results.items(), under)
+                for k, own in enumerate(paths.responses)
+                if (k == i if variables is None else own == variables[i])
             ],
         )
         for j, impulse in panels.impulses
@@ -166,5 +175,5 @@ def response_tables(
     }
     note = f"{title}, h periods after impact. {layout.note(sources_of(sources))}"
     if layout.level is None and any(leans(p.values, b) for p, b in zip(every, bands)):
-        note += " The bands are not centred on the estimates, so judge significance by them."
+        note += " To see whether an effect differs from zero, use the band: give alpha."
     return layout.tables(["Response", stub or ""][:count], blocks, note)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +16,7 @@ from ...core.linalg import Array
 from ...core.threads import threads_for
 from ...identification.side_data import SideData
 from ...inputs import arguments
+from ..estimate import Again
 from ..parallel import run_tasks
 from ..resampling import (
     Bootstrap,
@@ -34,6 +35,8 @@ if TYPE_CHECKING:
 def bands(statistic: Statistic, options: DrawOptions) -> DrawnBands | StudentizedBands:
     """Bands from the statistic's errors in samples whose true value is known."""
     settings = Bootstrap(**options)
+    if (ready := statistic.drawn(options)) is not None:
+        return ready
     replicated = statistic.replicated(settings)
     if replicated is statistic:
         draws, truth = replicate(replicated, settings)
@@ -46,39 +49,31 @@ def bands(statistic: Statistic, options: DrawOptions) -> DrawnBands | Studentize
     return StudentizedBands(statistic.value, replicated.value[1], ratios)
 
 
-@dataclass(frozen=True, eq=False)
-class _Replicator:
-    """Draws and refits one batch. It is sent to each worker."""
+def refitted(
+    statistic: FitStatistic, batch: Design, side: SideData, again: Again
+) -> Array:
+    """A statistic in each sample of a batch; NaN in those that cannot be fitted."""
+    estimate = statistic.estimate
+    if not estimate.chooses(again) and estimate.fit.batched:
+        with suppress(np.linalg.LinAlgError):  # Else only the draws at fault are lost.
+            return statistic.of_fit(batch, estimate.fit.refit(batch), side)
+    draws = np.full((*batch.batch, *statistic.value.shape), np.nan)
+    for number in range(len(draws)):
+        with suppress(ValueError):
+            design, fit = estimate.on(batch.sample.draw(number), again)
+            draws[number] = statistic.of_fit(design, fit, side.draw(number))
+    return draws
 
-    generator: Generator
-    statistic: FitStatistic
-    retune: bool
 
-    def __call__(self, task: tuple[int, int]) -> Array:
-        seed, count = task
-        estimate = self.statistic.estimate
-        rng = np.random.default_rng(seed)
-        batch, side = self.generator.draw(rng, count, estimate.design.maxlags)
-        if not self.retune and estimate.fit.batched:
-            try:
-                return self.statistic.of_fit(batch, estimate.fit.refit(batch), side)
-            except np.linalg.LinAlgError:
-                pass  # One by one, only the draws at fault are lost.
-        return np.array(list(self._one_by_one(batch, side)))
-
-    def _one_by_one(self, batch: Design, side: SideData) -> Iterator[Array]:
-        estimate = self.statistic.estimate
-        for number in range(len(batch.sample.y)):
-            design = Design(batch.sample.draw(number), batch.maxlags)
-            try:
-                fit = (
-                    estimate.procedure.fit(design, True)
-                    if self.retune
-                    else estimate.fit.refit(design)
-                )
-                yield self.statistic.of_fit(design, fit, side.draw(number))
-            except ValueError:
-                yield np.full(self.statistic.value.shape, np.nan)
+def _replicated(
+    generator: Generator, statistic: FitStatistic, again: Again, task: tuple[int, int]
+) -> Array:
+    """Draw and refit one batch, on any worker."""
+    seed, count = task
+    lags = statistic.estimate.design.maxlags
+    return refitted(
+        statistic, *generator.draw(np.random.default_rng(seed), count, lags), again
+    )
 
 
 def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Array]:
@@ -106,9 +101,8 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
             source.estimate.design, fit, source.side, settings, rng
         )
         truth = statistic.of_var(generator.var)
-        replicator = _Replicator(
-            generator, statistic, settings.retune and estimate.procedure.tunes
-        )
+        again: Again = "tuning" if settings.retune else "nothing"
+        replicator = partial(_replicated, generator, statistic, again)
         sizes = batch_sizes(design, count, (fit.horizon or 1) if fit.has_direct else 1)
         tasks = list(zip(rng.integers(2**63, size=len(sizes)).tolist(), sizes))
         draws = np.empty((count, *shape))

@@ -101,6 +101,11 @@ class Projections:
         """The standard errors."""
         return np.sqrt(self.summed(self.scores).variances())
 
+    @property
+    def stages(self) -> Array:
+        """The first instrument's covariance with the shock: (horizon, state)."""
+        return np.array([np.mean(fit.z[..., 0] * fit.x, axis=0) for fit in self.fits])
+
     @cached_property
     def events(self) -> int | None:
         """The rows that hold most of the shock's variation in some state, if they are few."""

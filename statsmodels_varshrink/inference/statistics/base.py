@@ -22,9 +22,10 @@ from ...inputs import arguments
 from ...inputs.aliases import BandMethod, Seed
 from ..estimate import Estimate, finite
 from ..factored import ByVariable, FactoredCovariance
+from ..methods.bootstrap import DrawnBands
 from ..methods.delta import NormalBands
 from ..methods.weak_iv import RatioSets
-from ..resampling import Bootstrap, without_failures
+from ..resampling import Bootstrap, DrawOptions, without_failures
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -110,6 +111,10 @@ class Statistic(ABC):
         """For the bootstrap: what to compute in each sample."""
         raise NotImplementedError
 
+    def drawn(self, options: DrawOptions) -> DrawnBands | None:
+        """For the bootstrap: its bands, if it was made with its draws."""
+        return None
+
     def posterior(self, repl: int, rng: Seed) -> Array:
         """Its posterior draws."""
         raise NotImplementedError
@@ -143,9 +148,9 @@ class FitStatistic(Statistic):
     def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
         """Its value for a fit, or for a batch of them."""
 
-    @abstractmethod
     def of_var(self, var: KnownVAR) -> Array:
         """Its value for a known VAR, or for a stack of them."""
+        raise NotImplementedError
 
     def linearization(self, cumulative: bool = False) -> Linearization:
         """Its first-order error, or that of its running sums over horizons."""

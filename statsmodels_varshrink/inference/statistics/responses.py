@@ -115,6 +115,15 @@ class Responses(FitStatistic):
 
         return fit.responses(self.periods, identify)
 
+    def first_stage(self, design: Design, fit: Fit, side: SideData) -> Array:
+        """What divides a single instrument's covariances to give the responses; or one."""
+        if "weak_iv" not in self.methods:
+            return np.ones(1)
+        assert isinstance(self.rule, InstrumentRule)
+        moments = Moments.of_fit(self.rule.reads, design, fit, side)
+        own = np.s_[..., None, self.rule.own, :]
+        return self.rule.covariance(moments)[own] / self.impact(moments)[own]
+
     @cached_property
     def reads_only_sigma(self) -> bool:
         """Whether the impact matrix is a function of sigma alone."""
@@ -210,6 +219,18 @@ class Responses(FitStatistic):
         impacts = draws[:, 0]
         spread = quantile_spread(impacts) + 1e-9 * np.abs(impacts[0])
         return bool((impacts.std(axis=0) > 2 * spread).any())
+
+
+class DirectResponses(Responses):
+    """Unshrunk projections of every series, times the impact in the least-squares VAR."""
+
+    def of_fit(self, design: Design, fit: Fit, side: SideData) -> Array:
+        """The responses in a sample, or in a batch."""
+        impact = self.impact(Moments.of_fit(self.rule.reads, design, fit, side))
+        impact = np.broadcast_to(impact, (*design.batch, *impact.shape[-2:]))
+        regressions = map(design.regression, range(1, self.periods + 1))
+        later = [x.ols[..., : design.neqs] @ impact for x in regressions]
+        return np.stack([impact, *later], axis=-3)
 
 
 def responses_to(

@@ -1,0 +1,1 @@
+"""One bootstrap for several results, which may have other columns and rows."""

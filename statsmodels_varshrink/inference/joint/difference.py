@@ -1,0 +1,117 @@
+"""One result's responses less another's, with the bands and the test of a joint bootstrap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...core.linalg import Array
+from ...inputs.aliases import BandMethod
+from ..methods.bootstrap import DrawnBands
+from ..resampling import Bootstrap, DrawOptions
+from ..statistics.base import Statistic
+from .draws import JointBootstrap, Ratios
+from .reruns import Rerun
+
+Pair = list[Ratios]
+
+
+def _same_first_stage(joint: JointBootstrap) -> bool:
+    """Whether both results divide by the same covariance, on the same rows."""
+    union = joint.generator.union
+    found = []
+    for rerun, (rows, columns) in zip(joint.reruns, union.places):
+        if rerun.first_stage is None:
+            return False
+        used = np.isfinite(rerun.observed[:, rerun.first_stage[0]])
+        found.append([*columns[list(rerun.first_stage)], *rows[used]])
+    return found[0] == found[1]
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseDifference(Statistic):
+    """The difference, with the pair in the data, in the draws, and in longer draws.
+
+    A bias that falls as 1 / rows is the draws' mean less the long draws', times
+    ``times / (times - 1)``. What is left of the mean is the gap in question.
+    """
+
+    data: Pair
+    draws: Pair
+    long: Pair
+    times: int
+    same_first_stage: bool
+
+    methods = ("bootstrap",)
+
+    @classmethod
+    def of(
+        cls,
+        reruns: Sequence[Rerun],
+        cells: Sequence[tuple[Array, Array]],
+        settings: Bootstrap,
+    ) -> ResponseDifference:
+        """Run the bootstrap. ``cells`` are each result's variables and shocks."""
+        joint = JointBootstrap.of(reruns, settings)
+        data = [Ratios.of(rerun.value) for rerun in reruns]
+        draws = joint.draws()
+        long, times = joint.long_draws()
+        data, draws, long = (
+            [x.at(own) for x, own in zip(p, cells)] for p in (data, draws, long)
+        )
+        return cls(data, draws, long, times, _same_first_stage(joint))
+
+    def refusal(self, method: BandMethod) -> str:
+        """Why no other method applies."""
+        return "A difference has only its joint bootstrap: leave method out."
+
+    @cached_property
+    def _varies(self) -> Array:
+        """Marks the cells that are not equal by construction, as a unit shock's impact is."""
+        first, second = (x.values for x in self.draws)
+        sizes = np.median(np.abs(first) + np.abs(second), axis=0).max(axis=0)
+        return np.abs(first - second).mean(axis=0) > 1e-9 * sizes
+
+    def _gap(self, first: Array, second: Array) -> Array:
+        return np.where(self._varies, first - second, 0)
+
+    @cached_property
+    def value(self) -> Array:
+        """The first result's responses less the second's."""
+        return self.data[0].values - self.data[1].values
+
+    def _bias(self, short: Array, long: Array) -> Array:
+        return (short - long) * self.times / (self.times - 1)
+
+    def drawn(self, options: DrawOptions) -> DrawnBands:
+        """Symmetric bands around the difference less its bias."""
+        if options.get("rng") is not None or set(options) - {"repl", "rng"}:
+            raise ValueError(
+                "A difference keeps the draws that it was made with. Give repl, rng and "
+                "n_jobs to difference(), which takes no other options."
+            )
+        center, far = (
+            self._gap(*(x.center for x in p)) for p in (self.draws, self.long)
+        )
+        is_ratio = any(np.ptp(x.stages) > 0 for x in self.draws)
+        draws = self._gap(*(x.values for x in self.draws))
+        estimate = self.value - self._bias(center, far)
+        return DrawnBands(estimate, draws, center, "symmetric", is_ratio)
+
+    def _contrast(self, pair: Pair) -> Array:
+        """Zero where the responses are equal, and not a ratio."""
+        first, second = pair
+        if self.same_first_stage:
+            return self._gap(first.products, second.products)
+        return self._gap(first.values, second.values) * first.stages * second.stages
+
+    def tested(self) -> tuple[Array, Array]:
+        """What the test holds against zero, less its bias; and draws of its error."""
+        observed, draws, long = map(self._contrast, (self.data, self.draws, self.long))
+        center = draws.mean(axis=0)
+        noise = self.times / (self.times - 1) ** 2 / len(long)  # That of the bias.
+        bias = self._bias(center, long.mean(axis=0))
+        return observed - bias, (draws - center) * np.sqrt(1 + noise)

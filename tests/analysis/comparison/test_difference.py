@@ -1,0 +1,160 @@
+"""One result less another. The size of its test is in tests/crossing/test_calibration.py."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from statsmodels_varshrink import (
+    Custom,
+    Instrument,
+    Recursive,
+    ShrinkageVAR,
+    Signs,
+    UsageWarning,
+    compare,
+    load,
+)
+from tests.support import close, dated, saved, structural
+
+Y, _, Z = structural()
+MODEL = ShrinkageVAR(Y)
+
+
+def difference(first, second, repl=60, periods=4, **options):
+    both = compare({"a": first, "b": second}, periods, **options)
+    return both.difference("a", "b", repl=repl, rng=0)
+
+
+def pair(y, z):
+    model = ShrinkageVAR(y)
+    projection = model.local_projections("gdp", 2, 4, instrument=z)
+    return projection, model.fit(2).identify(Instrument(z, "gdp"))
+
+
+def test_it_is_the_first_less_the_second_on_what_they_share():
+    fewer = ShrinkageVAR(Y[["rate", "gdp"]]).fit(1)
+    found = difference(MODEL.fit(2), fewer, size=2)
+    assert found.names == found.shock_names == ["gdp", "rate"]
+    first = MODEL.fit(2).irf(4, size=2).orth_irfs[:, ::2, ::2]
+    close(found.irfs, first - fewer.irf(4, size=2).orth_irfs[:, ::-1, ::-1])
+    assert list(found.test().index) == ["gdp", "rate", "joint"]
+    assert list(found.test()) == ["statistic", "pvalue"]
+    assert len(found.plot().axes) == 4
+    assert "a less b" in str(found)
+
+
+@pytest.mark.parametrize("n_jobs", [1, pytest.param(2, marks=pytest.mark.long)])
+def test_units_labels_and_workers_change_nothing(n_jobs):
+    found = difference(*pair(Y, Z))
+    dates = Y.index.to_timestamp(how="end").normalize()
+    other = (Y * [1, 1e4, 1e-3]).set_axis(dates)
+    mixed = pair(other, 7 * Z.set_axis(dates))[0], pair(Y * [1, 1e4, 1e-3], 7 * Z)[1]
+    again = compare(dict(zip("ab", mixed))).difference(
+        "a", "b", repl=60, rng=0, n_jobs=n_jobs
+    )
+    close(again.test(), found.test(), 1e-6)
+    close(again.conf_int().upper / np.c_[[1, 1e4, 1e-3]], found.conf_int().upper, 1e-6)
+
+
+def test_the_same_model_spelt_twice_does_not_differ():
+    turned = ShrinkageVAR(Y[["rate", "gdp", "cpi"]]).fit(2)
+    scheme = Instrument(Z, "gdp")
+    found = difference(MODEL.fit(2).identify(scheme), turned.identify(scheme), size=1)
+    assert (found.test()["pvalue"] == 1).all()
+    assert np.abs(found.conf_int()).max() < 1e-12
+
+
+def test_independent_halves_have_the_errors_of_both():
+    y = structural(2000)[0]
+    halves = [ShrinkageVAR(part).fit(1) for part in (3 * y[:1000], y[1000:])]
+    found = difference(*halves, repl=600, size=1).summary_frame(0.32)
+    each = [fit.irf(4, size=1).summary_frame()["stderr"] for fit in halves]
+    ratios = (found["stderr"] / np.hypot(*each))[each[0] > 1e-12]
+    assert 0.8 < ratios.min() < ratios.max() < 1.25
+    with pytest.warns(UsageWarning, match="give compare size=1"):
+        difference(*(fit.identify(Recursive()) for fit in halves), repl=4)
+
+
+def test_nested_fits_have_hausmans_errors():
+    model = ShrinkageVAR(structural(1500)[0])
+    fits = model.fit(4), model.fit(1)
+    wide, narrow = (fit.irf(3, size=1).stderr() for fit in fits)
+    found = difference(*fits, repl=500, periods=3, size=1).summary_frame()
+    ratios = found["stderr"][18:] / np.sqrt((wide**2 - narrow**2)[2:]).mT.ravel()
+    assert 0.8 < ratios.min() < ratios.max() < 1.25
+
+
+def test_a_growth_rate_is_drawn_as_the_change_in_its_level():
+    y = structural(1500)[0]
+    levels = ShrinkageVAR(y.assign(gdp=y["gdp"].cumsum())).fit(2)
+    growth = ShrinkageVAR(y[1:]).fit(1)
+    found = difference(levels, growth, size=1, cumulative={"b": ["gdp"]})
+    own = levels.irf(4, size=1).stderr()[1, 0, 0]
+    assert found.summary_frame().set_index("horizon").loc[1, "stderr"].iloc[0] < own
+
+
+@pytest.mark.parametrize(
+    ("other", "message"),
+    [
+        (
+            lambda: MODEL.fit(1).identify(Signs({"gdp": {"gdp": "+"}}, draws=20)),
+            "a set",
+        ),
+        (
+            lambda: load(
+                saved(
+                    MODEL.fit(1).identify(
+                        Custom(lambda s, _: np.linalg.cholesky(s), list(Y))
+                    )
+                )
+            ),
+            "loaded from a file",
+        ),
+        (lambda: ShrinkageVAR(Y.add(Y.index > "2008", axis=0)).fit(1), "one vintage"),
+        (
+            lambda: ShrinkageVAR(Y[["gdp", "cpi"]], Y["rate"]).fit(1),
+            "'rate' is a series",
+        ),
+        (lambda: ShrinkageVAR(Y.reset_index(drop=True)).fit(1), "same kind of index"),
+    ],
+)
+def test_what_has_no_joint_bootstrap_is_refused(other, message):
+    with pytest.raises(ValueError, match=message):
+        difference(MODEL.fit(2), other(), size=1)
+
+
+def test_rows_without_labels_are_not_matched_by_position():
+    halves = [ShrinkageVAR(part).fit(1) for part in np.split(Y.to_numpy(), 2)]
+    with pytest.raises(ValueError, match="keep its index"):
+        difference(*halves, size=1)
+
+
+def test_bad_arguments_are_named():
+    both = compare({"a": MODEL.fit(1), "b": MODEL.fit(2)}, size=1)
+    with pytest.raises(ValueError, match="No result is named 'c'"):
+        both.difference("a", "c")
+    found = both.difference("a", "b", repl=20, rng=0)
+    with pytest.raises(ValueError, match="raise repl"):
+        found.test()
+    with pytest.raises(ValueError, match="from 0 to 10"):
+        found.test(11)
+    with pytest.raises(ValueError, match="keeps the draws"):
+        found.conf_int(scheme="wild")
+
+
+@pytest.mark.long
+def test_gertler_and_karadi_agree_with_a_plain_bootstrap():
+    """The p-values are from a literal bootstrap, with 500 draws of whole rows."""
+    data = dated("gertler_karadi2015.csv")
+    z = data.pop("ff4")
+    model = ShrinkageVAR(data)
+    found = difference(
+        model.local_projections("gs1", 12, 48, instrument=z),
+        model.fit(12).identify(Instrument(z, "gs1")),
+        1000,
+        48,
+        size=0.25,
+    )
+    assert found.irfs[48, 0, 0] == pytest.approx(2.22 + 0.21, abs=0.01)
+    expected = pd.Series([0.76, 0.49, 0.58, 0.36, 0.29], [*data, "joint"])
+    assert (found.test([6, 12, 24])["pvalue"] - expected).abs().max() < 0.2
