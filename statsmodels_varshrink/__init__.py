@@ -1,6 +1,7 @@
 """Shrinkage, selection and averaging for VARs and local projections."""
 
 from .analysis.comparison import Comparison, compare
+from .analysis.comparison.difference import Difference
 from .analysis.focus_region import FocusRegion
 from .analysis.forecasts.forecast import Forecast
 from .analysis.forecasts.news import News
@@ -9,6 +10,7 @@ from .analysis.projections.results import ProjectionResults
 from .analysis.shocks.multipliers import DynamicMultipliers
 from .analysis.shocks.responses import ImpulseResponses
 from .analysis.shocks.variance_shares import VarianceDecomposition
+from .analysis.stability import Stability
 from .analysis.structural.history import HistoricalDecomposition
 from .analysis.structural.results import StructuralResults
 from .estimators.priors import Prior
@@ -55,6 +57,7 @@ __all__ = [
     "CrossValidation",
     "Custom",
     "DataWarning",
+    "Difference",
     "DirectResults",
     "DynamicMultipliers",
     "ExplosiveWarning",
@@ -83,6 +86,7 @@ __all__ = [
     "ShrinkageVAR",
     "ShrinkageVARResults",
     "Signs",
+    "Stability",
     "StructuralResults",
     "UsageWarning",
     "VarianceDecomposition",

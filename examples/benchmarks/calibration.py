@@ -8,7 +8,7 @@ A new test joins this study, and tests/crossing/test_calibration.py, by an entry
 import argparse
 import warnings
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,11 @@ from statsmodels.datasets import macrodata
 from statsmodels_varshrink import (
     Focus,
     Heteroskedastic,
+    Instrument,
     ShortRun,
     ShrinkageVAR,
     backtest,
+    compare,
 )
 
 NAMES = ["a", "b", "c"]
@@ -96,6 +98,11 @@ class Sample:
             shocks[6:, 1] += 0.8 * shocks[:-6, 0]
         if self.fault == "states":
             shocks[:, 1] += 2 * self.state.to_numpy() * shocks[:, 0]
+        if self.fault == "news":
+            shocks[:, 1] = lfilter([0.6, 0.8], 1, shocks[:, 1])
+        if self.fault == "break":
+            late = self.rows // 2
+            shocks[late:, 2] += 0.5 * shocks[late - 1 : -1, 1]
         y = intercept + shocks @ impact.T
         y[:LAGS] = start
         for t in range(LAGS, self.rows):
@@ -103,6 +110,12 @@ class Sample:
         if self.twist == "gaps":
             y[10:-6:12, 0] = y[15:-6:24, 1] = np.nan
         return pd.DataFrame(y, self.index, NAMES)
+
+    def instrument(self, weak=False):
+        """The second shock with noise: a fifth of its variance, or an F of about five."""
+        noise = np.sqrt(self.rows / 4) if weak else 2
+        errors = self.rng(2).standard_normal(self.rows) * self.shocks[:, 1].std()
+        return pd.Series(self.shocks[:, 1] + noise * errors, self.index)
 
     def model(self, **options):
         return ShrinkageVAR(self.y, missing="impute", **options)
@@ -137,6 +150,59 @@ def variance_ratios(sample):
     )
     shocks = changed.results.identify(Heteroskedastic(late))
     return shocks.test_variance_ratios()["pvalue"].iloc[-1]
+
+
+def invertibility(sample, weak):
+    scheme = Instrument(sample.instrument(weak), "b")
+    return sample.results.identify(scheme).test_invertibility().pvalue
+
+
+def projection_and_var(sample, weak=False):
+    z = sample.instrument(weak)
+    return {
+        "LP-IV": sample.model().local_projections("b", LAGS, 8, instrument=z),
+        "VAR": sample.results.identify(Instrument(z, "b")),
+    }
+
+
+def subsamples(sample, weak=None):
+    """The variance halves. Shocks are Cholesky ones, or else from an instrument."""
+    calmer = replace(sample)
+    half = sample.rows // 2
+    scale = np.where(np.arange(sample.rows) < half, 1, np.sqrt(0.5))
+    vars(calmer)["shocks"] = sample.shocks * scale[:, None]
+    fits = {}
+    for name, rows in (("late", calmer.y[half:]), ("early", calmer.y[:half])):
+        fits[name] = FITS[sample.fit](ShrinkageVAR(rows, missing="impute"))
+        if weak is not None:
+            fits[name] = fits[name].identify(Instrument(calmer.instrument(weak), "b"))
+    return fits
+
+
+def more_lags(sample):
+    return {"fit": sample.results, "VAR(6)": sample.model().fit(6)}
+
+
+def one_more_series(sample):
+    wider = sample.y.assign(d=sample.rng(3).standard_normal(sample.rows))
+    return {"3": sample.results, "4": ShrinkageVAR(wider, missing="impute").fit(LAGS)}
+
+
+PAIRS = {
+    "LP-IV": (projection_and_var, "news"),
+    "LP-IV, weak": (partial(projection_and_var, weak=True), "news"),
+    "subsamples": (subsamples, "break"),
+    "subsamples, instrument": (partial(subsamples, weak=False), "break"),
+    "subsamples, weak": (partial(subsamples, weak=True), ""),
+    "lags": (more_lags, "far lag"),
+    "series": (one_more_series, ""),
+}
+
+
+def difference(pair, sample):
+    fits = pair(sample)
+    both = compare(fits, 8, size=1)
+    return both.difference(*fits, repl=200, rng=sample.rng(4), progress=False)
 
 
 def restrictions(sample):
@@ -217,6 +283,18 @@ TESTS = {
     ),
     "diebold_mariano": Test(diebold_mariano, "a worse method", fits=PLAIN, cost=10),
     "plausibility": Test(plausibility, "an extreme path", (VARIANCE,)),
+    "test_invertibility": Test(partial(invertibility, weak=False), "news", cost=2),
+    "test_invertibility, weak": Test(partial(invertibility, weak=True), "", cost=2),
+    **{
+        f"difference, {name}": Test(
+            lambda s, pair=pair: difference(pair, s).test([1, 4, 7], impulse="b")[
+                "pvalue"
+            ],
+            fault,
+            cost=10,
+        )
+        for name, (pair, fault) in PAIRS.items()
+    },
     # The rest are statsmodels' own, and keep its numbers.
     "pvalues": Test(
         lambda s: s.results.pvalues.loc[["L1.b", "L2.b"], "a"], "causality", fits=PLAIN

@@ -13,6 +13,7 @@ from ..display.choice import PRIOR_ONLY, Choice
 from ..display.glossary import spelt_out
 from ..display.tables import SafeSummary, SafeTable
 from ..estimators.procedure import LeastSquares
+from ..identification.instrument import InstrumentRule
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
@@ -22,6 +23,10 @@ from .error_notes import error_notes
 from .restrictions import restriction_notes
 from .volatility_notes import volatility_notes
 
+NOT_LP_IV = (
+    "This LP is not LP-IV: it projects the whole system, and takes the shock's impact from the "
+    "VAR's residuals. For LP-IV, use local_projections(..., instrument=)."
+)
 _TERMS = {
     "n": "none",
     "c": "intercept",
@@ -54,6 +59,17 @@ def summarize(
     if responses is not None:
         tables += responses.tables
         notes.append(responses.extra_txt)
+    if fit.report.chosen_by and estimate.chooses("lags"):
+        notes.append(
+            "Another sample might choose otherwise: stability() shows if that matters."
+        )
+    scored = estimate.request and estimate.request.impact
+    if (
+        fit.has_direct
+        and isinstance(scored, InstrumentRule)
+        and scored.values is not None
+    ):
+        notes.append(NOT_LP_IV)
     notes += restriction_notes(estimate)
     notes += error_notes(estimate)
     notes += volatility_notes(estimate, data)

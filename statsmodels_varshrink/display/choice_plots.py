@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.linalg import Array
-from .axes import colors, set_title, whole_ticks
+from .axes import colors, set_title, shade, whole_ticks
 from .canvas import PLAIN, Canvas, Legend
 from .choice import KINDS, Choice, Tuned
 from .stacked_plots import Parts, shares, stack
@@ -16,6 +16,10 @@ from .stacked_plots import Parts, shares, stack
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.typing import ColorType
+
+_LIKELIEST = 8
+_MOST_ORDERS = 4
 
 
 def _penalty_axis(ax: Axes, levels: Array, vertical: bool = False) -> None:
@@ -71,12 +75,13 @@ def criteria(
 ) -> Figure:
     """The criterion of each candidate, with a panel per horizon."""
     axes = canvas.panels(len(horizons))
+    orders = _named_orders(choice, values, horizons)
     legend: Legend = {}
     for ax, horizon in zip(axes, horizons):
         row = values[horizon - 1].mean(axis=0)
         chosen = choice.weights[horizon - 1].any(axis=0)
         if choice.is_grid:
-            legend |= _penalty_curves(ax, choice, row, chosen)
+            legend |= _penalty_curves(ax, choice, row, chosen, orders)
         else:
             ax.plot(row, np.arange(len(row)), "o", color="0.6")
             (legend["has weight"],) = ax.plot(
@@ -92,23 +97,43 @@ def criteria(
     )
 
 
-def _penalty_curves(ax: Axes, choice: Choice, values: Array, chosen: Array) -> Legend:
+def _named_orders(
+    choice: Choice, values: Array, horizons: Sequence[int]
+) -> dict[int, ColorType]:
+    """A colour for the few lag orders that rank best at these horizons. The rest are grey."""
+    orders = np.unique(choice.lags)
+    shown = values[np.subtract(horizons, 1)].mean(axis=1)
+    least = np.array([shown[:, choice.lags == order].min(axis=1) for order in orders])
+    ranks = least.argsort(axis=0).argsort(axis=0)
+    used = choice.weights[np.subtract(horizons, 1)].any(axis=(0, 1))
+    unused = ~np.isin(orders, choice.lags[used])
+    best = np.lexsort([ranks.sum(axis=1), ranks.min(axis=1), unused])[:_MOST_ORDERS]
+    return dict(zip(np.sort(orders[best]).tolist(), colors(len(best))))
+
+
+def _penalty_curves(
+    ax: Axes, choice: Choice, values: Array, chosen: Array, orders: dict[int, ColorType]
+) -> Legend:
     direct = choice.direct
     lags = choice.lags
     levels = choice.levels
-    orders = np.unique(lags)
     legend: Legend = {}
     for kind in np.unique(direct):
-        for order, color in zip(orders, colors(len(orders))):
+        for order in np.unique(lags):
             curve = (direct == kind) & (lags == order)
-            label = f"{'LP' if kind else 'VAR'}({order:.0f})"
-            (legend[label],) = ax.plot(
+            is_named = order in orders
+            (line,) = ax.plot(
                 levels[curve],
                 values[curve],
                 "--" if kind else "-",
-                color=color,
-                linewidth=1.2,
+                color=orders.get(order, "0.8"),
+                linewidth=1.4 if is_named else 0.7,
+                zorder=1 + is_named,
             )
+            name = f"{'LP' if kind else 'VAR'}({order:.0f})"
+            legend[name if is_named else "other lags"] = line
+    if "other lags" in legend:
+        legend["other lags"] = legend.pop("other lags")
     (legend["chosen"],) = ax.plot(
         levels[chosen], values[chosen], "k*", markersize=9, clip_on=False
     )
@@ -121,6 +146,37 @@ def _penalty_curves(ax: Axes, choice: Choice, values: Array, chosen: Array) -> L
         ax.set_ylim(low - 0.08 * (high - low), high + 0.3 * (high - low))
     ax.set(ylabel=choice.criterion, xlim=(0, None))
     return legend
+
+
+def stability(
+    canvas: Canvas,
+    labels: Sequence[str],
+    shares: Array,
+    paths: Array,
+    spread: Array,
+    title: str,
+) -> Figure:
+    """The likeliest candidates' shares; and their responses, beside the fit's and its range."""
+    left, right = canvas.panels(2, size=(9, 4))
+    best = np.argsort(-shares, kind="stable")[
+        : min(np.count_nonzero(shares), _LIKELIEST)
+    ]
+    palette = colors(len(best))
+    left.barh(np.arange(len(best)), shares[best], color=palette)
+    left.set_yticks(np.arange(len(best)), [labels[m] for m in best], **PLAIN)
+    left.set(xlabel="Share of samples won", ylim=(max(len(best), 3) - 0.5, -0.5))
+    estimate, low, _, high = spread.T
+    horizons = np.arange(len(estimate))
+    for path, color in zip(paths[best], palette):
+        right.plot(path, color=color, linewidth=1)
+    legend: Legend = {
+        "This fit": right.plot(estimate, "k--", linewidth=2)[0],
+        "90% of the samples' choices": shade(right, horizons, low, high, "0.4", 0),
+    }
+    right.axhline(0, color="0.3", linewidth=0.7)
+    right.margins(x=0)
+    whole_ticks(right, "Horizon")
+    return canvas.finish(title, legend)
 
 
 def tuning(canvas: Canvas, search: Tuned) -> Figure:

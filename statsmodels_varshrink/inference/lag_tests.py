@@ -40,13 +40,19 @@ def _calibrated(
     statistic: Callable[[Design], Array],
     repl: int,
     rng: np.random.Generator,
+    shuffled: bool = False,
 ) -> Calibrated:
-    """The statistic of designs with so many ``lags``, in the data and under the null's VAR."""
+    """The statistic of designs with so many ``lags``, in the data and under the null's VAR.
+
+    ``shuffled`` draws the residuals from any date, where signs would hardly move the statistic.
+    """
     regression = null.regression()
     leverage = np.sum(null.free.regression().orthonormal ** 2, axis=1, keepdims=True)
     residuals = regression.ols_residuals / np.sqrt((1 - leverage).clip(1e-9))
     equation = regression.equation(corrected_slopes(null)[0])
-    generator = Generator(null, equation, residuals, "signs")
+    generator = Generator(
+        null, equation, residuals, "residual" if shuffled else "signs"
+    )
     design = Design(null.sample, lags)
     sizes = batch_sizes(design, repl)
     with threads_for(null.neqs):
@@ -130,13 +136,17 @@ def lag_test(
     return _calibrated(design.free, lags, statistic, repl, rng), lags
 
 
+def _log_ratio(held: Regression, free: Regression) -> Array:
+    ratios = diagonal(held.residual_root) / diagonal(free.residual_root)
+    return 2 * free.rows * np.log(np.abs(ratios)).sum(axis=-1)
+
+
 def likelihood_ratio(design: Design, rows: Array) -> Array:
     """Of the least-squares VAR with the design's zeros, against the one without."""
     held, free = (each.on_rows(rows) for each in (design, design.free))
     if free.df_resid < design.neqs:
         raise _too_many_gaps("test_restrictions", rows, design.maxlags)
-    ratios = diagonal(held.residual_root) / diagonal(free.residual_root)
-    return 2 * free.rows * np.log(np.abs(ratios)).sum(axis=-1)
+    return _log_ratio(held, free)
 
 
 def zeros_test(design: Design, repl: int, rng: np.random.Generator) -> Calibrated:
@@ -145,3 +155,28 @@ def zeros_test(design: Design, repl: int, rng: np.random.Generator) -> Calibrate
     return _calibrated(
         design, design.maxlags, lambda each: likelihood_ratio(each, rows), repl, rng
     )
+
+
+def granger_test(
+    design: Design,
+    regressors: Array,
+    rows: Array,
+    shuffled: bool,
+    repl: int,
+    rng: np.random.Generator,
+) -> tuple[Calibrated, int]:
+    """The likelihood-ratio test of more regressors on the rows marked, and its count of zeros."""
+
+    def wider(short: Regression) -> Regression:
+        terms = np.hstack([short.terms, regressors])
+        return Regression(1, terms, short.lagged, short.targets)
+
+    def statistic(each: Design) -> Array:
+        short = each.on_rows(rows)
+        return _log_ratio(short, wider(short))
+
+    own = design.on_rows(rows)
+    count = design.neqs * (wider(own).rank - own.rank)
+    if not count:
+        raise ValueError("The instrument's lags are in the model already, as exog.")
+    return _calibrated(design, design.maxlags, statistic, repl, rng, shuffled), count

@@ -36,6 +36,7 @@ from ..analysis.shocks.shock_arguments import (
 )
 from ..analysis.shocks.tables import digest
 from ..analysis.shocks.variance_shares import VarianceDecomposition
+from ..analysis.stability import Stability, scored_shocks, stability_of
 from ..analysis.structural.identify import identify, read_impact
 from ..analysis.structural.results import StructuralResults
 from ..analysis.summary import equation_tables, summarize
@@ -108,7 +109,7 @@ class FitResults(VARResults):
                          ``ma_rep``, ``orth_ma_rep``
     Forecasts            ``get_forecast``, ``forecast``, ``forecast_interval``,
                          ``forecast_cov``, ``mse``, ``append``, ``apply``, ``news``
-    Risk                 ``pc``, ``irfc``, ``fic``, ``mmma_weights``
+    Risk                 ``pc``, ``irfc``, ``fic``, ``mmma_weights``, ``stability``
     Likelihood and tests ``llf``, ``info_criteria``, ``pvalues``, ``test_causality``,
                          ``test_inst_causality``, ``test_whiteness``, ``test_lags``,
                          ``test_restrictions``
@@ -635,6 +636,45 @@ class FitResults(VARResults):
         shocks = read_impact(impact, self._data, design)[0]
         loss = Loss.read("irfc", self.names, loss_weights, shocks)
         return risk.criterion(self._estimate, design, loss, horizon)
+
+    def stability(
+        self,
+        *,
+        repl: int = 200,
+        rng: Seed = None,
+        impulse: Label | None = None,
+        response: Label | None = None,
+        horizon: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Stability:
+        """Show how the lags, shrinkage or weights that were chosen vary from sample to sample.
+
+        The choice is made again in each bootstrap sample, and then applied to the data. That
+        shows whether another choice would change a response.
+
+        Parameters
+        ----------
+        repl, rng, n_jobs, progress
+            As in ``conf_int``.
+        impulse : name, optional
+            The shock, of one standard deviation. By default the first that the criterion
+            counts. For another scheme's, call ``identify(scheme).stability()``.
+        response : name, optional
+            By default the first variable that is not the shock's own.
+        horizon : int, optional
+            By default where that response is largest.
+
+        Returns
+        -------
+        Stability
+            With ``frame``, ``summary`` and ``plot``.
+        """
+        settings = Bootstrap(repl, rng, n_jobs=n_jobs, progress=progress)
+        structure, first = scored_shocks(self._estimate, self._data)
+        return stability_of(
+            structure, self.names, impulse, response, horizon, settings, first
+        )
 
     def fic(self, focus: Focus | None = None) -> pd.Series:
         """The focused information criterion of least-squares VARs, by lag order.

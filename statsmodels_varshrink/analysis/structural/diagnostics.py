@@ -9,11 +9,13 @@ from statsmodels.tsa.vector_ar.hypothesis_test_results import HypothesisTestResu
 
 from ...exceptions import WeakIdentificationWarning, warn
 from ...identification.heteroskedastic import HeteroskedasticRule
+from ...identification.instrument import InstrumentRule
 from ...identification.scheme import Rule
 from ...identification.short_run import ShortRunRule
 from ...inference.structural import diagnostics
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
+from ...inputs.aliases import Seed
 from ...inputs.tables import flat_index
 from ..restrictions import as_test
 
@@ -50,6 +52,26 @@ def overidentification(structure: Structure, signif: float) -> HypothesisTestRes
         "Likelihood-ratio test of the over-identifying restrictions",
         "the restrictions on A and B hold",
     )
+
+
+def invertibility(
+    structure: Structure, lags: int | None, signif: float, repl: int, rng: Seed
+) -> HypothesisTestResults:
+    """The Granger test of the instrument's lags."""
+    rule = _rule(structure, InstrumentRule, "test_invertibility")
+    signif = arguments.probability(signif, "signif")
+    if lags is None:
+        lags = max(structure.estimate.design.maxlags, 1)
+    test, df = diagnostics.invertibility(
+        structure.estimate,
+        rule,
+        arguments.integer(lags, "lags"),
+        arguments.integer(repl, "repl", 10),
+        arguments.generator(rng),
+    )
+    title = "Likelihood-ratio test of invertibility"
+    null = "the instrument's lags do not help to predict the series"
+    return as_test(test, df, signif, title, null)
 
 
 def variance_ratios(structure: Structure) -> pd.Series:

@@ -15,10 +15,11 @@ from ...display.tables import SafeSummary
 from ...exceptions import UsageWarning, warn
 from ...identification.scheme import Scheme
 from ...identification.signs import SignRule
+from ...inference.resampling import Bootstrap
 from ...inference.structural.first_stage import first_stage
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
-from ...inputs.aliases import Cumulative, Data, File, Labels, Seed
+from ...inputs.aliases import Cumulative, Data, File, Label, Labels, Seed
 from ...inputs.dataset import Dataset
 from ...inputs.forecasting.conditions import ConditionsLike
 from ...inputs.tables import flat_index, unused_name
@@ -29,6 +30,7 @@ from ..forecasts.scenario import get_forecast
 from ..shocks.responses import ImpulseResponses
 from ..shocks.shock_arguments import warn_if_flattened
 from ..shocks.variance_shares import VarianceDecomposition
+from ..stability import Stability, stability_of
 from . import diagnostics
 from .history import HistoricalDecomposition
 from .summary import summarize
@@ -119,6 +121,54 @@ class StructuralResults:
             identified if the p-values on both its sides are small.
         """
         return diagnostics.ratio_tests(self._structure)
+
+    def test_invertibility(
+        self,
+        lags: int | None = None,
+        signif: float = 0.05,
+        *,
+        repl: int = 300,
+        rng: Seed = 0,
+    ) -> HypothesisTestResults:
+        """Under ``Instrument``, test that the shock can be recovered from the VAR's residuals.
+
+        If it can, the instrument's lags do not help to predict the series (Plagborg-Møller and
+        Wolf, 2022). If it cannot, as when the shock is partly news, the VAR's responses to an
+        external instrument are biased. LP-IV's are not, nor those to an internal one.
+
+        Parameters
+        ----------
+        lags : int, optional
+            The instrument's lags; by default the fit's. Fewer often give more power.
+        signif : float
+            The level.
+        repl, rng
+            Bootstrap samples for the p-value, and their source. The default gives the same
+            p-value each time.
+
+        Returns
+        -------
+        HypothesisTestResults
+            A likelihood-ratio test in least squares, with ``pvalue`` and ``summary``.
+        """
+        return diagnostics.invertibility(self._structure, lags, signif, repl, rng)
+
+    def stability(
+        self,
+        *,
+        repl: int = 200,
+        rng: Seed = None,
+        impulse: Label | None = None,
+        response: Label | None = None,
+        horizon: int | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Stability:
+        """The fit's ``stability``, with the response to one of these shocks."""
+        settings = Bootstrap(repl, rng, n_jobs=n_jobs, progress=progress)
+        return stability_of(
+            self._structure, self.names, impulse, response, horizon, settings
+        )
 
     def identify(self, scheme: Scheme) -> StructuralResults:
         """The same fit, under another scheme."""

@@ -18,6 +18,7 @@ from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
 from ...inputs.tables import flat_index
 from ...inputs.zeros import describe
+from ..summary import NOT_LP_IV
 from ..volatility_notes import volatility_notes
 from . import diagnostics
 
@@ -54,6 +55,8 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     extra = []
     if isinstance(rule, InstrumentRule):
         extra += _instruments(structure, rows, notes)
+        if estimate.fit.has_direct and rule.values is not None:
+            notes.append(NOT_LP_IV)
     if isinstance(rule, ShortRunRule):
         extra.append(
             _table(diagnostics.parameters(structure), "Free entries of A and B")

@@ -7,13 +7,15 @@ from dataclasses import replace
 import numpy as np
 from scipy import stats
 
+from ...core.design import Design, lag_matrix
 from ...core.linalg import Array, diagonal
 from ...estimators.procedure import LeastSquares
 from ...identification.heteroskedastic import HeteroskedasticRule
+from ...identification.instrument import InstrumentRule
 from ...identification.scheme import Moments
 from ...identification.short_run import ShortRunRule
 from ..estimate import Estimate
-from ..lag_tests import Calibrated
+from ..lag_tests import Calibrated, granger_test
 
 
 def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
@@ -56,6 +58,41 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
         scale *= np.sum(left**2) / (2 * regression.rows * rule.overidentifying)
     statistic = max(regression.rows * float(point.misfit), 0)
     return Calibrated(statistic, stats.chi2(rule.overidentifying, scale=scale))
+
+
+def invertibility(
+    estimate: Estimate,
+    rule: InstrumentRule,
+    lags: int,
+    repl: int,
+    rng: np.random.Generator,
+) -> tuple[Calibrated, int]:
+    """The test that an instrument's lags do not predict the series, and how many it counts.
+
+    An internal instrument is taken out of the VAR. A missing value counts as the mean.
+    """
+    design = estimate.tested.free
+    sample = design.sample
+    rows = design.complete_rows
+    if rule.values is None:
+        z = sample.y[:, rule.columns]
+        others = np.delete(np.arange(design.neqs), rule.columns)
+        if not others.size:
+            raise ValueError("test_invertibility needs a series beside the instrument.")
+        names = tuple(sample.names[j] for j in others)
+        sample = replace(sample.since(0), y=sample.y[:, others], names=names, gaps=None)
+        design = Design(sample, design.maxlags)
+    else:
+        z = rule.side_data(estimate.design, estimate.fit).series(design.length)
+    design.require_rows(ols="test_invertibility")
+    if design.neqs + lags * z.shape[1] > design.on_rows(rows).df_resid:
+        raise ValueError(
+            f"test_invertibility has too few rows for {lags} lags of the instrument. Give "
+            "lags a smaller number."
+        )
+    z = np.pad(np.nan_to_num(z - np.nanmean(z, axis=0)), ((lags, 0), (0, 0)))
+    earlier = (lag_matrix(z, lags)[design.maxlags : -1] / design.scale)[rows]
+    return granger_test(design, earlier, rows, rule.homoskedastic, repl, rng)
 
 
 def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Array]:
