@@ -2,6 +2,7 @@
 
 from .analysis.comparison import Comparison, compare
 from .analysis.comparison.difference import Difference
+from .analysis.comparison.specifications import Specifications
 from .analysis.focus_region import FocusRegion
 from .analysis.forecasts.forecast import Forecast
 from .analysis.forecasts.news import News
@@ -86,6 +87,7 @@ __all__ = [
     "ShrinkageVAR",
     "ShrinkageVARResults",
     "Signs",
+    "Specifications",
     "Stability",
     "StructuralResults",
     "UsageWarning",

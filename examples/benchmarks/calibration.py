@@ -311,7 +311,7 @@ TESTS = {
     "test_whiteness": Test(
         lambda s: s.results.test_whiteness().pvalue,
         "far lag",
-        (VARIANCE, "levels", "shrunk"),
+        (VARIANCE, "levels", "shrunk", "fit_auto"),
     ),
     "test_normality": Test(
         lambda s: s.results.test_normality().pvalue, "skewness", (VARIANCE,)

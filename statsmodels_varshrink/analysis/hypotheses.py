@@ -17,7 +17,7 @@ from statsmodels.tsa.vector_ar.var_model import test_normality
 
 from ..core.linalg import Array, inverse_root, whitener
 from ..display.tables import SafeTable
-from ..exceptions import NoLagsError
+from ..exceptions import NoLagsError, UsageWarning, warn
 from ..inference.estimate import Estimate
 from ..inputs import arguments
 from ..inputs.aliases import Labels
@@ -176,6 +176,12 @@ def whiteness(
     signif = arguments.probability(signif, "signif")
     rows, neqs = residuals.shape
     _require_observed(observed, 10 + 2 * neqs, "test_whiteness")
+    if estimate.fit.longer:
+        warn(
+            "test_whiteness has no known size for a mix of short and long VARs: its p-value "
+            "depends on nlags. Use test_lags().",
+            UsageWarning,
+        )
     centred = (residuals - residuals[observed].mean(axis=0)) * observed[:, None]
     white = centred @ whitener(centred.T @ centred / observed.sum()).T
     lags = np.arange(1, nlags + 1)

@@ -57,9 +57,9 @@ def test_of_zeros(
 
 def restriction_notes(estimate: Estimate) -> Iterator[str]:
     """Sentences for the summary."""
-    design = estimate.design
-    if not design.zeros(design.maxlags).any():
+    if not estimate.design.zeros(estimate.design.maxlags).any():
         return
+    design = estimate.tested
     if design.has_ols():
         with suppress(ValueError):  # Gaps may leave too few rows.
             yield (

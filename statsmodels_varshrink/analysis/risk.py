@@ -11,6 +11,7 @@ from ..display.explained import Explained
 from ..exceptions import PersistenceWarning, UsageWarning, warn
 from ..inference.estimate import Estimate
 from ..inputs import arguments
+from ..selection.filling import filled_by_long_var
 from ..selection.focus import Focus
 from ..selection.focused import Focused, FocusedRisk
 from ..selection.lag_averaging import LagAveraging
@@ -32,10 +33,16 @@ def warn_if_persistent(design: Design) -> None:
         )
 
 
+def _neutral(estimate: Estimate, lags: int) -> Design:
+    """A fit's rows. Gaps that it had filled itself would favour it."""
+    design = Design(estimate.design.sample, lags)
+    return filled_by_long_var(design) if design.has_ols() else design
+
+
 def common_sample(estimate: Estimate, maxlags: int | None) -> Design:
     """The design of ``maxlags`` lags, by default the fit's own."""
     lags = max(estimate.design.maxlags, 1) if maxlags is None else maxlags
-    return Design(estimate.design.sample, arguments.integer(lags, "maxlags"))
+    return _neutral(estimate, arguments.integer(lags, "maxlags"))
 
 
 def scoring_sample(estimates: list[Estimate], maxlags: int | None) -> Design:
@@ -50,7 +57,7 @@ def scoring_sample(estimates: list[Estimate], maxlags: int | None) -> Design:
             "the fit itself.",
             UsageWarning,
         )
-    return Design(estimates[0].design.sample, lags)
+    return _neutral(estimates[0], lags)
 
 
 def _explained(values: Array, axis: str, name: str, meaning: str) -> pd.Series:

@@ -231,7 +231,7 @@ class Design:
     def widened(self, equation: Equation) -> Design:
         """The same rows, with as many lags as this equation has.
 
-        Where those reach before the sample, the first row stands in for the earlier ones.
+        Where those reach before the sample, they are predicted from the terms and the other lags.
         """
         far = equation.slopes.shape[-1] // self.neqs - self.maxlags
         if far == self.far_lags:
@@ -251,6 +251,28 @@ class Design:
         """The regression of y(t+horizon) on x(t)."""
         return self.memo(horizon, lambda: self._regression(horizon))
 
+    def _lagged(self) -> Array:
+        sample = self.sample
+        far = self.far_lags
+        lagged = lag_matrix(with_earlier(sample.y, far), self.maxlags + far)
+        if not far:
+            return lagged
+        lagged = lagged.copy()
+        terms = sample.terms[self.maxlags :]
+        later = Regression(
+            1, terms[far:], lagged[..., far:-1, :], lagged[..., far:-1, :0]
+        )
+        usual = terms[:far] @ later.on_terms
+        gaps = lagged[..., :far, :] - usual
+        is_known = (
+            np.arange(self.width) < self.neqs * np.c_[self.maxlags : self.maxlags + far]
+        )
+        white = np.linalg.solve(later.root.mT, gaps.mT).mT * is_known
+        lagged[..., :far, :] = np.where(
+            is_known, lagged[..., :far, :], usual + white @ later.root
+        )
+        return lagged
+
     def _regression(self, horizon: int) -> Regression:
         sample = self.sample
         lags = self.maxlags
@@ -259,9 +281,7 @@ class Design:
             return RestrictedRegression(
                 self.free.regression(horizon), self.zeros(lags + far)
             )
-        lagged = self.memo(
-            "lagged", lambda: lag_matrix(with_earlier(sample.y, far), lags + far)
-        )
+        lagged = self.memo("lagged", self._lagged)
         blocks = [
             direct_terms(sample.terms[lags:], sample.k_trend, horizon),
             lagged[..., :-horizon, :],

@@ -183,17 +183,21 @@ class Regression:
         """An orthonormal basis of all the regressors."""
         return np.hstack([self.basis, self.x @ self.root_inverse / np.sqrt(self.rows)])
 
+    @property
+    def on_terms(self) -> Array:
+        """The coefficients of each lag on the terms."""
+        return self._from_basis @ self._loadings[..., : self.width]
+
     @cached_property
     def to_orthogonal(self) -> Array:
         """Matrix that takes a raw row (terms, lags) to ``orthogonal`` coordinates.
 
         It also takes coefficients on ``orthogonal`` to coefficients on raw rows.
         """
-        on_terms = self._from_basis @ self._loadings[:, : self.width]
         terms = len(self.kept)
         matrix = np.eye(terms + self.width, self.rank + self.width, self.rank - terms)
         matrix[:terms, : self.rank] = self._from_basis * np.sqrt(self.rows)
-        matrix[:terms, self.rank :] = -on_terms
+        matrix[:terms, self.rank :] = -self.on_terms
         return matrix
 
     def pad(self, slopes: Array) -> Array:

@@ -167,23 +167,29 @@ class CustomRule(Rule):
         )
 
     def _warn_if_rough(self, moments: Moments) -> None:
-        """Compare the derivative at the delta method's small step with that at a larger one."""
+        """Compare the derivative at the delta method's small step with those at larger ones."""
         white = whitener(moments.sigma)
+        noise = {"sigma": 0.02, "slopes": 0.05 * max(moments.slopes.shape[1], 1)}
         for name, changes in self._directions(moments).items():
-            small, large = (
+            small, *larger = (
                 white
                 @ (
                     self.impact(moments.moved({name: changes}, step))
                     - self.impact(moments.moved({name: changes}, -step))
                 )
                 / step
-                for step in (1e-6, 1e-3)
+                for step in (1e-6, 1e-3, noise[name])
             )
-            if not np.linalg.norm(small - large) <= 0.05 * np.linalg.norm(large) + 1e-6:
+            near, far = (
+                np.linalg.norm(small - x) / (np.linalg.norm(x) + 2e-5) for x in larger
+            )
+            # Near a unit root, a smooth function of the slopes bends within the largest step.
+            is_flat = name == "sigma" or not np.abs(small).max() > 1e-6
+            if not near <= 0.05 or (far > 0.1 and is_flat):
                 warn(
                     "func is not smooth near the estimates: its derivative depends on the step, "
-                    "as it does if it rounds, flips signs or stops an optimiser early. The "
-                    "delta method's errors are then wrong. Use method='bootstrap'.",
+                    "as it does if it rounds, flips signs, searches a grid or stops an optimiser "
+                    "early. The delta method's errors are then wrong. Use method='bootstrap'.",
                     UsageWarning,
                 )
                 return

@@ -16,11 +16,10 @@ from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import Data, Labels, ShockErrors
 from ..inputs.dataset import Dataset
-from .instrument_data import ExternalInstrument, InternalInstrument
+from .instrument_data import FEWEST_ROWS, ExternalInstrument, InternalInstrument
 from .scheme import Moments, Reads, Rule, Scheme, shock_names
 from .side_data import SideData
 
-_FEWEST_ROWS = 10
 IS_HOMOSKEDASTIC = {"robust": False, "homoskedastic": True}
 
 
@@ -211,7 +210,7 @@ class InstrumentRule(Rule):
             return self
         used = side.given[design.maxlags :]
         used = used[np.isfinite(used).all(axis=1)]
-        fewest = max(_FEWEST_ROWS, design.neqs + 2)
+        fewest = max(FEWEST_ROWS, design.neqs + 2)
         if len(used) < fewest:
             raise ValueError(
                 f"The instrument overlaps the residuals on {len(used)} rows, too few: it needs "

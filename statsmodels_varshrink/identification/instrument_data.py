@@ -16,6 +16,8 @@ from ..estimators.mixture import Fit
 from ..selection.volatility.varying import scale_given
 from .side_data import SideData
 
+FEWEST_ROWS = 10
+
 
 def centred(instrument: Array, weights: Array | float = 1.0) -> Array:
     """Multipliers c such that c'u is the covariance of u with the instrument.
@@ -95,7 +97,13 @@ class ExternalInstrument(InternalInstrument):
         return cls(given, values, repairs, homoskedastic, scale)
 
     def for_long_var(self, design: Design, fit: Fit) -> ExternalInstrument:
-        """The same instruments beside a fit with more lags."""
+        """The same instruments beside a fit with more lags, if it leaves them rows enough."""
+        rows = np.isfinite(self.given[design.maxlags :]).all(axis=1).sum()
+        if rows < FEWEST_ROWS:
+            raise ValueError(
+                f"Bands that allow for too few lags lose the first {design.maxlags} rows, which "
+                f"leaves {rows} of the instrument. Fit with recipe=2, or cov_type='corrected'."
+            )
         return self.on_rows(design, fit, self.given, self.homoskedastic)
 
     def regression(self, design: Design) -> Regression:

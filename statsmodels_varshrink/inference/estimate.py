@@ -48,6 +48,14 @@ class Estimate:
     request: Request | None = None
     fitted_on: Dataset | None = None
 
+    @classmethod
+    def least_squares(
+        cls, design: Design, covariance: Covariance | None = None
+    ) -> Estimate:
+        """The least-squares VAR on a design; by default with classical errors."""
+        fit = LeastSquares().run(design)
+        return cls(design, LeastSquares(), fit, covariance or Covariance())
+
     @property
     def whole(self) -> Design:
         """All the rows."""
@@ -132,9 +140,7 @@ class Estimate:
     def long_var(self) -> Estimate:
         """The long least-squares VAR, with this estimate's kind of errors."""
         design = require_long(filled_by_long_var(self.design), "This band")
-        return Estimate(
-            design, LeastSquares(), LeastSquares().run(design), self.covariance
-        )
+        return Estimate.least_squares(design, self.covariance)
 
     @property
     def tested(self) -> Design:

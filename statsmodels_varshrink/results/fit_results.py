@@ -850,8 +850,9 @@ class FitResults(VARResults):
         """Likelihood-ratio test of the zeros of ``exogenous_block`` and ``exclude``.
 
         It compares least squares with and without them, at this fit's lags, whatever the
-        estimator. The chi-square test rejects too often in a short sample or in levels, so the
-        p-value is from a bootstrap of the VAR with the zeros.
+        estimator; for ``fit_auto`` those are its long VARs'. The chi-square test rejects too
+        often in a short sample or in levels, so the p-value is from a bootstrap of the VAR
+        with the zeros.
 
         Parameters
         ----------
@@ -867,7 +868,7 @@ class FitResults(VARResults):
         HypothesisTestResults
             With ``test_statistic``, ``df``, ``pvalue`` and ``summary``.
         """
-        return restrictions.test_of_zeros(self._estimate.design, signif, repl, rng)
+        return restrictions.test_of_zeros(self._estimate.tested, signif, repl, rng)
 
     def test_normality(self, signif: float = 0.05) -> NormalityTestResults:
         """Jarque-Bera test of the weighted one-step residuals that no gap reaches."""

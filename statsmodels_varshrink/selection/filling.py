@@ -14,8 +14,11 @@ from ..estimators.mixture import Fit, mix, single
 from ..estimators.procedure import LeastSquares, Procedure
 from ..estimators.report import Report
 from ..estimators.shrinkage import Shrinkage
+from ..exceptions import DataWarning, warn
 from .lag_averaging import information_criteria
 from .long_var import long_bvar, long_design, usual_bvar
+
+_MANY_GAPS = 0.05
 
 
 def _general_var(design: Design) -> Fit:
@@ -63,7 +66,14 @@ def fit_with_gaps(
     reach = _reach(design, procedure.direct_horizon)
     fit = procedure.fit(design)
     if not _is_one_var(design, fit):
-        design = _tuned_twice(design, _general_var, gaps, edge, reach)[0]
+        design, general = _tuned_twice(design, _general_var, gaps, edge, reach)
+        share = gaps.mean(axis=0).max()
+        if procedure.direct_horizon > general.lags and share > _MANY_GAPS:
+            warn(
+                f"A VAR with {general.lags} lags filled {share:.0%} of a series. Effects that take "
+                "longer than that are understated. local_projections leaves out such rows instead.",
+                DataWarning,
+            )
         return design, procedure.fit(design)
     design, fit = converged(design, fit, gaps, edge, reach)
     if procedure.tunes:

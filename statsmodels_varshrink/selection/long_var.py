@@ -52,13 +52,14 @@ def long_design(design: Design) -> Design | None:
 
 def require_long(design: Design, name: str) -> Design:
     """``long_design``, for something that cannot do without it."""
-    longer = long_design(design) if design.maxlags else None
-    if longer is None:
+    if not design.maxlags:
+        raise ValueError(f"{name} needs a fit with lags, and this one has none.")
+    if (longer := long_design(design)) is None:
         next_order = design.lengthened(design.maxlags + 1)
-        if design.maxlags and next_order.has_ols():
+        if next_order.has_ols():
             next_order.require_rows(ols=name)  # It names any series that repeats a lag.
         raise ValueError(
-            f"{name} needs a fit with lags, and a VAR with more of them that has two rows per "
+            f"{name} needs a VAR with more lags than the fit's that has two rows per "
             f"regressor. {design.length} rows of {design.neqs} series leave no room past "
             f"{design.maxlags} lags. Use fewer lags or series."
         )

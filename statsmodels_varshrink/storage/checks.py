@@ -206,7 +206,7 @@ def _require_matching(state: State, rule: Rule) -> None:
             draws.rotation.shape == (count, neqs, len(rule.names)),
             draws.forms.roots.shape == (count, neqs, neqs),
             draws.forms.equation.slopes.shape
-            in [(count, neqs, neqs * lags) for lags in (state.maxlags, state.fit.lags)],
+            in [(count, neqs, neqs * lags) for lags in range(state.maxlags, rows)],
         ]
     if not all(sizes):
         raise ValueError("The scheme does not match the data.")

@@ -11,12 +11,10 @@ import pandas as pd
 from ...core.design import Design
 from ...core.linalg import Array, square_root, whitener
 from ...display.explained import ExplainedFrame
-from ...estimators.procedure import LeastSquares
 from ...exceptions import UsageWarning, warn
 from ...identification.given import GivenRule
 from ...identification.recursive import RecursiveRule
 from ...identification.scheme import Rule, Scheme, shock_names
-from ...inference.covariance import Covariance
 from ...inference.estimate import Estimate
 from ...inference.joint.draws import JointBootstrap, Ratios, covariance_criterion
 from ...inference.joint.reruns import FitRerun, ProjectionRerun, Rerun
@@ -172,9 +170,7 @@ def _benchmark(reruns: list[Rerun], maxlags: int | None) -> tuple[Rerun, Array, 
     design.require_rows(
         first.periods, ols="IRFC, which needs a least-squares benchmark"
     )
-    estimate = Estimate(
-        design, LeastSquares(), LeastSquares().run(design), Covariance()
-    )
+    estimate = Estimate.least_squares(design)
     side = first.side.for_long_var(design, estimate.fit)
     direct = DirectResponses(estimate, first.rule, first.periods, first.size, side=side)
     rows = design.regression().rows + 1 - np.arange(first.periods + 1)

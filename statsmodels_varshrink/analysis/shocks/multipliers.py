@@ -7,6 +7,7 @@ import numpy as np
 from ...core.linalg import Array
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import USUAL_PERIODS, Estimate
+from ...inference.leverage import few_events, warn_of_events
 from ...inference.statistics.multipliers import Multipliers, unit_changes
 from ...inputs import arguments
 from ...inputs.aliases import (
@@ -73,6 +74,13 @@ class DynamicMultipliers(BandedResults):
                 "unknown is taken as zero, and has an infinite standard error.",
                 DataWarning,
             )
+        if fit.has_direct or estimate.covariance.is_robust:
+            for name, column in zip(self.exog_names, data.exog[: len(sample.y)].T):
+                if np.ptp(column) and (
+                    count := few_events(column - column.mean(), column)
+                ):
+                    cure = "Use a VAR with its default errors."
+                    warn_of_events(count, f"exog {name!r}", cure)
         self._method = fit.report.method
         self.irfs = self._multipliers.value.copy()
         self.cum_effects = self.irfs.cumsum(axis=0)

@@ -6,11 +6,9 @@ from dataclasses import replace
 
 from ...core.design import Design
 from ...core.linalg import Array
-from ...estimators.procedure import LeastSquares
 from ...identification.instrument import InstrumentRule
 from ...identification.scheme import Rule, Scheme
 from ...identification.signs import SignRule
-from ...inference.covariance import Covariance
 from ...inference.estimate import Estimate
 from ...inference.structural.first_stage import warn_of_instrument
 from ...inference.structural.sign_draws import sample_signs
@@ -56,7 +54,5 @@ def read_impact(
 def benchmark_impact(rule: Rule, design: Design) -> Array:
     """A rule's impact matrix in the least-squares VAR."""
     design.require_rows(ols="a scheme as impact")
-    estimate = Estimate(
-        design, LeastSquares(), LeastSquares().run(design), Covariance()
-    )
+    estimate = Estimate.least_squares(design)
     return Structure.of(estimate, rule).impact

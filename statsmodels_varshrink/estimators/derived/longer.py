@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ...core.design import Design
 from ...core.linalg import Array
@@ -40,8 +42,20 @@ class Longer(Candidate):
         return self.inner if self.lags <= design.maxlags else Shrinkage(design.maxlags)
 
     def estimate(self, design: Design, horizon: int = 1) -> Equation:
-        """Fit the regression."""
-        return self.inner.estimate(self.own_design(design), horizon)
+        """Fit the regression. An exog event before its rows is estimated on the design's."""
+        own = self.own_design(design)
+        equation = self.inner.estimate(own, horizon)
+        later = own.regression()
+        lost = design.regression().kept & ~later.kept
+        if not lost.any():
+            return equation
+        unseen = np.eye(len(lost))[:, lost]
+        unseen[later.kept] -= np.linalg.lstsq(
+            later.terms[:, later.kept], later.terms[:, lost]
+        )[0]
+        rows = design.widened(equation).regression()
+        effects = np.linalg.lstsq(rows.terms @ unseen, rows.residuals(equation))[0]
+        return replace(equation, terms=equation.terms + (unseen @ effects).T)
 
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """The gain on its own design."""

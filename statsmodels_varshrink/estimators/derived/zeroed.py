@@ -81,7 +81,7 @@ class Zeroed(Candidate):
 
         def compute() -> tuple[Gain, Holding]:
             gain = self.inner.gain(design.free, horizon)
-            rank = design.regression(horizon).rank
+            rank = gain.right.shape[-1] - design.neqs * self.lags
             mask = np.pad(design.zeros(self.lags), ((0, 0), (rank, 0)))
             inverses = gain.right
             by_equation = (

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.design import Design
-from ...core.regression import Regression
+from ...core.regression import Equation, Regression
 from ...estimators.mixture import Fit, mix
 from ...estimators.procedure import Procedure
 from ...estimators.report import Report
@@ -48,6 +48,30 @@ def _long_bvar(estimate: Estimate) -> Estimate:
     return estimate.design.memo("long BVAR", compute)
 
 
+def _long_share(estimate: Estimate) -> float:
+    design = filled_by_long_var(estimate.design)
+    return 0.2 + 0.6 * doubt(design, require_long(design, _NAME))
+
+
+def far_gaps(estimate: Estimate) -> Equation:
+    """Two changes in the coefficients, whose squares the bands add for the gaps between VARs."""
+    share = _long_share(estimate)
+    long = _long_bvar(estimate)
+    regression = long.design.regression()
+    far, short, own = (
+        regression.pad(slopes)
+        for slopes in (
+            long.fit.one_step().slopes,
+            estimate.design.regression().ols,
+            estimate.fit.identifying(estimate.design).slopes,
+        )
+    )
+    gaps = np.sqrt(1 - share) * np.array(
+        [np.sqrt(share) * (far - (short + own) / 2), (short - own) / 2]
+    )
+    return Equation(1, gaps, -gaps @ regression.on_terms.T)
+
+
 class LagRobust(Corrected):
     """The corrected band, mixed with that of a BVAR with about three times the lags.
 
@@ -67,8 +91,7 @@ class LagRobust(Corrected):
 
     def normal_bands(self, statistic: FitStatistic) -> NormalBands:
         """The mixture's mean and variance, with the mean kept near the estimate."""
-        design = filled_by_long_var(statistic.estimate.design)
-        share = 0.2 + 0.6 * doubt(design, require_long(design, _NAME))
+        share = _long_share(statistic.estimate)
         short = super().normal_bands(statistic)
         long = statistic.for_long_var(_long_bvar(statistic.estimate))
         apart = long.value - short.center

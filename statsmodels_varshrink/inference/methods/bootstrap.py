@@ -16,6 +16,7 @@ from ...core.linalg import Array
 from ...core.threads import threads_for
 from ...identification.side_data import SideData
 from ...inputs import arguments
+from ...selection.filling import filled_by_long_var
 from ..estimate import Again
 from ..parallel import run_tasks
 from ..resampling import (
@@ -25,6 +26,7 @@ from ..resampling import (
     Interval,
     batch_sizes,
     generator_of,
+    long_generator,
     without_failures,
 )
 
@@ -79,7 +81,7 @@ def _replicated(
 def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Array]:
     """Draws of a statistic, and its value in the VAR that generated them.
 
-    That is the long VAR, where the fit or its bands allow for too few lags.
+    That has far lags, where the fit or its bands allow for them.
     """
     estimate = statistic.estimate
     design = estimate.design
@@ -92,14 +94,12 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
         estimate.procedure.check(design)
     rng = arguments.generator(settings.rng)
     with threads_for(design.neqs):
-        source = (
-            statistic.for_long_var(estimate.long_var())
-            if estimate.reads_far_lags
-            else statistic
-        )
-        generator = generator_of(
-            source.estimate.design, fit, source.side, settings, rng
-        )
+        if estimate.reads_far_lags:
+            source = statistic.for_long_var(estimate.long_var())
+            short = filled_by_long_var(design)
+            generator = long_generator(short, source.estimate, source.side, settings)
+        else:
+            generator = generator_of(design, fit, statistic.side, settings, rng)
         truth = statistic.of_var(generator.var)
         again: Again = "tuning" if settings.retune else "nothing"
         replicator = partial(_replicated, generator, statistic, again)

@@ -17,10 +17,8 @@ from ...core.linalg import Array
 from ...core.zeros import Zeros
 from ...estimators.mixture import Fit
 from ...estimators.one_shock import OneShock, is_among
-from ...estimators.procedure import LeastSquares
 from ...identification.scheme import KnownVAR
 from ...identification.side_data import SideData
-from ..covariance import Covariance
 from ..estimate import Estimate
 from ..statistics.base import FitStatistic
 from .regressions import Projections
@@ -145,9 +143,7 @@ def in_system(
     spec = replace(
         spec, state=state, volatility=volatility, smooth=None, cross_validated=False
     )
-    estimate = Estimate(
-        design, LeastSquares(), LeastSquares().run(design), Covariance()
-    )
+    estimate = Estimate.least_squares(design)
     neqs = sample.y.shape[1]
     return _System(
         estimate, spec, neqs, np.array(places), missing, sample.zeros, states, observed

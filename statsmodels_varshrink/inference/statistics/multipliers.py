@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...core.regression import Equation
 from ...estimators.mixture import Fit
 from ...identification.scheme import KnownVAR
 from ...identification.side_data import SideData
+from ..estimate import Estimate
 from ..factored import FactoredCovariance
 from ..linearization import IteratedErrors
 from .base import FitStatistic, Linearization
@@ -72,6 +73,13 @@ class Multipliers(FitStatistic):
             for path in paths
         ]
         return ~np.transpose(known)[:, None]
+
+    def for_long_var(self, estimate: Estimate) -> Multipliers:
+        """Those of the long VAR; or of the short one, if an event comes too early for it."""
+        design = self.estimate.design
+        if estimate.design.regression().rank < design.regression().rank:
+            estimate = Estimate.least_squares(design)
+        return replace(self, estimate=estimate)
 
     def linearization(self, cumulative: bool = False) -> Linearization:
         """The error of forecasts from these changes. A running sum is a lasting change's effect."""

@@ -36,9 +36,9 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
     The chi-square is scaled for the degrees of freedom (Bartlett, 1954) and, under robust
     errors, for the residuals' fourth moments (Satorra and Bentler, 1994).
     """
-    design = estimate.design
+    design = estimate.tested
     design.require_rows(ols="test_overidentification")
-    regression = design.widened(estimate.fit.one_step()).on_rows(design.complete_rows)
+    regression = design.on_rows(design.complete_rows)
     df_resid = regression.df_resid - (2 * design.neqs - 1) / 6
     if df_resid < design.neqs:
         raise ValueError(
@@ -48,10 +48,11 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
     point = rule.solved(regression.sigma)
     scale = regression.rows / df_resid
     if estimate.covariance.is_robust:
-        errors = regression.ols_residuals * np.sqrt(
-            regression.rows / regression.df_resid
-        )
-        scores = errors[:, :, None] * errors[:, None] - regression.sigma
+        # Large errors come with high leverage, which hides them from the residuals.
+        leverage = np.sum(regression.orthonormal**2, axis=1, keepdims=True)
+        errors = regression.ols_residuals / np.sqrt((1 - leverage).clip(1e-9))
+        scores = errors[:, :, None] * errors[:, None]
+        scores -= scores.mean(axis=0)
         white = np.linalg.inv(point.impact)
         fitted = white @ point.changes(scores)[1]
         left = white @ scores @ white.T - fitted - fitted.mT

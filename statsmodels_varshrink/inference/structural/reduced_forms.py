@@ -15,6 +15,7 @@ from ...core.linalg import Array
 from ...core.records import stored_as
 from ...core.regression import Equation
 from ...core.zeros import conditioned
+from ..covariance.lag_robust import far_gaps
 from ..estimate import Estimate
 from ..linearization import IteratedErrors
 from ..posterior import (
@@ -94,6 +95,9 @@ class Source:
         fit = estimate.fit
         self.estimate = estimate
         self.center = fit.identifying(design)
+        self.gap = None
+        if estimate.covariance.allows_for_far_lags and not fit.has_direct:
+            self.gap = far_gaps(estimate)
         self.errors = IteratedErrors(design, fit, estimate.covariance)
         self.conjugate = conjugate_of(fit)
         rows = design.regression().rows
@@ -110,7 +114,11 @@ class Source:
     def size(self) -> int:
         """Numbers in one whole draw."""
         noise = self._loadings[..., 0].size if self.estimate.fit.has_direct else 0
-        return self.center.slopes.size + self.center.terms.size + noise
+        return (
+            (self.center.slopes if self.gap is None else self.gap.slopes[0]).size
+            + self.center.terms.size
+            + noise
+        )
 
     @cached_property
     def _loadings(self) -> Array:
@@ -133,11 +141,22 @@ class Source:
         if estimate.draws is not None:
             stored = estimate.draws.equation
             return Forms(roots, Equation(1, stored.slopes[picks], stored.terms[picks]))
-        forms = Forms(roots, self._equation(roots, rng))
+        forms = Forms(roots, self._with_gap(self._equation(roots, rng), rng))
         if not estimate.fit.has_direct:
             return forms
         normals = rng.standard_normal((len(roots), self._loadings.shape[-1]))
         return replace(forms, noise=np.tensordot(normals, self._loadings, axes=(1, 3)))
+
+    def _with_gap(self, drawn: Equation, rng: np.random.Generator) -> Equation:
+        """The draws, spread along the gap to the long BVAR as lag-robust bands are."""
+        if self.gap is None:
+            return drawn
+        steps = rng.standard_normal((len(drawn.slopes), len(self.gap.slopes)))
+        slopes, terms = (
+            np.tensordot(steps, x, 1) for x in (self.gap.slopes, self.gap.terms)
+        )
+        slopes[..., : drawn.slopes.shape[-1]] += drawn.slopes
+        return Equation(1, slopes, drawn.terms + terms)
 
     def _flat(self, mean: Array, roots: Array, rng: np.random.Generator) -> Array:
         """The flat prior's coefficients, moved to this mean."""

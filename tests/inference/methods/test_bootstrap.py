@@ -40,7 +40,9 @@ def test_every_fit_has_a_reproducible_band_with_width(fit):
 def test_a_batch_equals_its_samples_one_by_one(fit):
     results = fit(ShrinkageVAR(Y, exog_for(Y)), trend="ct")
     drawn = generator(results)
-    together = bootstrap._Replicator(drawn, results.irf(4).errors(True), False)((5, 3))
+    together = bootstrap._replicated(
+        drawn, results.irf(4).errors(True), "nothing", (5, 3)
+    )
     batch = drawn.draw(np.random.default_rng(5), 3, results.k_ar)[0]
     for y, responses in zip(batch.sample.y, together):
         alone = results._fit.refit(Design(replace(batch.sample, y=y), batch.maxlags))
@@ -50,7 +52,7 @@ def test_a_batch_equals_its_samples_one_by_one(fit):
 def test_retuning_is_the_users_own_call_on_each_sample():
     results = MODEL.select_irf(3, 2)
     drawn = generator(results)
-    draws = bootstrap._Replicator(drawn, results.irf(3).errors(True), True)((5, 3))
+    draws = bootstrap._replicated(drawn, results.irf(3).errors(True), "tuning", (5, 3))
     samples = drawn.draw(np.random.default_rng(5), 3, 2)[0].sample.y
     close(draws, [ShrinkageVAR(y).select_irf(3, 2).irf().orth_irfs for y in samples])
 
@@ -129,7 +131,7 @@ def test_an_interrupted_run_leaves_the_result_usable(monkeypatch):
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(bootstrap._Replicator, "_one_by_one", interrupt)
+        patch.setattr(bootstrap, "refitted", interrupt)
         with pytest.raises(KeyboardInterrupt):
             irf.conf_int(repl=8, **OPTIONS)
     close(irf.conf_int(repl=8, **OPTIONS), before, 0)
