@@ -231,7 +231,8 @@ class Design:
     def widened(self, equation: Equation) -> Design:
         """The same rows, with as many lags as this equation has.
 
-        Where those reach before the sample, they are predicted from the terms and the other lags.
+        Where those reach before the sample, the first row stands in for the earlier ones,
+        moved by any trend, season or exog.
         """
         far = equation.slopes.shape[-1] // self.neqs - self.maxlags
         if far == self.far_lags:
@@ -257,20 +258,18 @@ class Design:
         lagged = lag_matrix(with_earlier(sample.y, far), self.maxlags + far)
         if not far:
             return lagged
-        lagged = lagged.copy()
         terms = sample.terms[self.maxlags :]
         later = Regression(
             1, terms[far:], lagged[..., far:-1, :], lagged[..., far:-1, :0]
         )
-        usual = terms[:far] @ later.on_terms
-        gaps = lagged[..., :far, :] - usual
-        is_known = (
-            np.arange(self.width) < self.neqs * np.c_[self.maxlags : self.maxlags + far]
-        )
-        white = np.linalg.solve(later.root.mT, gaps.mT).mT * is_known
-        lagged[..., :far, :] = np.where(
-            is_known, lagged[..., :far, :], usual + white @ later.root
-        )
+        moves = (terms[:far] - terms[far:].mean(axis=0)) @ later.on_terms
+        known = self.neqs * self.maxlags
+        if known:
+            first = moves[..., :1, known - self.neqs : known]
+            moves = moves - np.tile(first, self.maxlags + far)
+        is_early = np.arange(self.width) >= known + self.neqs * np.c_[:far]
+        lagged = lagged.copy()
+        lagged[..., :far, :] += moves * is_early
         return lagged
 
     def _regression(self, horizon: int) -> Regression:

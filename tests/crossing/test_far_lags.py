@@ -134,7 +134,7 @@ def test_the_bootstrap_does_not_take_the_long_vars_noise_for_effects():
 
 
 def _on_a_grid(sigma, coefs):
-    angles = np.radians(np.arange(180))
+    angles = np.radians(np.arange(360))
     root = np.linalg.cholesky(sigma)[:, :2] @ [np.cos(angles), np.sin(angles)]
     return root[:, (coefs[0] @ root)[1].argmax()]
 

@@ -143,7 +143,7 @@ def test_the_default_fit_reads_regimes_roots_and_narratives():
     scheme = Signs(
         {"s": {"b": "+", "a": (0, [0])}}, narrative={"s": {row: "+"}}, draws=50, rng=0
     )
-    found = fitted("auto_irf").identify(scheme)
+    found = MIXES["auto_irf"](far(SHOCKS), cov_type="unshrunk").identify(scheme)
     for shocks in (found.shocks, load(saved(found)).shocks):
         assert shocks["s"][row] == pytest.approx(SHOCKS[row, 1], abs=0.2)
 
@@ -165,7 +165,8 @@ def test_least_squares_errors_are_the_long_vars(cov_type):
 
 def test_signs_bands_count_the_error_in_the_far_lags():
     scheme = Signs({"a": {"a": "+", "b": (0, [0])}}, draws=300, rng=0)
-    stderr = fitted("auto_irf").identify(scheme).irf(size=1).stderr()
+    results = MIXES["auto_irf"](far(SHOCKS), cov_type="unshrunk")
+    stderr = results.identify(scheme).irf(size=1).stderr()
     assert stderr[6, 1, 0] == pytest.approx(ROWS**-0.5, rel=0.2)
 
 

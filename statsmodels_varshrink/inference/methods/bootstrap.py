@@ -94,12 +94,18 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
         estimate.procedure.check(design)
     rng = arguments.generator(settings.rng)
     with threads_for(design.neqs):
-        if estimate.reads_far_lags:
-            source = statistic.for_long_var(estimate.long_var())
+        source = (
+            statistic.for_long_var(estimate.long_var())
+            if estimate.reads_far_lags
+            else statistic
+        )
+        if fit.longer:
             short = filled_by_long_var(design)
             generator = long_generator(short, source.estimate, source.side, settings)
         else:
-            generator = generator_of(design, fit, statistic.side, settings, rng)
+            generator = generator_of(
+                source.estimate.design, fit, source.side, settings, rng
+            )
         truth = statistic.of_var(generator.var)
         again: Again = "tuning" if settings.retune else "nothing"
         replicator = partial(_replicated, generator, statistic, again)
