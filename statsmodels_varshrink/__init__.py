@@ -10,8 +10,10 @@ from .analysis.lag_test import LagTestResults
 from .analysis.projections.results import ProjectionResults
 from .analysis.shocks.multipliers import DynamicMultipliers
 from .analysis.shocks.responses import ImpulseResponses
+from .analysis.shocks.transformed import TransformedResponses
 from .analysis.shocks.variance_shares import VarianceDecomposition
 from .analysis.stability import Stability
+from .analysis.structural.counterfactual import Counterfactual
 from .analysis.structural.history import HistoricalDecomposition
 from .analysis.structural.results import StructuralResults
 from .estimators.priors import Prior
@@ -56,7 +58,9 @@ __all__ = [
     "CombinedResults",
     "Comparison",
     "CrossValidation",
+    "Counterfactual",
     "Custom",
+    "TransformedResponses",
     "DataWarning",
     "Difference",
     "DirectResults",

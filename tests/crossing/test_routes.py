@@ -74,6 +74,21 @@ def scenario_and_response(results, case):
     close(np.sum(moved.shocks.to_numpy() ** 2), moved.plausibility["statistic"])
 
 
+def counterfactual_and_scenario(results, case):
+    """A scenario that the rate's shock drives moves the forecast by a counterfactual."""
+    named = results.identify(Recursive())
+    held = named.counterfactual("rate", {"rate": [1, 1, 0.5]}, periods=2)
+    close(held.irfs[:, 2, 0], [1, 1, 0.5])
+    sums = named.irf(2).transform(lambda r: r.sum(), "gdp", repl=20)
+    close(sums.estimate, named.irf(2).orth_cum_effects[-1, :, 0])
+    is_plain = results._estimate.whole.ahead(ROWS, 1).size == 1
+    if is_plain and results._fit.covariance != "members":
+        base = forecast(results, case, 3).predicted_mean
+        conditions = {"rate": base["rate"] + [1, 1, 0.5]}
+        moved = forecast(named, case, 3, conditions=conditions, shocks="rate")
+        close(moved.predicted_mean - base, held.irfs[..., 0], 1e-6)
+
+
 def news_and_the_change(results, case):
     exog = case.model.get("exog")
     new = case.y[:-3] + 0.01
@@ -105,6 +120,7 @@ def test_every_fit(name, pair):
     refit_and_fresh_fit(fit, case, y, results)
     cholesky_four_ways(results)
     scenario_and_response(results, case)
+    counterfactual_and_scenario(results, case)
     short_and_long_forecast(fit, case, y)
     news_and_the_change(results, case)
     if name not in ("stein", "focused", "auto_first"):  # They score Cholesky responses.

@@ -15,7 +15,7 @@ from ...inference.joint.draws import wald
 from ...inference.resampling import Bootstrap
 from ...inputs.aliases import Cumulative, Integers, Labels
 from ...inputs.tables import flat_index, unused_name
-from ..shocks.banded import BandedResults
+from ..shocks.drawn import ResponseResults
 from ..shocks.paths import Paths
 from ..shocks.tables import Layout
 from .matching import Matched
@@ -23,7 +23,7 @@ from .matching import Matched
 _DRAWS_PER_CELL = 2
 
 
-class Difference(BandedResults):
+class Difference(ResponseResults):
     """One result's responses less another's; ``Comparison.difference`` makes one.
 
     Its bands come from the joint bootstrap that made it. They are centred on the difference

@@ -26,12 +26,12 @@ from ...inputs.aliases import (
 from ...inputs.dataset import Dataset
 from ...storage import file_format
 from ...storage.state import ProjectionState
-from ..shocks.banded import BandedResults
+from ..shocks.drawn import ResponseResults
 from ..shocks.paths import Paths
 from .summary import method_of, summarize
 
 
-class ProjectionResults(BandedResults):
+class ProjectionResults(ResponseResults):
     """Responses to one shock, from a regression at each horizon.
 
     Arrays are indexed ``[horizon, response, state]``. Without states the last axis

@@ -14,12 +14,12 @@ from ...inputs.aliases import (
     Cumulative,
 )
 from ...inputs.dataset import Dataset
-from .banded import BandedResults
+from .drawn import ResponseResults
 from .paths import Paths
 from .shock_arguments import warn_if_flattened
 
 
-class DynamicMultipliers(BandedResults):
+class DynamicMultipliers(ResponseResults):
     """Responses to a change of one in each exog, which lasts for one period.
 
     Their running sums are the responses to a change that lasts for good. Arguments mean

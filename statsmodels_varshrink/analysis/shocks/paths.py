@@ -13,7 +13,7 @@ from ...display.explained import ExplainedFrame
 from ...display.response_plots import Limits, Panels
 from ...inference.methods.choose import bands
 from ...inference.methods.delta import Bands
-from ...inference.resampling import DrawOptions
+from ...inference.resampling import Bootstrap, DrawOptions
 from ...inference.statistics.base import Statistic
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, BandMethod, Cumulative, Labels
@@ -61,6 +61,40 @@ class Paths:
     def bands(self, method: BandMethod | None, options: DrawOptions) -> Bands:
         """Bands at any level."""
         return bands(self.statistic, method, options)
+
+    def columns(self, impulse: Labels) -> list[int]:
+        """Where these shocks stand, each with all its states; None stands for all."""
+        names = list(dict.fromkeys(self.impulses))
+        wanted = arguments.positions(impulse, names, "impulse")
+        every = list(enumerate(self.impulses))
+        return [j for k in wanted for j, name in every if name == names[k]]
+
+    def drawing_method(self, method: BandMethod | None) -> BandMethod:
+        """The method named, or else the default, if it has joint draws."""
+        if method == "weak_iv":
+            raise ValueError(
+                "method='weak_iv' inverts a test, and has no joint draws. Leave method out: "
+                "those bands assume a strong instrument."
+            )
+        if (
+            method := method or self.statistic.methods[0]
+        ) not in self.statistic.methods:
+            raise ValueError(self.statistic.refusal(method))
+        return method
+
+    def draws(
+        self,
+        variables: list[int],
+        shocks: list[int],
+        method: BandMethod | None,
+        options: DrawOptions,
+    ) -> Array:
+        """Joint draws of these cells: ``repl`` of them, or those that the method holds."""
+        repl = arguments.integer(options.get("repl", Bootstrap.repl), "repl")
+        statistic = self.statistic.only(variables, shocks)
+        found = bands(statistic, self.drawing_method(method), options)
+        draws = found.sample(repl, arguments.generator(options.get("rng")))
+        return draws[..., np.c_[variables], shocks]
 
     def limits(
         self,
@@ -153,6 +187,12 @@ class Level:
     def __post_init__(self) -> None:
         arguments.probability(self.alpha)
         arguments.flag(self.simultaneous, "simultaneous")
+
+
+def repeatable(method: BandMethod, options: DrawOptions) -> DrawOptions:
+    """The options, with a fixed seed for the delta method, whose bands should not vary."""
+    is_free = method == "delta" and options.get("rng") is None
+    return {**options, "rng": 0} if is_free else options
 
 
 def plotted_method(

@@ -39,7 +39,7 @@ from ...inputs.aliases import (
     Labels,
     Seed,
 )
-from .banded import BandedResults
+from .drawn import ResponseResults
 from .paths import Paths, plotted_method
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class ImpulseResponses(BandedResults, IRAnalysis):
+class ImpulseResponses(ResponseResults, IRAnalysis):
     """Responses of any estimator, in statsmodels' arrays ``[horizon, response, impulse]``.
 
     ``orth=True`` selects the shocks that were identified in the call to ``irf``:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,7 @@ from ..shocks.shock_arguments import warn_if_flattened
 from ..shocks.variance_shares import VarianceDecomposition
 from ..stability import Stability, stability_of
 from . import diagnostics
+from .counterfactual import Counterfactual
 from .history import HistoricalDecomposition
 from .summary import summarize
 
@@ -216,18 +218,72 @@ class StructuralResults:
         """
         structure = self._structure
         last = structure.estimate.periods(periods, "periods", 0)
+        size = self._size(size, range(len(self.shock_names)))
+        return self._responses(structure, last, size, None)
+
+    def _size(self, size: float | None, shocks: Iterable[int]) -> float | None:
+        """A checked size for these shocks."""
+        structure = self._structure
         if (size := arguments.shock_size(size)) is not None:
             scale = np.sqrt(np.diag(structure.estimate.fit.sigma))
-            for j, (name, own) in enumerate(zip(self.shock_names, structure.rule.own)):
+            for j in shocks:
+                own = structure.rule.own[j]
                 if own < 0 or abs(structure.impact[own, j]) < 1e-9 * scale[own]:
                     raise ValueError(
-                        f"size is a shock's impact on its own variable, and {name!r} has "
-                        "none. Leave size out, or under Signs give a variable a sign on impact."
+                        "size is a shock's impact on its own variable, and "
+                        f"{self.shock_names[j]!r} has none. Leave size out, or under Signs "
+                        "give a variable a sign on impact."
                     )
             if isinstance(structure.rule, SignRule):
                 for doubt in structure.rule.reversals(size, self.names):
                     warn(doubt, UsageWarning)
-        return self._responses(structure, last, size, None)
+        return size
+
+    def counterfactual(
+        self,
+        impulse: Label,
+        conditions: Mapping[Any, Any] | pd.DataFrame,
+        shocks: Labels = None,
+        periods: int | None = None,
+        timing: Literal["surprises", "impact"] = "surprises",
+        *,
+        size: float | None = None,
+    ) -> Counterfactual:
+        """The responses to a shock, had other shocks held some series on a path.
+
+        Parameters
+        ----------
+        impulse : name
+            The shock to trace.
+        conditions : dict or DataFrame
+            Each held variable's response: a number for all horizons, or a sequence from
+            horizon 0 on, with None where it is free. ``{"rate": 0}`` keeps the rate as it
+            would have been without the shock.
+        shocks : name or list of names, optional
+            The shocks that hold the path; by default the held variables' own.
+        periods : int, optional
+            The last horizon. By default the fitted one, or else 10.
+        timing : {"surprises", "impact"}
+            ``"surprises"`` meets the path with new shocks at every date, which assumes that
+            people never learn to expect them. ``"impact"`` uses shocks at horizon 0 alone,
+            and comes as near as they can, by least squares in residual standard deviations.
+        size : float, optional
+            The impulse's impact on its own variable; one standard deviation by default.
+
+        Returns
+        -------
+        Counterfactual
+
+        References
+        ----------
+        Sims and Zha (2006) for ``"surprises"``, and McKay and Wolf (2023) for ``"impact"``.
+        """
+        place = arguments.position(impulse, self.shock_names, "impulse")
+        size = self._size(size, [place])
+        responses = self.irf(periods).paths()
+        return Counterfactual(
+            self._structure, responses, impulse, conditions, shocks, timing, size
+        )
 
     def fevd(
         self,
