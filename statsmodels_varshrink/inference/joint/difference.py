@@ -109,9 +109,16 @@ class ResponseDifference(Statistic):
         return self._gap(first.values, second.values) * first.stages * second.stages
 
     def tested(self) -> tuple[Array, Array]:
-        """What the test holds against zero, less its bias; and draws of its error."""
+        """What the test holds against zero, less its bias; and draws of its error.
+
+        The unit is each response's largest standard deviation up to that horizon.
+        """
         observed, draws, long = map(self._contrast, (self.data, self.draws, self.long))
         center = draws.mean(axis=0)
         noise = self.times / (self.times - 1) ** 2 / len(long)  # That of the bias.
         bias = self._bias(center, long.mean(axis=0))
-        return observed - bias, (draws - center) * np.sqrt(1 + noise)
+        gap, errors = observed - bias, (draws - center) * np.sqrt(1 + noise)
+        squares = (gap**2 + np.sum(errors**2, axis=0)) / (len(errors) + 1)
+        unit = np.sqrt(np.maximum.accumulate(squares, axis=0))
+        unit[unit == 0] = 1
+        return gap / unit, errors / unit

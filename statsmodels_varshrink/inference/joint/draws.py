@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.limits import check_size
-from ...core.linalg import Array, inverse_root
+from ...core.linalg import Array
 from ...core.threads import threads_for
 from ...exceptions import SamplingWarning, diverted, warn
 from ...inputs import arguments
@@ -22,6 +22,7 @@ from .reruns import Rerun
 _BATCH = 25
 _BATCH_ELEMENTS = 2_000_000
 _DRAWS_PER_LONG_SAMPLE = 50
+_LEAST_VARIANCE = 0.05
 
 
 class Ratios(NamedTuple):
@@ -150,12 +151,16 @@ def wald(gap: Array, errors: Array) -> tuple[float, float]:
     """Wald's statistic that a vector is zero, and its p-value among those of its errors.
 
     The vector counts as one more draw, in the covariance and in the rank. So if it is like
-    them, the p-value is uniform, however many entries it has.
+    them, the p-value is uniform, however many entries it has. Directions with under a twentieth
+    of the largest variance are left out: the errors there are of second order, and the bootstrap
+    overstates them.
     """
     rows = np.vstack([gap, errors])
     rows = rows[:, errors.any(axis=0)]
     if not rows.size:
         return 0.0, 1.0
-    white = rows @ inverse_root(rows.T @ rows / len(rows), 1e-10).T
+    variances, directions = np.linalg.eigh(rows.T @ rows / len(rows))
+    kept = variances > _LEAST_VARIANCE * variances[-1]
+    white = rows @ directions[:, kept] / np.sqrt(variances[kept])
     statistics = np.sum(white**2, axis=1)
     return float(statistics[0]), float(np.mean(statistics >= statistics[0]))
