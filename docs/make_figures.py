@@ -18,6 +18,8 @@ import matplotlib.pyplot as plt
 DOCS = Path(__file__).resolve().parent
 WORKED = {
     "monetary": ["gertler_karadi2015.csv"],
+    "referee": ["gertler_karadi2015.csv"],
+    "oil": ["fred_md.csv"],
     "multipliers": ["ramey_zubairy2018.csv"],
     "open_economy": ["australia_read2023.csv"],
     "nowcast": ["fred_md.csv", "fred_qd.csv"],

@@ -109,6 +109,29 @@ def test_the_monetary_example_gives_what_its_page_says(tmp_path, monkeypatch):
     assert (found["irf"].conf_int(0.1).upper[:, :2] > 0).all()
 
 
+def test_the_referee_example_gives_what_its_page_says(tmp_path, monkeypatch):
+    with pytest.warns(statsmodels_varshrink.WeakInstrumentWarning, match="9.9"):
+        found = run_worked("referee", "gertler_karadi2015.csv", tmp_path, monkeypatch)
+    page = (ROOT / "docs" / "examples" / "referee.rst").read_text("utf-8")
+    assert found["paragraph"] in " ".join(page.split())
+    table = found["every"].specifications([12, 24], response="Output").as_text()
+    assert " ".join(table.split()) in " ".join(page.split())
+
+
+def test_the_oil_example_gives_what_its_page_says(tmp_path, monkeypatch):
+    found = run_worked("oil", "fred_md.csv", tmp_path, monkeypatch)
+    held = found["held"]
+    assert held.baseline[:, 3].max().round(1) == 0.1
+    assert (held.irfs - held.baseline)[24, 1].round(1) == 0.1
+    assert held.shocks.abs().max().item() < 0.1
+    frame = found["average"].summary_frame(0.1).round(1)
+    assert frame.loc["Prices", ["estimate", "lower", "upper"]].tolist() == [
+        0.3,
+        0.1,
+        0.5,
+    ]
+
+
 def test_the_multipliers_example_gives_what_its_page_says(tmp_path, monkeypatch):
     with pytest.warns(
         (

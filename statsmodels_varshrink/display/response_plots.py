@@ -67,6 +67,7 @@ class Curve:
     bands: Mapping[str, tuple[Array, Array]]
     style: Mapping[str, Any] = field(default_factory=dict)
     long_run: Array | None = None
+    bands_in_legend: bool = False
 
     def mapped(self, change: Callable[[Array], Array]) -> Curve:
         """The curve with a function applied to its estimate and limits."""
@@ -98,7 +99,7 @@ def _draw(ax: Axes, curves: Sequence[Curve], i: int, j: int) -> Legend:
         for depth, (label, band) in enumerate(curve.bands.items()):
             lower, upper = (side[:, i, j] for side in band)
             area = shade(ax, horizons, lower, upper, line.get_color(), depth)
-            if len(curves) == 1:
+            if len(curves) == 1 or curve.bands_in_legend:
                 legend[label] = area
             if (gaps := np.isinf(upper)).any():
                 legend["Band unbounded"] = _hatch(ax, horizons, gaps, color)

@@ -247,5 +247,7 @@ class BandedResults(ABC):
         canvas.check(panels.count)
         limits = paths.only(panels).limits(alpha, method, simultaneous, options)
         curves = self._curves(paths, limits)
-        title = paths.title + f" ({', '.join(limits)})" * bool(limits and curves[1:])
+        title = paths.title
+        if limits and curves[1:] and not curves[0].bands_in_legend:
+            title += f" ({', '.join(limits)})"
         return response_plots.responses(canvas, curves, panels, title)

@@ -260,7 +260,8 @@ class Counterfactual(ResponseResults):
         baseline = self._of(
             lambda x: accumulate(self._policy.baseline(x)[..., None], paths.summed)
         )
-        return [*super()._curves(paths, limits), Curve("Baseline", baseline, {})]
+        own = Curve(paths.label, paths.values, limits, bands_in_legend=True)
+        return [own, Curve("Baseline", baseline, {})]
 
     def summary(self) -> SafeSummary:
         """The counterfactual with its 90% bands, the largest shock, and the largest miss."""
