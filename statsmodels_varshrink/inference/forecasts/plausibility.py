@@ -45,15 +45,17 @@ def pvalue(
     """The chance of outcomes as far from the forecast as ``held``, given the ``known`` ones.
 
     The error in the coefficients acts on the scenario's own ``path``. That in sigma is allowed
-    for as in Hotelling's test, unless Student's tails are in the forecasts already.
+    for as in Hotelling's test. Student's tails allow for that of one series already.
     """
     along = replace(predictive, path=path) if predictive.estimation else predictive
     squares = max(_distance(along, known + held) - _distance(along, known), 0)
-    if predictive.dof < np.inf or not predictive.estimation or not held:
+    if not predictive.estimation or not held:
         return tail(squares, len(held), predictive.dof)
     estimate = predictive.estimate
     df_resid = max(estimate.design.regression().rows - estimate.df_effective, 1)
     dof = max(df_resid - len(set(held.variables)) + 1, 1)
+    if predictive.dof < np.inf:
+        return tail(squares * dof / df_resid, len(held), predictive.dof)
     return float(stats.f.sf(squares / len(held) * dof / df_resid, len(held), dof))
 
 
