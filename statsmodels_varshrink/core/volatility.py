@@ -131,3 +131,20 @@ class VaryingVolatility(Volatility):
             own=self.own[:, order],
             reference=self.reference[order],
         )
+
+
+def usual_steps(y: Array) -> Array:
+    """For a series that stays put in most rows, the size of its steps; for others, zero.
+
+    A dummy or a tax rate has no usual error, and an estimate of its volatility falls to nothing.
+
+    Examples
+    --------
+    >>> usual_steps(np.array([[0.0, 1], [0, 3], [2, 2], [2, 5], [2, 4]])).tolist()
+    [2.0, 0.0]
+    """
+    changes = np.diff(y, axis=0)
+    moves = np.abs(changes) > 1e-12 * np.abs(y).max(axis=0, initial=0)
+    counts = moves.sum(axis=0)
+    sizes = np.sqrt(np.sum(changes**2, axis=0) / counts.clip(1))
+    return np.where(2 * counts < len(changes), sizes, 0)

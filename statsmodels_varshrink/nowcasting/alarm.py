@@ -11,7 +11,7 @@ from ..analysis.forecasts.scenario import Baseline, plain_baseline
 from ..core.linalg import Array
 from ..estimators.bridge import MONTHS, OWN_LAGS
 from ..inference.forecasts import scenarios
-from ..inference.forecasts.surprises import Surprises, widened
+from ..inference.forecasts.surprises import Surprises, latest_surprises, widened
 from ..inputs.dataset import Dataset
 from ..selection.volatility.varying import robust_scale
 from .outlook import Outlook
@@ -27,6 +27,10 @@ _GROWTH_MONTHS = 5
 
 def _baseline(outlook: Outlook) -> Baseline:
     return plain_baseline(outlook.estimate, outlook.months, outlook.steps, None, True)
+
+
+def _monthly(outlook: Outlook, start: Baseline) -> Surprises:
+    return latest_surprises(start.predictive, outlook.months.observed, start.known)
 
 
 def _deviations(outlook: Outlook) -> Array:
@@ -54,33 +58,33 @@ def _of_quarters(outlook: Outlook, start: Baseline) -> Surprises:
     # An exact relation has no errors to go by, and the months may be filled or forecast.
     moves = [each[np.isfinite(each)] for each in np.diff(y, axis=0).T]
     floor = [robust_scale(each - np.median(each)) / 2 for each in moves]
-    units = np.maximum(_deviations(outlook), floor)
-    return Surprises(first, errors, np.broadcast_to(units, errors.shape))
+    units = np.broadcast_to(np.maximum(_deviations(outlook), floor), errors.shape)
+    roots = bridges.root / _deviations(outlook)[:, None]
+    return Surprises(first, errors, units, units, np.abs(roots @ roots.T))
 
 
 def _of_months(outlook: Outlook, surprises: Surprises) -> Array:
     """What the monthly surprises add to each equation's error: (quarter, series).
 
     One part is a share of their effect on the equation, and is larger the less it explains.
-    The other grows with their mean size, since a shock to all series reaches the quarterly
-    one too, whatever the coefficients.
+    The other grows with what they have in common, since a shock to many series reaches the
+    quarterly one too, whatever the coefficients.
     """
     bridges = outlook.bridges
     excess = surprises.excess
     rows = surprises.first + np.arange(len(excess))
     ma = outlook.estimate.ma(MONTHS)
     doubt = _DOUBT * np.sqrt(1 - bridges.fit[:, 2].clip(0, 1))
-    common = _COMMON * np.mean(np.abs(excess) / surprises.units, axis=1)
     squares = np.zeros((outlook.count, len(doubt)))
     for quarter, total in enumerate(squares):
         ages = outlook.window.start + 3 * quarter + MONTHS - 1 - rows
-        for age, errors, size in zip(ages.tolist(), excess, common):
+        for age, errors, size in zip(ages.tolist(), excess, surprises.common):
             if 0 <= age < MONTHS:
                 months = ma[age::-1] @ errors
                 effect = np.tensordot(bridges.months[:, : age + 1], months, 2)
                 total += (doubt * effect) ** 2
             if 0 <= age < _GROWTH_MONTHS:
-                total += (size * _deviations(outlook)) ** 2
+                total += (_COMMON * size * _deviations(outlook)) ** 2
     return np.sqrt(squares)
 
 
@@ -88,7 +92,8 @@ def _widened(
     outlook: Outlook, start: Baseline, quarterly: Surprises
 ) -> tuple[Outlook, Baseline]:
     """Both, with the further errors of the months and of the quarterly equations."""
-    predictive, monthly = widened(start.predictive, start.known)
+    monthly = _monthly(outlook, start)
+    predictive = widened(start.predictive, start.known, monthly)
     own = quarterly.extra(outlook.data.next_quarter, outlook.count) * quarterly.units[0]
     extra = np.hypot(own, _of_months(outlook, monthly)) / _deviations(outlook)
     return replace(outlook, extra=extra), Baseline(start.dates, predictive, start.known)
@@ -111,7 +116,7 @@ class Alarm:
         """Judge by this outlook's quarters, so that no forecast depends on its ``steps``."""
         start = _baseline(outlook)
         quarterly = _of_quarters(outlook, start)
-        monthly = widened(start.predictive, start.known)[1]
+        monthly = _monthly(outlook, start)
         if not (monthly.excess.any() or quarterly.excess.any()):
             return cls(quarterly)
         usual = np.maximum(_stderr(outlook, start), 1e-3 * quarterly.units[0])

@@ -1,5 +1,7 @@
 """A nowcast after a month like April 2020 is not both far off and sure."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -103,3 +105,21 @@ def test_the_second_quarter_of_2020(series, transform, start):
                 found = warned(results, ".*", 1)
                 error = gdp["2020Q2"] - found.predicted_mean.iloc[0, 0]
                 assert abs(error) < 4 * found.se_mean.iloc[0, 0] < 300
+
+
+@pytest.mark.parametrize("kind", ["strike", "tax", "outlier"])
+def test_an_unrelated_series_that_jumps_adds_no_more_doubt_than_effect(kind):
+    t = np.arange(360)
+    other = {
+        "strike": 1.0 * np.isin(t, [100, 358]),
+        "tax": 16.0 + 3 * (t > 84) + (t > 356),
+        "outlier": np.random.default_rng(1).normal(size=360) + 50 * (t == 359),
+    }[kind]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The value of 'other'")
+        found, plain = (
+            MixedFrequencyVAR(monthly, Q[:-1]).fit_auto(maxlags=2).get_forecast()
+            for monthly in (M.assign(other=other), M)
+        )
+    moved = found.predicted_mean - plain.predicted_mean  # By a coefficient's error.
+    assert (found.se_mean < 1.05 * np.hypot(plain.se_mean, moved / 2)).all(axis=None)

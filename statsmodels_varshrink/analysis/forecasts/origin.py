@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,8 +12,10 @@ from ...core.linalg import Array
 from ...core.smoother import Smoother
 from ...exceptions import DataWarning, warn
 from ...inference.estimate import Estimate
+from ...inference.forecasts.distributions import Linear, Student
 from ...inference.forecasts.predictive import Predictive
-from ...inference.forecasts.surprises import Surprises, widened
+from ...inference.forecasts.scenarios import conditioned
+from ...inference.forecasts.surprises import Surprises, latest_surprises, widened
 from ...inputs import arguments
 from ...inputs.aliases import Data
 from ...inputs.dataset import Dataset
@@ -33,8 +35,8 @@ from ...selection.filling import filler
 class Origin:
     """x(t) at the origin, and the deterministic terms and labels of the dates to come.
 
-    ``exog`` is that of those dates, after the rows that give its lags. ``data`` are the
-    model's, if the forecast goes on from their last rows.
+    ``exog`` is that of those dates, after the rows that give its lags. If the forecast goes on
+    from the model's latest rows, ``edge`` has the terms of any incomplete ones among them.
     """
 
     state: Array
@@ -42,22 +44,47 @@ class Origin:
     dates: pd.Index
     start: int
     exog: Array
-    data: Dataset | None
+    edge: Array | None
 
     def plain(self, estimate: Estimate, estimation: bool) -> Predictive:
         """The distribution of the forecasts from here, whatever surprise the last rows held."""
         scale = estimate.whole.ahead(self.start, len(self.terms))
         return Predictive(estimate, self.state, self.terms, scale, estimation)
 
-    def predictive(self, estimate: Estimate, estimation: bool = True) -> Predictive:
-        """The distribution with estimation error and any large surprise, or with neither."""
-        plain = self.plain(estimate, estimation)
-        if self.data is None:
-            return plain
-        wider, surprises = widened(plain, Conditions([]))
-        if wider.extra is not None:
-            warn_of_surprise(self.data, surprises, estimation)
-        return wider if estimation else plain
+
+def errors_from(
+    origin: Origin, estimate: Estimate, data: Dataset, estimation: bool
+) -> tuple[Predictive, Student]:
+    """A forecast's distribution, and that of each cell.
+
+    With ``estimation`` both allow for any large surprise in the model's latest rows, and the
+    cells then also for the values that are not out in those.
+    """
+    plain = origin.plain(estimate, estimation)
+    cells = Linear(plain.mean, plain).marginal
+    if origin.edge is None:
+        return plain, cells
+    edge = len(origin.edge)
+    fit = estimate.fit.continued()
+    terms = np.vstack([origin.edge, origin.terms])
+    is_within = len(terms) <= (fit.horizon or len(terms))
+    terms = terms[: fit.horizon]
+    whole = Predictive(
+        replace(estimate, fit=fit),
+        data.y[::-1][: fit.lags].ravel(),
+        terms,
+        estimate.whole.ahead(len(data.y), len(terms)),
+    )
+    known = Conditions.of_cells(data.ragged[: min(edge, len(terms))])
+    surprises = latest_surprises(whole, data.observed, known)
+    wider = widened(whole, known, surprises)
+    if wider is whole:
+        return plain, cells
+    warn_of_surprise(data, surprises, estimation and is_within)
+    if not (estimation and is_within):
+        return plain, cells
+    stderr = conditioned(wider, known)[0].marginal.stderr[edge:]
+    return replace(plain, scale=wider.scale[edge:]), replace(cells, stderr=stderr)
 
 
 def warn_of_surprise(
@@ -130,10 +157,16 @@ def place_origin(
     if fills:
         last = _filled(estimate, last, with_lags_from(data, before), start)
         last = last[len(last) - longest :]
-    is_latest = start == rows and np.array_equal(last[-1:], data.y[-1:][: len(last)])
-    return Origin(
-        last[::-1].ravel(), terms, dates, start, used, data if is_latest else None
-    )
+    edge = None
+    given = np.vstack([data.y[-1:], data.ragged])
+    if 0 <= start - rows < len(given) and np.array_equal(
+        history.rows[-1:], given[start - rows, None][: len(history.rows)], True
+    ):
+        later = exog_before(
+            data, history, data.exog_lags + start - rows, exog, steps, name
+        )
+        edge = sample.terms_from(rows, with_lags_from(data, later))
+    return Origin(last[::-1].ravel(), terms, dates, start, used, edge)
 
 
 def _lacking_exog(history: History, count: int, fills: bool, name: str) -> str:

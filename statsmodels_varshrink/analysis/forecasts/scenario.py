@@ -17,7 +17,7 @@ from ...inference.estimate import Estimate
 from ...inference.forecasts import scenarios
 from ...inference.forecasts.distributions import Distribution
 from ...inference.forecasts.predictive import Predictive
-from ...inference.forecasts.surprises import widened
+from ...inference.forecasts.surprises import latest_surprises, widened
 from ...inputs import arguments
 from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
@@ -109,10 +109,12 @@ def get_forecast(
     generator = arguments.generator(rng)
     estimation = arguments.flag(estimation_error, "estimation_error")
     start = plain_baseline(estimate, data, steps, exog, estimation)
-    predictive, surprises = widened(start.predictive, start.known)
-    start = Baseline(start.dates, predictive, start.known)
+    dates, plain, known = start
+    surprises = latest_surprises(plain, data.observed, known)
+    predictive = widened(plain, known, surprises)
+    start = Baseline(dates, predictive, known)
     forecast = forecast_from(start, data, conditions, generator, named)
-    if predictive.extra is not None:
+    if predictive is not plain:
         warn_of_surprise(data, surprises)
     return forecast
 
@@ -176,7 +178,7 @@ def _warn_of_units(
     ]
     warn(
         f"This scenario needs a shock of {largest:,.0f} standard deviations. It holds "
-        f"{worst.said}, where its last value is {data.y[-1, worst.variable]:g}. ConditionsLike "
+        f"{worst.said}, where its last value is {data.y[-1, worst.variable]:g}. Conditions "
         "are in the units of the data: give a growth rate of a level as a Change.",
         UsageWarning,
     )

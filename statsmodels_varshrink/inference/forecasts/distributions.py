@@ -18,7 +18,7 @@ from ...core.limits import check_size
 from ...core.linalg import Array, triangular_factor
 from ...core.progress import counted
 from ..posterior import student_factors
-from .predictive import Predictive, convolve
+from .predictive import Predictive
 
 
 @dataclass(frozen=True, eq=False)
@@ -301,11 +301,4 @@ def law_of(predictive: Predictive) -> Distribution:
     paths = draws.forecasts(
         predictive.state, predictive.terms, predictive.scale, predictive.dof
     )
-    if predictive.extra is not None:
-        roots = predictive.extra_roots
-        rng = np.random.default_rng([draws.seed, 1])
-        normals = rng.standard_normal((len(roots), paths.shape[2], len(paths)))
-        inputs = np.zeros((paths.shape[1], *normals.shape[1:]))
-        inputs[: len(roots)] = roots @ normals
-        paths = paths + convolve(predictive.ma, inputs).transpose(2, 0, 1)
-    return Sampled(predictive.mean, paths)
+    return Sampled(predictive.mean, paths + (predictive.mean - predictive.forecast))

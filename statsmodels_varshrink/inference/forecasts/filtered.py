@@ -134,8 +134,7 @@ def _observations(
     gaps = np.zeros((*seen.shape, 1))
     gaps[steps, variables, 0] = levels - predictive.mean[steps, variables]
     errors = predictive.estimation_paths(system.effects)
-    extra = predictive.extra_paths(system.effects)
-    return seen, np.concatenate([gaps, errors, extra], axis=-1)
+    return seen, np.concatenate([gaps, errors], axis=-1)
 
 
 def filtered_distance(predictive: Predictive, held: Conditions) -> float | None:

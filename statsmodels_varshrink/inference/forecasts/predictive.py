@@ -16,6 +16,7 @@ import numpy as np
 from ...core.design import lag_matrix
 from ...core.limits import check_size
 from ...core.linalg import Array, diagonal, scaled_eigh, square_root
+from ...core.volatility import VaryingVolatility, usual_steps
 from ..covariance import Sandwich
 from ..estimate import Estimate
 from ..linearization import DirectErrors
@@ -64,9 +65,8 @@ class Predictive:
         Whether the error in the coefficients counts.
     path : ndarray, optional
         A future other than the forecast, whose rows the fit's own error multiplies.
-    extra : ndarray, optional
-        After a large surprise, the relative standard deviations of further shocks in the first
-        steps: (step, K). Like the coefficients' error, they only add to the forecast errors.
+    center : ndarray, optional
+        The mean, if it is not the fit's own forecast.
     """
 
     estimate: Estimate
@@ -75,12 +75,17 @@ class Predictive:
     scale: Array
     estimation: bool = True
     path: Array | None = None
-    extra: Array | None = None
+    center: Array | None = None
 
     @cached_property
+    def forecast(self) -> Array:
+        """The fit's own forecasts."""
+        return self.estimate.forecast(self.state, self.terms)
+
+    @property
     def mean(self) -> Array:
         """The point forecasts."""
-        return self.estimate.forecast(self.state, self.terms)
+        return self.forecast if self.center is None else self.center
 
     @cached_property
     def ma(self) -> Array:
@@ -91,33 +96,6 @@ class Predictive:
     def roots(self) -> Array:
         """A root of each step's residual covariance."""
         return self.scale[..., None] * np.linalg.cholesky(self.estimate.fit.sigma)
-
-    @cached_property
-    def extra_roots(self) -> Array:
-        """A root of the further shocks' covariance, in each step that has any."""
-        factor = np.linalg.cholesky(self.estimate.fit.sigma)
-        return (
-            np.zeros((0, *factor.shape))
-            if self.extra is None
-            else self.extra[..., None] * factor
-        )
-
-    def extra_paths(self, effects: Callable[[Array], Array]) -> Array:
-        """Loadings on those shocks: (step, K, noise). ``effects`` takes errors to paths."""
-        steps, neqs = self.mean.shape
-        inputs = np.zeros((steps, neqs, len(self.extra_roots), neqs))
-        first = np.arange(len(self.extra_roots))
-        inputs[first, :, first] = self.extra_roots
-        errors = inputs.reshape(steps, neqs, -1)
-        return effects(errors) if errors.size else errors
-
-    def _extra_covariances(self) -> Array:
-        ma = self.ma
-        total = np.zeros_like(ma)
-        for step, root in enumerate(self.extra_roots):
-            effects = ma[: len(ma) - step] @ root
-            total[step:] += effects @ effects.mT
-        return total
 
     @property
     def dof(self) -> float:
@@ -141,7 +119,7 @@ class Predictive:
         design = self.estimate.design
         fit = self.estimate.fit
         steps = len(self.terms)
-        future = self.mean if self.path is None else self.path
+        future = self.forecast if self.path is None else self.path
         path = np.vstack([self.state.reshape(-1, design.neqs)[::-1], future])
         raw = np.hstack([self.terms, lag_matrix(path, fit.lags)[:steps]])
         weights = np.broadcast_to(fit.weights[:steps], (steps, *fit.weights.shape[1:]))
@@ -194,7 +172,7 @@ class Predictive:
         paths = effects(
             (inputs[..., None] * root[:, None, None]).reshape(steps, neqs, -1)
         )
-        if self.is_own:
+        if self.is_own and not self._follows_a_step:
             return paths
         return paths * self._ratios(np.sum(paths**2, axis=-1))[..., None]
 
@@ -224,7 +202,32 @@ class Predictive:
         ).T
 
     @cached_property
+    def _shock_variances(self) -> Array:
+        return diagonal(shock_covariances(self.ma, self.estimate.fit.sigma, self.scale))
+
+    @cached_property
+    def _follows_a_step(self) -> bool:
+        """Whether the lags hold a step of a stepwise series, whose like the fit has discounted."""
+        sample = self.estimate.whole.sample
+        if not isinstance(self.estimate.design.sample.volatility, VaryingVolatility):
+            return False
+        rows = np.vstack([self.state.reshape(-1, sample.y.shape[1]), sample.y[-2:]])
+        return bool((usual_steps(sample.y) * np.ptp(rows, axis=0)).any())
+
+    @cached_property
     def _estimation_variances(self) -> Array:
+        """Of the coefficients' error. After a step it counts at most as much as the shocks.
+
+        The rows after earlier steps have no weight, so the formula knows no bound there.
+        """
+        variances = self._by_formula()
+        return (
+            variances.clip(max=self._shock_variances)
+            if self._follows_a_step
+            else variances
+        )
+
+    def _by_formula(self) -> Array:
         estimate = self.estimate
         if not self.is_own:
             return estimate.errors.forecasts(self.state, self.terms).variances()[..., 0]
@@ -246,12 +249,13 @@ class Predictive:
     def _ratios(self, own: Array) -> Array:
         return np.sqrt(self._estimation_variances / np.where(own > 0, own, np.inf))
 
-    def estimation_covariances(self) -> Array:
-        """What the estimation error, and any large surprise, add to each step's covariance."""
-        return self._estimation_covariances() + self._extra_covariances()
+    def covariances(self) -> Array:
+        """The covariance of each step's forecast errors."""
+        shocks = shock_covariances(self.ma, self.estimate.fit.sigma, self.scale)
+        return shocks + self._estimation_covariances() if self.estimation else shocks
 
     def _estimation_covariances(self) -> Array:
-        if not self.is_own:
+        if not (self.is_own or self._follows_a_step):
             return self.estimate.errors.forecasts(self.state, self.terms).matrices()
         variables = np.arange(self.ma.shape[-1])
         rows = (
@@ -262,22 +266,16 @@ class Predictive:
 
     def variances(self) -> Array:
         """The variance of each forecast's error."""
-        shocks = diagonal(
-            shock_covariances(self.ma, self.estimate.fit.sigma, self.scale)
-        )
-        shocks = shocks + diagonal(self._extra_covariances())
+        shocks = self._shock_variances
         return shocks + self._estimation_variances if self.estimation else shocks
 
     def loadings(self, steps: Array, variables: Array) -> Array:
-        """Loadings of these cells: on the shocks by step, the coefficients, and ``extra``."""
+        """Loadings of these cells: on the shocks by step, and then on the coefficients."""
         rows = rows_of(self.ma, steps, variables)[:, :, None]
         parts = [(rows @ self.roots).reshape(len(steps), -1)]
         if self.estimation:
             scale = self._rescaling[steps, variables, None]
             parts.append(scale * self._own_loadings(steps, variables))
-        if self.extra is not None:
-            further = rows[:, : len(self.extra)] @ self.extra_roots
-            parts.append(further.reshape(len(steps), -1))
         return np.hstack(parts)
 
     def variable_loadings(self, variable: int) -> Array:

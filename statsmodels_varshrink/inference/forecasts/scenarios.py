@@ -216,7 +216,7 @@ def holding(predictive: Predictive, held: Conditions) -> tuple[Linear, Array]:
     return _steered(Linear(predictive.mean, predictive), held, predictive.roots)
 
 
-def _quickly(predictive: Predictive, held: Conditions) -> tuple[Distribution, Array]:
+def conditioned(predictive: Predictive, held: Conditions) -> tuple[Distribution, Array]:
     """``holding``, by the Kalman smoother where that is faster."""
     found = filtered(predictive, held)
     if found is None:
@@ -228,7 +228,7 @@ def _quickly(predictive: Predictive, held: Conditions) -> tuple[Distribution, Ar
 
 def baseline(predictive: Predictive, known: Conditions) -> Distribution:
     """The distribution given the values that are out: the posterior's, if the fit has draws."""
-    distribution = _quickly(predictive, known)[0]
+    distribution = conditioned(predictive, known)[0]
     plain = law_of(predictive)
     if not isinstance(plain, Sampled):
         return distribution
@@ -253,10 +253,10 @@ def _exactly(
     """
     distribution: Distribution
     if movers is None:
-        distribution, shocks = (holding if dense else _quickly)(
+        distribution, shocks = (holding if dense else conditioned)(
             predictive, known + held
         )
-        shocks = shocks - _quickly(predictive, known)[1]
+        shocks = shocks - conditioned(predictive, known)[1]
         pvalue = plausibility.pvalue(predictive, known, held, distribution.mean)
     else:
         before = holding(predictive, known)[0]
