@@ -22,7 +22,7 @@ from statsmodels.tsa.vector_ar.var_model import VARResults
 from ..analysis import hypotheses, restrictions, risk
 from ..analysis.forecasts.forecast import Forecast
 from ..analysis.forecasts.news import News
-from ..analysis.forecasts.origin import place_origin
+from ..analysis.forecasts.origin import errors_from, place_origin
 from ..analysis.forecasts.scenario import USUAL_STEPS, get_forecast
 from ..analysis.forecasts.vintages import news_of
 from ..analysis.lag_test import LagTestResults
@@ -55,7 +55,6 @@ from ..identification.given import GivenRule
 from ..identification.recursive import Recursive
 from ..identification.scheme import Scheme
 from ..inference.estimate import USUAL_PERIODS, Estimate
-from ..inference.forecasts.distributions import Linear
 from ..inference.forecasts.predictive import shock_covariances
 from ..inference.lag_tests import lag_test
 from ..inference.methods.bootstrap import replicate
@@ -523,8 +522,7 @@ class FitResults(VARResults):
             method = "mse" if self._fit.is_ols else "auto"
         estimation = arguments.option(method, "method", ("mse", "auto")) == "auto"
         origin = place_origin(self._estimate, self._data, y, steps, exog_future)
-        predictive = origin.predictive(self._estimate, estimation)
-        distribution = Linear(predictive.mean, predictive).marginal
+        distribution = errors_from(origin, self._estimate, self._data, estimation)[1]
         return ForecastInterval(
             distribution.mean, *distribution.limits(arguments.probability(alpha))
         )
@@ -550,8 +548,7 @@ class FitResults(VARResults):
         if arguments.option(method, "method", ("mse", "auto")) == "mse":
             return self.mse(steps)
         origin = place_origin(self._estimate, self._data, None, steps, exog_future)
-        predictive = origin.predictive(self._estimate)
-        return self.mse(steps) + predictive.estimation_covariances()
+        return errors_from(origin, self._estimate, self._data, True)[0].covariances()
 
     def mse(self, steps: int) -> Array:
         """Forecast error covariances at steps 1 to ``steps``, were the fit the truth.
