@@ -384,8 +384,12 @@ class Design:
                 sample.exog.shape[1],
                 cure="Use a shorter horizon.",
             )
-            stacked = direct_terms(sample.terms[lags:], sample.k_trend, horizon)
-            terms = independent_columns(stacked)[0].shape[1]
+
+            def rank() -> int:
+                stacked = direct_terms(sample.terms[lags:], sample.k_trend, horizon)
+                return independent_columns(stacked)[0].shape[1]
+
+            terms = self.memo(("rank", lags, horizon), rank)
         return rows, terms + per_lag * lags
 
     def future_exog(self, horizon: int) -> int:

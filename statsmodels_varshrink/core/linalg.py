@@ -11,6 +11,7 @@ Array = NDArray[Any]
 
 # A column is taken to repeat others when they leave less than this share of its norm.
 DEPENDENT = 1e-9
+_BLOCK = 64
 
 
 def diagonal(matrix: Array) -> Array:
@@ -124,8 +125,27 @@ def inverse_root(matrix: Array, tolerance: float = 1e-12) -> Array:
 
 
 def independent_columns(matrix: Array) -> tuple[Array, Array]:
-    """An orthonormal basis, and a mask of the columns that add to earlier ones."""
-    basis = np.empty((min(matrix.shape), len(matrix)))
+    """An orthonormal basis, and a mask of the columns that add to earlier ones.
+
+    Many columns are taken in blocks, since products of matrices are far faster than of vectors.
+    """
+    sizes = np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
+    basis, kept = _gram_schmidt(matrix[:, :_BLOCK], sizes, len(matrix))
+    for start in range(_BLOCK, matrix.shape[1], _BLOCK):
+        block = matrix[:, start : start + _BLOCK]
+        for _ in range(2):
+            block = block - basis @ (basis.T @ block)
+        new, mask = _gram_schmidt(block, sizes[start:], len(matrix) - basis.shape[1])
+        # A column that its block nearly explains magnifies what rounding left of the basis.
+        new = new - basis @ (basis.T @ new)
+        basis = np.hstack([basis, new @ whitener(new.T @ new).T if new.size else new])
+        kept = np.append(kept, mask)
+    return basis, kept
+
+
+def _gram_schmidt(matrix: Array, sizes: Array, most: int) -> tuple[Array, Array]:
+    """``independent_columns``, for at most so many, of columns that first had these ``sizes``."""
+    basis = np.empty((min(matrix.shape[1], most), len(matrix)))
     kept = np.zeros(matrix.shape[1], dtype=bool)
     rank = 0
     for position, column in enumerate(matrix.T):
@@ -133,7 +153,7 @@ def independent_columns(matrix: Array) -> tuple[Array, Array]:
         for _ in range(2 if rank else 0):  # The second pass restores orthogonality.
             rest = rest - (basis[:rank] @ rest) @ basis[:rank]
         norm = np.sqrt(rest @ rest)
-        if rank < len(basis) and norm > DEPENDENT * np.sqrt(column @ column):
+        if rank < len(basis) and norm > DEPENDENT * sizes[position]:
             basis[rank] = rest / norm
             kept[position] = True
             rank += 1
