@@ -20,7 +20,7 @@ from . import arguments, deterministic, gaps
 from .aliases import Data
 from .dates.calendar import Calendar
 from .dates.labels import is_dated, show, with_freq
-from .dates.misread import refuse_misread
+from .dates.misread import refuse_misread, refuse_years_of_parts
 from .dates.panels import refuse_repeated_dates
 from .dates.reading import read_labels
 from .dates.source import Source, comparable
@@ -210,13 +210,15 @@ def read_data(
     dates: ArrayLike | None = None,
     freq: str | pd.DateOffset | None = None,
     missing: str = "none",
+    name: str = "endog",
 ) -> Dataset:
     """A user's data, sorted and aligned, with any gaps still in them."""
-    table = read_table(endog, "endog", dated=dates is not None)
+    table = read_table(endog, name, dated=dates is not None)
     index, spelling = _row_labels(table, dates, freq)
-    refuse_repeated_dates(index, "endog")
-    refuse_misread(index, "endog")
-    calendar, rows = in_time_order(index, "endog")
+    refuse_years_of_parts(index, name)
+    refuse_repeated_dates(index, name)
+    refuse_misread(index, name)
+    calendar, rows = in_time_order(index, name)
     order = np.arange(len(index))[rows]
     if missing == "impute":
         calendar, places = calendar.unbroken()
@@ -297,7 +299,9 @@ def with_earlier_exog(data: Dataset, exog: Data | None, lags: int) -> Dataset:
     return replace(data.window(slice(int(first), None)), edge=data.edge)
 
 
-def completed(data: Dataset, missing: str, had_blanks: bool = False) -> Dataset:
+def completed(
+    data: Dataset, missing: str, had_blanks: bool = False, name: str = "endog"
+) -> Dataset:
     """Deal with missing values as ``missing`` says, and check what is left."""
     if missing == "raise":
         _require_complete(data)
@@ -305,12 +309,12 @@ def completed(data: Dataset, missing: str, had_blanks: bool = False) -> Dataset:
     if missing == "impute":
         data, edge = _without_edge(with_exog_filled(data))
     data = trimmed(data, had_blanks)
-    data.calendar.require_regular("endog")
+    data.calendar.require_regular(name)
     if edge is not None:
         y = gaps.interpolated(data.y, edge, data.calendar, data.names)
         data = replace(data, y=y, filled=np.isnan(data.y), edge=edge)
         later = data.calendar.following(len(edge) + 1)
-        require_bounded(edge, later, data.columns, "endog")
+        require_bounded(edge, later, data.columns, name)
     require_unbroken(data)
     require_variation(data)
     return data

@@ -23,6 +23,9 @@ def as_pandas(data: Any) -> Any:
     if isinstance(data, polars.LazyFrame):
         data = data.collect()
     if isinstance(data, polars.DataFrame):
+        is_bare = data.columns == [f"column_{j}" for j in range(data.width)]
+        if is_bare and all(dtype.is_numeric() for dtype in data.dtypes):
+            return data.to_numpy()  # Those names only count the columns of an array.
         return pd.DataFrame({x.name: as_pandas(x) for x in data.get_columns()})
     if not isinstance(data, polars.Series):
         return data

@@ -23,6 +23,7 @@ from .dates.reading import (
     date_columns,
     holds_dates,
     is_part_of_year,
+    names_time,
     read_labels,
 )
 from .dates.spelling import Spelling
@@ -186,16 +187,29 @@ def _as_frame(data: Data, name: str) -> pd.DataFrame:
 def _refuse_other_separator(frame: pd.DataFrame, name: str) -> None:
     """Refuse a file whose header and rows were not split where they should have been."""
     for label in [*frame.index.names, *frame.columns] if len(frame) else ():
-        if isinstance(label, str) and (mark := re.search(r"[;\t|]", label)):
+        marks = r"[;\t|]" if frame.shape[1] > 1 else r"[;\t|]| (?!.*[;\t|])"
+        if isinstance(label, str) and (mark := re.search(marks, label)):
             index = frame.index[-1]
             cells = [*(index if isinstance(index, tuple) else [index]), *frame.iloc[-1]]
-            if mark[0] in (row := ",".join(map(str, cells))):
-                sep = mark[0].replace("\t", "\\t")
-                decimal = ', decimal=","' * bool(re.search(r"[;\t|]-?\d+,\d", row))
+            row = ",".join(map(str, cells))
+            if _is_spaced(label, row) if mark[0] == " " else mark[0] in row:
+                sep = {"\t": '"\\t"', " ": 'r"\\s+"'}.get(mark[0], f'"{mark[0]}"')
+                decimal = ', decimal=","' * bool(re.search(r"[;\t| ]-?\d+,\d", row))
                 raise ValueError(
                     f"{name} has {label[:60]!r} for one name, so its file was not split into "
-                    f'columns. Call read_csv with sep="{sep}"{decimal}.'
+                    f"columns. Call read_csv with sep={sep}{decimal}."
                 )
+
+
+def _is_spaced(header: str, row: str) -> bool:
+    """Whether a row has a label, and then a number under each further word of its header."""
+    first, *names = header.split() or [""]
+    cells = row.split()[1:]
+    are_numbers = all(re.fullmatch(r"-?\d+([.,]\d+)?", cell) for cell in cells)
+    is_header = (
+        names_time(first) or sum("," in cell or "." in cell for cell in cells) > 1
+    )
+    return 0 < len(names) == len(cells) and are_numbers and is_header
 
 
 def _refuse_second_header(frame: pd.DataFrame, name: str) -> None:
@@ -245,9 +259,14 @@ def _require_series(frame: pd.DataFrame, values: Array, name: str, dated: bool) 
             cure = (
                 "Convert it with pd.to_datetime, and make it the index with set_index"
             )
-            if dated:
+            if dated and frame.index.has_duplicates and "hour" in str(label).lower():
+                cure = (
+                    f'Make the index pd.to_datetime(dates) + pd.to_timedelta(data[{label!r}], "h")'
+                    ", and drop both columns"
+                )
+            elif dated:
                 cure = "The rows are dated already: drop it"
-            elif is_coded:
+            elif is_coded or is_clock(known):
                 cure = f"{conversion(known)}, and drop the column"
             elif are_years(known) and 2 * len(set(known)) < len(known) + 3:
                 cure = _WITH_ITS_PART

@@ -126,3 +126,9 @@ print(found.columns[0], found.index[0].year)
 """
     printed = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert printed.split() == ["gdp", "2020"]
+
+
+def test_a_polars_frame_of_an_array_goes_by_position():
+    rows = U.to_numpy()
+    close(RESULTS.forecast(pl.DataFrame(rows), 2), RESULTS.forecast(rows, 2))
+    close(RESULTS.apply(pl.DataFrame(rows)).resid, RESULTS.resid)

@@ -19,11 +19,18 @@ _STAMP_NAME = re.compile(r".*(time_?stamp|date_?time|unix|epoch).*")
 _CLOCK_NAME = re.compile(
     r"(.*[_ .]|epi|iso|mmwr|year)?(week|wk|hour|day|half|time|ts)(_?(id|no|num|number))?"
 )
+# These end like the names of clocks, and are those of series.
+_SERIES_NAME = re.compile(
+    r".*(full|part|lead|over|work|working|delivery|per)[_ .][a-z]+"
+)
+_CODES = ("%m%Y", "%y%m", "%d%m%Y", "%m%d%Y", "%y%m%d", "%d%m%y", "%m%d%y", "%m%y")
 
 
 def names_clock(label: Hashable) -> bool:
     """Whether this is a usual name for weeks, hours, time stamps or the like."""
     name = str(label).strip().lower()
+    if _SERIES_NAME.fullmatch(name):
+        return False
     return bool(_STAMP_NAME.fullmatch(name) or _CLOCK_NAME.fullmatch(name))
 
 
@@ -35,24 +42,61 @@ def _digits(values: Array) -> Array:
     return values
 
 
+def _width(code: str) -> int:
+    return len(code) + 2 * code.count("Y")
+
+
+def _code(values: Array) -> str | None:
+    """The format, such as %m%Y, in which whole numbers spell dates that run one way."""
+    if len(values) < 15 or (values % 1).any() or values.min() < 1:
+        return None
+    if not 100 < values.max() < 4e7 or len(np.unique(values)) < len(values):
+        return None
+    texts = pd.Index(values.astype(int)).astype(str)
+    for code in _CODES:
+        if values.max() < 10 ** _width(code):
+            dates = pd.to_datetime(
+                texts.str.zfill(_width(code)), format=code, errors="coerce"
+            )
+            # Years of two digits start again, in one step, with the century.
+            steps = np.diff(ticks(dates, "day")) if not dates.hasnans else np.zeros(1)
+            if max(np.mean((side > 0) & (side < 93)) for side in (steps, -steps)) > 0.9:
+                return code
+    return None
+
+
+def _is_decimal_years(values: Array) -> bool:
+    """Whether these are years with a fraction, a day or a week apart."""
+    days = np.abs(np.diff(values)) * 365.25
+    return are_years(values) and any(
+        np.mean(np.abs(days / usual - 1) < 0.15) > 0.7 for usual in (1, 7)
+    )
+
+
 def is_clock(values: Array, label: Hashable = None) -> bool:
     """Whether these numbers are dates in some code, which a series that only rises is not.
 
-    A clock runs one way, in whole steps of which many are equal. Unless its name tells, it
-    must also count whole minutes, or be a long number that is even or jumps, as 201552 does.
+    But for the codes in ``_CODES``, a clock runs one way, in whole steps of which many are
+    equal. Unless its name tells, it must also count whole minutes, or be a long number that is
+    even or jumps, as 201552 does.
     """
     if len(values) < 5:
         return False
+    if _code(values):
+        return True
+    in_years = _is_decimal_years(values)
     values = _digits(values)
     gaps = np.diff(values)
     steps = np.abs(gaps)
-    if names_clock(label) and np.mean(steps == 1) > 0.8:
+    counts = max(np.mean(gaps == 1), np.mean(gaps == -1)) > 0.8
+    alternates = np.mean(steps == 1) > 0.8 and np.ptp(values) == 1
+    if names_clock(label) and (counts or alternates):
         return True
     if not ((gaps > 0).all() or (gaps < 0).all()):
         return False
-    if _STAMP_NAME.fullmatch(str(label).strip().lower()):
+    if in_years or _STAMP_NAME.fullmatch(str(label).strip().lower()):
         return True
-    if (values % 1).any() or np.unique_counts(steps).counts.max() < 0.4 * len(steps):
+    if (steps % 1).any() or np.unique_counts(steps).counts.max() < 0.4 * len(steps):
         return False
     size = np.abs(values).max()
     is_unix = size > 1e8 and not (steps % 60).any()
@@ -64,6 +108,9 @@ def is_clock(values: Array, label: Hashable = None) -> bool:
 
 def conversion(values: Array) -> str:
     """How to turn such numbers into dates."""
+    if code := _code(values):
+        text = f"numbers.astype(str).str.zfill({_width(code)})"
+        return f'Make the index pd.to_datetime({text}, format="{code}")'
     values = _digits(values)
     digits = f"{values.max():.0f}"
     parts = values % (10 if len(digits) == 5 else 100)
@@ -78,6 +125,23 @@ def conversion(values: Array) -> str:
         unit = ("s", "ms", "us", "ns")[min((len(digits) - 8) // 3, 3)]
         return f'Make the index pd.to_datetime(numbers, unit="{unit}")'
     return _IN_ORDER
+
+
+def refuse_years_of_parts(index: pd.Index, name: str) -> None:
+    """Refuse an index of years, in order, that has a row for each quarter or month."""
+    if index.is_unique or is_dated(index) or not are_years(index.to_numpy(float)):
+        return
+    counts = set(np.unique_counts(index.to_numpy(float)).counts[1:-1].tolist())
+    if index.is_monotonic_increasing and counts in ({4}, {12}):
+        count = counts.pop()
+        part = "quarters" if count == 4 else "months"
+        first = count + 1 - np.sum(index == index[0])
+        start = f"{index[0]:.0f}" + (f"Q{first}" if count == 4 else f"-{first:02}")
+        raise ValueError(
+            f"The index of {name} has each year {count} times. If the rows are {part}, make it "
+            f'pd.period_range("{start}", periods={len(index)}, freq="{part[0].upper()}"). If '
+            "they are the countries of a panel, select one."
+        )
 
 
 def refuse_misread(index: pd.Index, name: str, may_be_halves: bool = True) -> None:

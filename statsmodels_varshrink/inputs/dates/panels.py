@@ -52,9 +52,13 @@ def refuse_panel(frame: pd.DataFrame, name: str, is_sample: bool) -> None:
     dating = _dating([key.dropna() if key.hasnans else key for key in keys])
     times = [keys[i] for i in dating]
     if not times:
-        for key in keys[:levels]:
+        for i, key in enumerate(keys):
+            is_named = is_sample and _ENTITY_NAME.fullmatch(str(key.name).lower())
+            if i >= levels and not (is_named and _is_numeric(key)):
+                continue
             if 1 < key.nunique() == (key != key.shift()).sum() <= len(key) / 5:
-                sign = f"The index of {name} has runs of one label, as a panel does"
+                where = "The index" if i < levels else f"The column {key.name!r}"
+                sign = f"{where} of {name} has runs of one label, as a panel does"
                 warn(f"{sign}. {_ONE_AT_A_TIME}.", DataWarning)
         return
     if (

@@ -268,4 +268,6 @@ def holds_dates(label: Hashable, values: Array) -> bool:
     is_whole = not (known % 1).any()
     cycles = is_whole and known.min() >= 1 and known.max() <= 31 and _part(name)
     one_way = (gaps >= 0).all() or (gaps <= 0).all()
-    return bool(cycles or are_years(known) or one_way and (is_whole or "date" in name))
+    is_coded = is_clock(known) or is_whole and name == "date"
+    counts = one_way and (is_whole or "date" in name)
+    return bool(cycles or is_coded or counts or are_years(known))

@@ -225,3 +225,58 @@ def test_a_title_above_the_header():
     with pytest.raises(ValueError, match="header, skip the lines above it"):
         ShrinkageVAR(pd.read_csv(io.StringIO(text)))
     close(ShrinkageVAR(pd.read_csv(io.StringIO(text), skiprows=2)).endog, y, 0)
+
+
+@pytest.mark.parametrize(
+    ("code", "dates"),
+    [("%m%Y", MONTHS), ("%y%m", MONTHS), ("%d%m%Y", WEEKS), ("%m%d%Y", WEEKS)],
+)
+def test_codes_that_do_not_rise_with_time(code, dates):
+    numbers = pd.Index(dates.strftime(code).astype(int))[::-1]
+    backwards = Y[::-1].reset_index(drop=True)
+    with pytest.raises(ValueError, match="of endog looks like dates") as error:
+        ShrinkageVAR(backwards.assign(date=numbers))
+    model = ShrinkageVAR(cured(error.value, backwards, numbers=numbers).sort_index())
+    close(model.endog, Y)
+    assert model.dataset.calendar.index.equals(dates)
+    with pytest.warns(DataWarning, match="'k' of endog looks like dates"):
+        ShrinkageVAR(backwards.assign(k=numbers))
+
+
+@pytest.mark.parametrize(
+    "numbers", [2015 + np.arange(300) * 7 / 365.25, DAYS.to_julian_date()]
+)
+def test_decimal_years_of_weeks_and_julian_trading_days(numbers):
+    with pytest.warns(DataWarning, match="'k' of endog looks like dates"):
+        ShrinkageVAR(Y.assign(k=np.asarray(numbers)[::-1]))
+
+
+@pytest.mark.parametrize("name", ["lead_time", "full time", "time"])
+def test_a_count_that_wanders_is_no_clock(name):
+    count = 50 + np.random.default_rng(0).choice([-1, 1], 300).cumsum()
+    assert name in ShrinkageVAR(Y.set_axis(MONTHS).assign(**{name: count})).endog_names
+
+
+def test_a_file_with_spaces_and_decimal_commas():
+    data = Y.set_axis(MONTHS).rename_axis("date")
+    text = data.round(6).to_csv(sep=" ", decimal=",")
+    with pytest.raises(ValueError, match="not split") as error:
+        ShrinkageVAR(pd.read_csv(io.StringIO(text)))
+    options = eval(f"dict({str(error.value).split(' with ')[-1][:-1]})")
+    close(ShrinkageVAR(pd.read_csv(io.StringIO(text), **options)).endog, Y, 1e-5)
+
+
+def test_hours_in_a_column_beside_the_date():
+    data = Y.assign(date=HOURS.normalize(), hour=HOURS.hour)
+    with pytest.raises(ValueError, match="to_timedelta") as error:
+        ShrinkageVAR(data)
+    cure = re.search("index (.*), and drop", str(error.value))[1]
+    assert (eval(cure, {"pd": pd, "dates": data["date"], "data": data}) == HOURS).all()
+
+
+@pytest.mark.parametrize("freq", ["Q", "M"])
+def test_quarters_or_months_indexed_by_their_year(freq):
+    periods = pd.period_range("1940-07", periods=300, freq=freq)
+    with pytest.raises(ValueError, match="has each year") as error:
+        ShrinkageVAR(Y.set_axis(periods.year))
+    assert eval(re.search(r"pd.*\)", str(error.value))[0]).equals(periods)

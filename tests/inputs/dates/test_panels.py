@@ -154,3 +154,9 @@ def test_what_is_no_panel():
     assert ShrinkageVAR(ONE, calendar).exog.shape == (40, 2)
     with pytest.raises(ValueError, match="repeats 1992Q2.*Drop one row"):
         ShrinkageVAR(ONE.assign(dummy=np.arange(40) % 2).iloc[np.r_[:10, 9:40]])
+
+
+def test_countries_with_a_numeric_code_and_no_dates():
+    stacked = sim(80, pd.RangeIndex(80)).assign(entity=np.repeat([111, 112], 40))
+    with pytest.warns(DataWarning, match="'entity' of endog has runs of one label"):
+        ShrinkageVAR(stacked)
