@@ -11,7 +11,7 @@ from .canvas import PLAIN, Canvas, Legend
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_COLORS = {"Release": "C0", "Revision": "C1", "Model": "0.6"}
+_COLORS = {"release": "C0", "revision": "C1", "model": "0.6"}
 
 
 def impacts(
@@ -26,7 +26,7 @@ def impacts(
         canvas.panels(len(panels), columns, size=size), panels.items()
     ):
         for place, (_, kind, impact) in enumerate(bars):
-            (legend[kind],) = ax.barh(place, impact, color=_COLORS[kind])
+            (legend[kind.capitalize()],) = ax.barh(place, impact, color=_COLORS[kind])
         ax.set_yticks(range(len(bars)), [label for label, _, _ in bars], **PLAIN)
         ax.set(ylim=(max(len(bars), 1) - 0.4, -0.6), xlabel="Impact on the forecast")
         ax.axvline(0, color="0.3", linewidth=0.7)

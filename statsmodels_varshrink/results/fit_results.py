@@ -1038,11 +1038,10 @@ class FitResults(VARResults):
             The source of new posterior draws, if a fit with draws is refitted.
         """
         arguments.option(missing, "missing", MISSING)
+        generator = arguments.generator(rng)
         data = appended(self._data, endog, exog, missing)
         if arguments.flag(refit, "refit"):
-            data, estimate = updating.refitted(
-                self._estimate, data, arguments.generator(rng)
-            )
+            data, estimate = updating.refitted(self._estimate, data, generator)
         else:
             data, estimate = updating.carried(self._estimate, data)
         return ResultsWrapper(type(self)(self.model.from_dataset(data), estimate))

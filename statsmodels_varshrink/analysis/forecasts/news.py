@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _MODEL = (
     "'Model' is what the releases and revisions leave. A mix of VARs, or a direct fit, moves a "
-    "little as its origin does, and so does one whose estimate of volatility has changed."
+    "little as its origin does, and so does one whose estimate of volatility has changed. "
+    "It also holds the effect of any revision of exog."
 )
 
 
@@ -157,7 +158,7 @@ class News:
         has_rest = False
         for title, rows in self._chosen(variables, date):
             parts = _parts(rows, arguments.integer(top, "top"))
-            has_rest |= any(part.kind == "Model" for part in parts)
+            has_rest |= any(part.kind == "model" for part in parts)
             digits = _decimals(max((abs(part.impact) for part in parts), default=1)) + 1
             lines = [
                 [part.label, *part.figures, f"{part.impact:+.{digits}f}"]
@@ -203,7 +204,10 @@ def _decimals(value: float) -> int:
 
 @dataclass(frozen=True)
 class _Part:
-    """A line of a briefing: its date, expected and actual values and weight are ``figures``."""
+    """A line of a briefing: its date, expected and actual values and weight are ``figures``.
+
+    ``kind`` is as in ``News.details``.
+    """
 
     kind: str
     label: Hashable
@@ -217,7 +221,7 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
     )
     parts = [
         _Part(
-            "Release",
+            "release",
             row.series,
             row.impact,
             (
@@ -233,7 +237,7 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
     if len(releases) > top:
         parts.append(
             _Part(
-                "Release",
+                "release",
                 f"{len(releases) - top} other releases",
                 releases["impact"][top:].sum(),
             )
@@ -241,16 +245,16 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
     revised = revisions.groupby("series", sort=False)["impact"].sum()
     revised = revised.iloc[np.argsort(-revised.abs().to_numpy(), kind="stable")]
     parts += [
-        _Part("Revision", f"{name}, revised", impact)
+        _Part("revision", f"{name}, revised", impact)
         for name, impact in revised[:top].items()
     ]
     if len(revised) > top:
         parts.append(
             _Part(
-                "Revision",
+                "revision",
                 f"{len(revised) - top} other revised series",
                 revised[top:].sum(),
             )
         )
     shown = model["impact"].abs() > 2e-4 * rows["impact"].abs().max()
-    return parts + [_Part("Model", "Model", x) for x in model["impact"][shown]]
+    return parts + [_Part("model", "Model", x) for x in model["impact"][shown]]

@@ -113,8 +113,12 @@ def place_origin(
     steps: int,
     exog: Data | None,
     name: str = "exog_future",
+    revises: bool = True,
 ) -> Origin:
-    """The origin after the rows ``y``, or after the sample. ``name`` is exog's."""
+    """The origin after the rows ``y``, or after the sample. ``name`` is exog's.
+
+    Unless it ``revises`` them, the lags of exog are the model's, whatever it holds.
+    """
     lags = estimate.design.maxlags
     sample = estimate.design.sample
     rows = len(data.y)
@@ -146,9 +150,10 @@ def place_origin(
     whole = int(np.argmax(np.append(np.isnan(last).any(axis=1), True)))
     fills = whole < len(last)
     count = data.exog_lags + len(last) - whole
-    before = exog_before(data, history, count, exog, steps, name)
+    given = exog if revises else None
+    before = exog_before(data, history, count, given, steps, name)
     if np.isnan(before).any():
-        raise ValueError(_lacking_exog(history, count, fills, name))
+        raise ValueError(_lacking_exog(data, history, count, fills, name))
     used = np.vstack([before[count - data.exog_lags :], future])
     terms = sample.terms_from(start, with_lags_from(data, used))
     _warn_if_unseen(estimate, data, terms)
@@ -158,25 +163,29 @@ def place_origin(
         last = _filled(estimate, last, with_lags_from(data, before), start)
         last = last[len(last) - longest :]
     edge = None
-    given = np.vstack([data.y[-1:], data.ragged])
-    if 0 <= start - rows < len(given) and np.array_equal(
-        history.rows[-1:], given[start - rows, None][: len(history.rows)], True
+    latest = np.vstack([data.y[-1:], data.ragged])
+    if 0 <= start - rows < len(latest) and np.array_equal(
+        history.rows[-1:], latest[start - rows, None][: len(history.rows)], True
     ):
         later = exog_before(
-            data, history, data.exog_lags + start - rows, exog, steps, name
+            data, history, data.exog_lags + start - rows, given, steps, name
         )
         edge = sample.terms_from(rows, with_lags_from(data, later))
     return Origin(last[::-1].ravel(), terms, dates, start, used, edge)
 
 
-def _lacking_exog(history: History, count: int, fills: bool, name: str) -> str:
+def _lacking_exog(
+    data: Dataset, history: History, count: int, fills: bool, name: str
+) -> str:
     why = (
         "y has a gap in its last rows, so the forecast needs exog in the"
         if fills
         else "With exog_lags a forecast needs exog in the"
     )
     cure = f"Give y and {name} labels like the sample's, with {name} from those rows on"
-    if history.start is not None:
+    if not data.labelled:
+        cure = f"Give y and {name} as frames whose index goes on from the sample's row numbers"
+    if history.start is not None and data.labelled:
         first = show(history.calendar.span(history.start - count, 1)[0])
         cure = f"Give {name} its labels, and values from {first} on"
     return (

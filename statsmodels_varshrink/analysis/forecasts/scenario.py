@@ -84,10 +84,15 @@ class Baseline(NamedTuple):
 
 
 def plain_baseline(
-    estimate: Estimate, data: Dataset, steps: int, exog: Data | None, estimation: bool
+    estimate: Estimate,
+    data: Dataset,
+    steps: int,
+    exog: Data | None,
+    estimation: bool,
+    revises: bool = True,
 ) -> Baseline:
     """The forecasts after the last complete row, before any surprise widens them."""
-    origin = place_origin(estimate, data, None, steps, exog, "exog")
+    origin = place_origin(estimate, data, None, steps, exog, "exog", revises)
     estimate, origin = _over_edge(estimate, data, origin, exog)
     known = Conditions.of_cells(known_values(data, len(origin.terms)))
     return Baseline(origin.dates, origin.plain(estimate, estimation), known)

@@ -20,8 +20,11 @@ from .scenario import plain_baseline
 
 
 def filler(estimate: Estimate, data: Dataset, steps: int, exog: Data | None) -> Filler:
-    """The fit's forecasts so many steps on, as a function of the data."""
-    _, predictive, known = plain_baseline(estimate, data, steps, exog, False)
+    """The fit's forecasts so many steps on, as a function of the data.
+
+    Only the future of ``exog`` counts: each vintage has its own past.
+    """
+    _, predictive, known = plain_baseline(estimate, data, steps, exog, False, False)
     gaps = np.isnan(data.observed.sum(axis=1))
     var = filling.filler(estimate.design, estimate.fit) if gaps.any() else estimate.fit
     lags = max(var.lags, estimate.fit.lags)

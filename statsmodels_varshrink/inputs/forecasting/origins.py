@@ -94,7 +94,20 @@ def _place_by_values(sample: Array, values: Array) -> int | None:
     ends = np.flatnonzero((values == sample[-1]).all(axis=1))
     if inside.size and not (ends.size and len(values) > len(sample)):
         return int(inside[-1]) + 1
-    return len(sample) + len(values) - 1 - int(ends[-1]) if ends.size else None
+    if ends.size:
+        return len(sample) + len(values) - 1 - int(ends[-1])
+    return len(sample) if _revises_end(sample, values) else None
+
+
+def _revises_end(sample: Array, values: Array) -> bool:
+    """Whether rows are the sample's last but for a few cells, or for small revisions."""
+    count = min(len(values), len(sample) - 1)
+    changes = np.abs(np.diff(sample, axis=0))
+    revisions = np.abs(values[-count:] - sample[-count:])
+    moved = changes[-count:] > 0
+    is_small = revisions.mean(axis=0) < 0.2 * changes.mean(axis=0)
+    is_same = 2 * np.sum(revisions[moved] == 0) >= max(moved.sum(), 2)
+    return bool(is_same or revisions.size > 2 and is_small.all())
 
 
 def _only_counts_rows(
@@ -217,6 +230,8 @@ def exog_before(
     places = np.array(rows) + data.exog_lags
     inside = (places >= 0) & (places < len(known))
     values[inside] = known[places[inside]]
+    if exog is None:
+        return values
     table = read_rows(data, exog, data.exog_columns, name, name)
     if len(table.values) <= steps:  # It holds the future alone.
         return values

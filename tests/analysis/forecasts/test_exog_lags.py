@@ -72,3 +72,35 @@ def test_a_gap_in_later_rows_is_filled_with_their_own_exog():
     close(fit.forecast(rows, 2, X), expected)
     with pytest.raises(ValueError, match="y has a gap"):
         fit.forecast(rows.to_numpy()[-3:], 2, X.to_numpy()[155:157])
+
+
+def test_news_holds_a_revision_of_exog():
+    revised = X.copy()
+    revised.iloc[149] += 1
+    news = FIT.news(Y[:150], revised, steps=2)
+    close(news.previous, FIT.get_forecast(2, X).predicted_mean)
+    close(news.updated, FIT.get_forecast(2, revised).predicted_mean)
+    assert news.total.iloc[0, 0] == pytest.approx(2, abs=0.3)
+    assert "revision of exog" in str(news.summary())
+
+
+@pytest.mark.parametrize("rows", [1, 150])
+def test_a_revised_array_of_the_sample_ends_where_the_sample_does(rows):
+    y = Y.to_numpy()[150 - rows : 150].copy()
+    y[-1, 0] += 0.1
+    found = FIT.forecast(y, 2, X.to_numpy()[150:152])
+    close(found, THEIRS.forecast(y[-1:], 2, WIDE[150:152]))
+
+
+def test_the_cure_after_a_sample_without_labels_works():
+    y, x = (pd.DataFrame(each.to_numpy()) for each in (Y, X))
+    fit = ShrinkageVAR(y[:150].to_numpy(), x[:150].to_numpy(), exog_lags=2).fit(1)
+    with pytest.raises(ValueError, match="goes on from the sample's row numbers"):
+        fit.forecast(y[154:155].to_numpy(), 1, x[155:156].to_numpy())
+    expected = THEIRS.forecast(Y.to_numpy()[154:155], 1, WIDE[155:156])
+    close(fit.forecast(y[154:155], 1, x), expected)
+
+
+def test_append_checks_rng_without_a_refit_too():
+    with pytest.raises(ValueError, match="rng must be"):
+        FIT.append(Y[150:151], X, rng="junk")
