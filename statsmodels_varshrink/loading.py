@@ -8,6 +8,7 @@ from .exceptions import PersistenceWarning, diverted
 from .inference.structural.structure import Structure
 from .inputs.aliases import File
 from .model import ShrinkageVAR
+from .nowcasting.placing import warn_if_misplaced
 from .nowcasting.results import NowcastResults
 from .results.fit_results import FitResults
 from .results.fitting import bare_results, results_of
@@ -35,6 +36,7 @@ def load(
     if isinstance(state, ProjectionState):
         return ProjectionResults(state.data, state.trend, state.spec)
     if isinstance(state, NowcastState):
+        warn_if_misplaced(state.data)
         return NowcastResults(
             state.data,
             state.monthly.data,

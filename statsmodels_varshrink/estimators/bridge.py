@@ -360,6 +360,14 @@ class _Quarters:
             bridge = self._regress(bridge.choice, both)
         return bridge
 
+    def misfit(self) -> tuple[float, float]:
+        """The log of the least squared error of the usual equations, and their effective rows."""
+        best = min(
+            (self._regress(k).fitted for k in _CHOICES[None]), key=lambda f: f.loss
+        )
+        loss = best.loss + 1e-12 * np.var(self.target)
+        return np.log(loss), best.weights.sum() ** 2 / np.sum(best.weights**2)
+
     def bridge(self, relation: Relation | None) -> _Bridge:
         """The usual equation of this relation, unless another fits clearly better."""
         usual = [self._regress(choice) for choice in _CHOICES[relation]]
@@ -367,6 +375,52 @@ class _Quarters:
         best = usual[int(np.argmin(losses))]
         other = min(map(self._with_other_forms, usual), key=lambda b: b.fitted.loss)
         return other if other.fitted.loss < _CLEAR_GAIN * best.fitted.loss else best
+
+
+def closest_fits(monthly: Array, ends: Array, quarterly: Array) -> Array:
+    """For each quarterly series, the best R-squared on any one sum of one series' months.
+
+    It takes levels and changes of both, and is a quick guide to ``placement_scores``.
+    """
+    inside = (ends >= MONTHS - 1) & (ends < len(monthly))
+    if inside.sum() < FEWEST_ROWS:
+        return np.zeros(quarterly.shape[1])
+    plain = np.array([np.pad(w, (0, MONTHS - len(w))) for w in _PATTERNS])
+    filters = np.vstack([plain, np.diff(plain, prepend=0)])
+    sums = filters @ monthly[ends[inside, None] - np.arange(MONTHS)]
+    both = np.stack([quarterly, np.diff(quarterly, axis=0, prepend=np.nan)], axis=1)
+
+    def standardized(values: Array) -> Array:
+        values = values.reshape(len(values), -1)
+        known = np.isfinite(values)
+        values = np.nan_to_num(values)
+        values = known * (values - values.sum(axis=0) / known.sum(axis=0).clip(1))
+        limit = 4 * np.abs(values).mean(axis=0)
+        values = values.clip(-limit, limit)
+        return values / np.linalg.norm(values, axis=0).clip(1e-300)
+
+    squares = (standardized(both[inside]).T @ standardized(sums)) ** 2
+    # Two trends fit each other whatever the months.
+    is_level = np.append(is_persistent(quarterly), np.zeros(quarterly.shape[1], bool))
+    return (squares.max(axis=1) * ~is_level).reshape(2, -1).max(axis=0)
+
+
+def placement_scores(
+    monthly: Array, placements: Sequence[Array], quarterly: Array
+) -> tuple[Array, float]:
+    """For each set of the quarters' last months, a log-likelihood; and the rows behind one.
+
+    It is that of the equations' errors on rows left out, summed over the series that have any.
+    """
+    scores = np.zeros(len(placements))
+    rows = 0.0
+    for y in quarterly.T:
+        sets = [_Quarters(monthly, ends, y) for ends in placements]
+        if not any(quarters.fault for quarters in sets):
+            logs, counts = np.transpose([quarters.misfit() for quarters in sets])
+            scores -= counts.min() * logs / 2
+            rows = max(rows, counts.min())
+    return scores, rows
 
 
 def fit_bridges(

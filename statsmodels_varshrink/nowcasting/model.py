@@ -14,10 +14,12 @@ from ..estimators.bridge import Relation, Unusable, fit_bridges
 from ..inference.request import Request
 from ..inputs import arguments
 from ..inputs.aliases import Data
-from ..inputs.forecasting.mixed import read_mixed
+from ..inputs.dataset import Dataset
+from ..inputs.forecasting.mixed import MixedData, read_mixed, without_exact
 from ..results import updating
 from ..results.estimating import estimated
 from ..selection.recipes.choose import AutoRequest
+from .placing import placed
 from .results import NowcastResults
 
 # Wider systems get fewer lags, so that the monthly VAR has about so many regressors.
@@ -40,6 +42,19 @@ def read_relations(
     return relations
 
 
+def _monthly_sample(
+    data: MixedData, auto: AutoRequest, maxlags: int | None
+) -> tuple[MixedData, Dataset, int]:
+    """The data less any series that the VAR cannot hold; the VAR's rows; and its lags."""
+    months = data.complete_months(data.first_month)
+    usual = min(auto.lags(months), max(_REGRESSORS // len(months.names), 3))
+    lags = usual if maxlags is None else arguments.integer(maxlags, "maxlags")
+    kept = without_exact(data, months, lags)
+    return (
+        (data, months, lags) if kept is data else _monthly_sample(kept, auto, maxlags)
+    )
+
+
 class MixedFrequencyVAR:
     """Nowcasts and forecasts of quarterly series, such as GDP, from monthly ones.
 
@@ -60,7 +75,8 @@ class MixedFrequencyVAR:
     Attributes
     ----------
     left_out : list
-        The monthly series that cannot be used, as a warning has said.
+        The monthly series that cannot be used, as a warning has said. ``fit_auto`` also
+        leaves out, with a warning, any that its own lags predict exactly.
 
     Examples
     --------
@@ -80,7 +96,8 @@ class MixedFrequencyVAR:
         *,
         aggregation: Relation | Mapping[Any, Relation] | None = None,
     ):
-        self._data, self.left_out = read_mixed(monthly, quarterly)
+        data, self.left_out = read_mixed(monthly, quarterly)
+        self._data = placed(data)
         self.neqs = len(self._data.monthly.names)
         self._relations = read_relations(aggregation, self._data.quarterly.names)
 
@@ -104,14 +121,10 @@ class MixedFrequencyVAR:
         NowcastResults
         """
         horizon = arguments.horizon(horizon)
-        data = self._data
-        quarterly = data.quarterly
-        ends = data.first_end + 3 * np.arange(len(quarterly.y))
-        months = data.complete_months(data.first_month)
         auto = AutoRequest.read(3 * min(horizon, 4), "forecast", None, None)
-        if maxlags is None:
-            maxlags = min(auto.lags(months), max(_REGRESSORS // len(months.names), 3))
-        design = Design(months.sample("c"), arguments.integer(maxlags, "maxlags"))
+        data, months, lags = _monthly_sample(self._data, auto, maxlags)
+        quarterly = data.quarterly
+        design = Design(months.sample("c"), lags)
         design = design.weighted(auto.volatility(None, months, design))
         procedure, default = auto.procedure(design)
         request = Request(None, default, auto=auto)
@@ -126,7 +139,7 @@ class MixedFrequencyVAR:
         table = data.monthly.y.copy()
         table[data.start_of(months) :][: len(months.y)] = months.y
         try:
-            bridges = fit_bridges(table, ends, quarterly.y, self._relations)
+            bridges = fit_bridges(table, data.ends, quarterly.y, self._relations)
         except Unusable as error:
             raise ValueError(
                 f"The quarterly series {quarterly.names[error.series]!r} {error.reason}."

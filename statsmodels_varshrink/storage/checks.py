@@ -93,6 +93,7 @@ def _require_nowcast(state: NowcastState) -> None:
         months.names == state.monthly.data.names,
         state.bridges.matches(len(months.names), len(quarters.names)),
         _is_count(state.horizon),
+        state.data.lead in (None, 0, 1, 2),
     ]
     if not all(sizes):
         raise ValueError("The data and the nowcast do not match.")

@@ -1,5 +1,7 @@
 """Each quarter meets its own three months, however either frame is dated or trimmed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,6 +47,7 @@ LABELS = {
     "last month": lambda q: q.asfreq("M", "end"),
     "last month, as a number": lambda q: number(q.asfreq("M", "end")),
     "first day of the last month": lambda q: q.asfreq("M", "end").to_timestamp(),
+    "last day of the first month": lambda q: q.to_timestamp() + pd.offsets.MonthEnd(),
     "middle": lambda q: q.to_timestamp() + pd.Timedelta(days=45),
 }
 
@@ -53,8 +56,9 @@ LABELS = {
     ("freq", "label"),
     [
         *[("Q", label) for label in LABELS],
-        *[("Q-JAN", label) for label in list(LABELS)[:8]],
-        *[("Q-NOV", label) for label in list(LABELS)[:4]],
+        *[("Q-JAN", label) for label in list(LABELS)[:10]],
+        *[("Q-NOV", label) for label in [*list(LABELS)[:4], "last month"]],
+        ("Q", "last day of the first month"),
     ],
 )
 def test_a_sum_of_months_that_are_out_is_known(freq, label):
@@ -118,3 +122,48 @@ def test_the_cure_for_a_quarter_repeated_in_its_months_works(rule):
         MixedFrequencyVAR(monthly, repeated)
     results = MixedFrequencyVAR(monthly, repeated.resample(rule).mean()).fit_auto()
     close(results.get_forecast().predicted_mean, [[quarterly.iloc[-1]]], 1e-4)
+
+
+@pytest.mark.parametrize("label", ["first month", "first month, as a number"])
+def test_labels_that_pass_for_the_calendars_are_moved_with_a_warning(label):
+    monthly, quarterly = sums("Q-NOV")
+    dated = quarterly.set_axis(LABELS[label](quarterly.index))[:-1]
+    with pytest.warns(DataWarning, match="months 2000-03 to 2000-05") as caught:
+        model = MixedFrequencyVAR(monthly, dated)
+    assert_exact(load(saved(model.fit_auto(maxlags=2))), quarterly.iloc[-1])
+    cure = str(caught[0].message).split("for these months, ")[1][:-1]
+    assert eval(cure).equals(quarterly.index[:-1])
+
+
+def test_fiscal_labels_that_the_data_cannot_settle_are_warned_of():
+    _, quarterly = sums("Q-JAN")
+    noise = np.random.default_rng(1).normal(size=len(quarterly))
+    with pytest.warns(DataWarning, match="To be sure, give quarterly a PeriodIndex"):
+        MixedFrequencyVAR(M, pd.Series(noise, quarterly.index.asfreq("M"), name="y"))
+
+
+def test_a_file_from_before_the_months_were_stored_warns_only_if_they_were_wrong():
+    monthly, quarterly = sums("Q-JAN")
+
+    def old_file(label):
+        dated = quarterly.set_axis(LABELS[label](quarterly.index))[:-1]
+        model = MixedFrequencyVAR(monthly, dated)
+        model._data = replace(model._data, lead=None)
+        return saved(model.fit_auto(maxlags=2))
+
+    assert_exact(load(old_file("last month")), quarterly.iloc[-1])
+    with pytest.warns(DataWarning, match="wrong months"):
+        load(old_file("last day"))
+
+
+def test_a_dummy_for_one_of_the_last_months_is_left_out():
+    monthly, quarterly = sums()
+    model = MixedFrequencyVAR(monthly.assign(d=np.eye(300)[298]), quarterly[:-1])
+    with pytest.warns(DataWarning, match=r"\['d'\] move only .* left out"):
+        results = model.fit_auto(maxlags=2)
+    assert_exact(results, quarterly.iloc[-1])
+
+
+def test_errors_of_reading_name_the_argument():
+    with pytest.raises(ValueError, match="Column 's' of monthly"):
+        MixedFrequencyVAR(M.assign(s="a"), sums()[1])

@@ -9,36 +9,59 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ...core.linalg import Array, independent_columns
+from ...core.design import lag_matrix
+from ...core.linalg import (
+    Array,
+    first_dependence,
+    independent_columns,
+    triangular_factor,
+)
 from ...core.records import stored_as
 from ...exceptions import DataWarning, warn
 from ..aliases import Data
 from ..dataset import Dataset, completed, read_data
 from ..dates.labels import is_dated, show
-from ..dates.spans import Spans
+from ..dates.quarters import label_month, plain_lead
 from ..gaps import LONGEST_MONTHLY
 from ..tables import require_bounded
 from .revising import on_same_rows
 
 _FEWEST_MONTHS = 60
+# A quarterly equation needs 20 quarters, each with nine months of half of the series.
+_FEWEST_FOR_QUARTERS = 66
 
 
 @stored_as("mixed_data")
 @dataclass(frozen=True, eq=False)
 class MixedData:
-    """Two sets of series, with NaN wherever a value is not out."""
+    """Two sets of series, with NaN wherever a value is not out.
+
+    ``lead`` counts the months from that of a quarter's label to its last. It is None until it
+    has been settled, and in files of format 3; labels are then read plainly.
+    """
 
     monthly: Dataset
     quarterly: Dataset
+    lead: int | None = None
 
     @cached_property
     def first_end(self) -> int:
         """The monthly row, which may be negative, in which the first quarter ends."""
-        ends = [
-            Spans.of(each.calendar).end[0] for each in (self.monthly, self.quarterly)
-        ]
-        month, quarter = np.array(ends, "datetime64[us]").astype("datetime64[M]")
-        return int((quarter - month).astype(int))
+        index = self.quarterly.calendar.index
+        lead = plain_lead(index) if self.lead is None else self.lead
+        return label_month(index) + lead - label_month(self.monthly.calendar.index)
+
+    @property
+    def ends(self) -> Array:
+        """The monthly row in which each quarter ends."""
+        return self.first_end + 3 * np.arange(len(self.quarterly.y))
+
+    @property
+    def periods(self) -> pd.PeriodIndex:
+        """The quarters, as periods that leave no doubt about their months."""
+        months = label_month(self.monthly.calendar.index) + self.ends
+        year_end = ("OCT", "NOV", "DEC")[months[0] % 3]
+        return pd.PeriodIndex.from_ordinals(months, freq="M").asfreq(f"Q-{year_end}")
 
     def end_of(self, quarter: int) -> int:
         """The monthly row in which a quarter ends."""
@@ -62,7 +85,9 @@ class MixedData:
 
     def complete_months(self, first: int) -> Dataset:
         """The monthly series from this row on, as a model with ``missing="impute"`` holds them."""
-        return completed(self.monthly.window(slice(first, None)), "impute")
+        return completed(
+            self.monthly.window(slice(first, None)), "impute", name="monthly"
+        )
 
     def start_of(self, months: Dataset) -> int:
         """The monthly row at which those series start, once incomplete rows are trimmed."""
@@ -91,7 +116,7 @@ class MixedData:
                 (self.quarterly, quarterly, "quarterly"),
             )
         ]
-        return _checked(MixedData(*parts))
+        return _checked(MixedData(parts[0], parts[1], self.lead))
 
 
 def _starts(y: Array) -> Array:
@@ -110,23 +135,25 @@ def _starts(y: Array) -> Array:
     return np.array(starts)
 
 
-def _without_empty_rows(data: Dataset) -> Dataset:
+def _without_empty_rows(data: Dataset, name: str) -> Dataset:
     """The rows that hold a value, as a table of quarters on monthly rows has few."""
     used = ~np.isnan(data.y).all(axis=1)
     if used.all() or used.sum() < 3:
         return data
     frame = pd.DataFrame(data.y[used], data.calendar.index[used], data.columns)
-    return replace(read_data(frame, None, missing="impute"), spelling=data.spelling)
+    return replace(
+        read_data(frame, None, missing="impute", name=name), spelling=data.spelling
+    )
 
 
 def _read(given: Data, name: str, months: int) -> Dataset:
-    data = read_data(given, None, missing="impute")
+    data = read_data(given, None, missing="impute", name=name)
     if not is_dated(data.calendar.index) or len(data.y) < 2:
         raise ValueError(
             f"{name} needs an index of dates, to tell which months a quarter has."
         )
     if data.calendar.days < 28 * months:
-        data = _without_empty_rows(data)
+        data = _without_empty_rows(data, name)
     calendar = data.calendar
     if (calendar.unit, calendar.step) != ("month", months):
         period = "month" if months == 1 else "quarter"
@@ -156,6 +183,9 @@ def _usable(data: Dataset) -> Dataset:
     # The model starts with its last series, and needs more rows than series.
     fewest = min(max(_FEWEST_MONTHS, 2 * len(ends)), int(len(y) - np.median(starts)))
     reasons[len(y) - starts < fewest] = f"have under {fewest} months without long gaps"
+    is_short = np.isfinite(y).sum(axis=0) < _FEWEST_FOR_QUARTERS
+    if 0.5 < is_short.mean() < 1:
+        reasons[is_short] = f"have under {_FEWEST_FOR_QUARTERS} months"
     reasons[ends < len(y) - LONGEST_MONTHLY] = "end over a year before the others"
     kept = np.flatnonzero(reasons == "")
     complete = np.flatnonzero(np.isfinite(y[:, kept]).all(axis=1))
@@ -165,6 +195,27 @@ def _usable(data: Dataset) -> Dataset:
         reasons[kept[~independent_columns(centred)[1][1:]]] = (
             "are constant, or trends, or exact sums of others"
         )
+    return _without(data, reasons)
+
+
+def without_exact(data: MixedData, months: Dataset, lags: int) -> MixedData:
+    """The data less the monthly series that so many of their own lags leave no error."""
+    reasons = np.full(len(months.names), "", dtype=object)
+    if len(months.y) > 2 * lags + 2:
+        for j, y in enumerate(months.y.T):
+            rows = lag_matrix(y[:, None], lags + 1)
+            if first_dependence(triangular_factor(rows - rows.mean(axis=0))):
+                reasons[j] = (
+                    "move only in their first or last months, or by a fixed rule"
+                )
+    if not any(reasons):
+        return data
+    return replace(data, monthly=_without(data.monthly, reasons))
+
+
+def _without(data: Dataset, reasons: Array) -> Dataset:
+    """The series for which there is no reason to leave them out, and a warning of the others."""
+    y = data.y
     if (reasons != "").all():
         raise ValueError(f"No monthly series can be used: {data.names} {reasons[0]}.")
     for reason in dict.fromkeys(reasons[reasons != ""]):
