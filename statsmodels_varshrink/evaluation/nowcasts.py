@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.linalg import Array
 from ..display.tables import SafeSummary, SafeTable
 from ..estimators.bridge import DOF, Relation
-from ..exceptions import recorded
+from ..exceptions import SamplingWarning, recorded, warn
 from ..inference.forecasts.distributions import Student
 from ..inference.parallel import run_tasks
 from ..inputs import arguments
@@ -22,9 +22,11 @@ from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
 from ..inputs.forecasting.mixed import MixedData, read_mixed
 from ..nowcasting.model import MixedFrequencyVAR, read_relations
+from ..nowcasting.placing import placed
 from ..nowcasting.results import NowcastResults
 
 _FIELDS = ["nowcast", "stderr"]
+_PAST_GAP = 6
 
 
 class NowcastBacktest:
@@ -39,6 +41,9 @@ class NowcastBacktest:
         What the fits warned of, each once.
     left_out : dict
         For each monthly series that some nowcasts could not use, their dates.
+    failures : DataFrame
+        ``date, months, message`` for each nowcast that could not be made, as just after a gap
+        in a quarterly series. Those are NaN in ``nowcasts``, and are not scored.
     """
 
     def __init__(
@@ -46,13 +51,15 @@ class NowcastBacktest:
         nowcasts: pd.DataFrame,
         messages: list[str],
         left_out: dict[Hashable, pd.Index] | None = None,
+        failures: pd.DataFrame | None = None,
     ):
         self.nowcasts = nowcasts
+        self.failures = pd.DataFrame(failures, columns=["date", "months", "message"])
         self.warnings = messages
         self.left_out = left_out or {}
 
     def _mean(self, values: pd.Series) -> pd.DataFrame:
-        known = self.nowcasts.assign(score=values).dropna(subset="actual")
+        known = self.nowcasts.assign(score=values).dropna(subset=["actual", "nowcast"])
         return known.pivot_table("score", "months", "variable", sort=False)
 
     @property
@@ -98,6 +105,10 @@ class NowcastBacktest:
             f"{show(dates[-1])}."
             for name, dates in self.left_out.items()
         ]
+        if len(self.failures):
+            notes.append(
+                f"{len(self.failures)} nowcasts could not be made: see failures."
+            )
         if self.warnings:
             notes.append("Some fits or nowcasts warned: see warnings.")
         return SafeSummary(tables, notes, len(tables))
@@ -106,20 +117,23 @@ class NowcastBacktest:
         return self.summary().as_text()
 
 
-def _as_of(data: Dataset, ends: Array, month: int, delays: Array) -> pd.DataFrame:
-    """The figures that are out by the end of a month."""
-    out = ends[:, None] + delays <= month
-    return pd.DataFrame(
-        np.where(out, data.y, np.nan), data.calendar.index, data.columns
-    )[out.any(axis=1)]
+def _as_of(data: Dataset, index: pd.Index, dates: Array, month: int) -> pd.DataFrame:
+    """The figures that are out by the end of a month, given the month in which each comes."""
+    out = dates <= month
+    frame = pd.DataFrame(np.where(out, data.y, np.nan), index, data.columns)
+    return frame[out.any(axis=1)]
 
 
 class _Run(NamedTuple):
-    """One fit's nowcasts by quarter, month, variable and field, and what it warned of."""
+    """One fit's nowcasts by quarter, month, variable and field, and what it warned of.
+
+    ``left_out`` pairs series with quarters, and ``failures`` go by quarter and month.
+    """
 
     values: Array
     messages: list[str]
-    left_out: list[Hashable]
+    left_out: list[tuple[Hashable, int]]
+    failures: dict[tuple[int, int], str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,57 +148,83 @@ class _Nowcaster:
     def _vintage(self, quarter: int, months: int) -> tuple[pd.DataFrame, pd.DataFrame]:
         data = self.data
         now = data.end_of(quarter - 1) + months
-        ends = data.first_end + 3 * np.arange(len(data.quarterly.y))
-        quarterly = _as_of(data.quarterly, ends, now, self.delays[1])
-        monthly = _as_of(
-            data.monthly, np.arange(len(data.monthly.y)), now, self.delays[0]
-        )
-        return monthly, quarterly.iloc[:quarter]
+        index = data.monthly.calendar.index
+        rows = np.arange(len(index))[:, None]
+        monthly = _as_of(data.monthly, index, rows + self.delays[0], now)
+        dates = data.ends[:, None] + self.delays[1]
+        return monthly, _as_of(data.quarterly, data.periods, dates, now).iloc[:quarter]
 
-    def _fit(self, quarter: int) -> tuple[NowcastResults, list[Hashable]]:
-        vintage = self._vintage(quarter, self.months[0])
-        model = MixedFrequencyVAR(*vintage, aggregation=self.aggregation)
-        return model.fit_auto(), model.left_out
+    def _fit(self, quarter: int, months: int) -> tuple[NowcastResults, list[Hashable]]:
+        vintage = self._vintage(quarter, months)
+        results = MixedFrequencyVAR(*vintage, aggregation=self.aggregation).fit_auto()
+        used = results.outlook(0).months.names
+        return results, [name for name in self.data.monthly.names if name not in used]
 
     def _failure(self, quarter: int) -> ValueError | None:
         with recorded():
             try:
-                self._fit(quarter)
+                self._fit(quarter, self.months[0])
             except ValueError as error:
                 return error
         return None
 
     def earliest(self, first: int) -> int:
-        """The first quarter from this one on that has data enough for a fit."""
-        if self._failure(first) is None:
+        """The first quarter from this one on that has data enough for a fit.
+
+        A gap stops the fits of the few quarters after it, so only a longer run counts.
+        """
+        count = len(self.data.quarterly.y)
+
+        def works(quarter: int) -> bool:
+            earlier = range(quarter, max(quarter - _PAST_GAP, 0), -1)
+            return any(self._failure(q) is None for q in (earlier[0], earlier[-1]))
+
+        if first and works(first):
             return first
-        later = range(first + 1, len(self.data.quarterly.y))
-        found = bisect.bisect(later, False, key=lambda q: self._failure(q) is None)
+        later = range(first + 1, count)
+        found = bisect.bisect(later, False, key=works)
         if found == len(later):
             raise ValueError(
-                "No quarter can be nowcast, not even the last. "
-                f"{self._failure(later.stop - 1)}"
+                f"No quarter can be nowcast, not even the last. {self._failure(count - 1)}"
             )
         return later[found]
 
-    def __call__(self, quarters: range) -> _Run:
-        found = np.empty(
-            (len(quarters), len(self.months), len(self.data.quarterly.names), 2)
+    def _nowcast(
+        self, results: NowcastResults, quarter: int, months: int, is_new: bool
+    ) -> Array:
+        """By variable and field. Results that are not new are applied to that vintage."""
+        monthly, quarterly = self._vintage(quarter, months)
+        steps = quarter - int(np.flatnonzero(quarterly.notna().all(axis=1))[-1])
+        current = results if is_new else results.apply(monthly, quarterly)
+        forecast = current.get_forecast(steps)
+        return np.transpose(
+            [forecast.predicted_mean.iloc[-1], forecast.se_mean.iloc[-1]]
         )
+
+    def __call__(self, quarters: range) -> _Run:
+        shape = len(quarters), len(self.months), len(self.data.quarterly.names), 2
+        found = np.full(shape, np.nan)
+        results: NowcastResults | None = None
+        unused: list[Hashable] = []
+        left_out = []
+        failures = {}
         with recorded() as caught:
-            results, left_out = self._fit(quarters[0])
             for i, j in np.ndindex(found.shape[:2]):
-                monthly, quarterly = self._vintage(quarters[i], self.months[j])
-                steps = quarters[i] - int(
-                    np.flatnonzero(quarterly.notna().all(axis=1))[-1]
-                )
-                forecast = (
-                    results.apply(monthly, quarterly) if i or j else results
-                ).get_forecast(steps)
-                found[i, j] = np.transpose(
-                    [forecast.predicted_mean.iloc[-1], forecast.se_mean.iloc[-1]]
-                )
-        return _Run(found, [text for _, text in caught], left_out)
+                now = quarters[i], self.months[j]
+                # Estimates that cannot take a vintage, as when a series has ended, are renewed.
+                for is_new in (True,) if results is None else (False, True):
+                    try:
+                        if is_new:
+                            results, unused = self._fit(*now)
+                        assert results is not None
+                        found[i, j] = self._nowcast(results, *now, is_new)
+                    except ValueError as error:
+                        if is_new:
+                            failures[now] = str(error)
+                    else:
+                        left_out += [(name, quarters[i]) for name in unused]
+                        break
+        return _Run(found, [text for _, text in caught], left_out, failures)
 
 
 def _quarter(data: Dataset, date: Date | None, name: str, default: int) -> int:
@@ -257,6 +297,7 @@ def backtest_nowcasts(
     NowcastBacktest
     """
     data, unused = read_mixed(monthly, quarterly)
+    data = placed(data)
     quarters = data.quarterly
     names = [*data.monthly.names, *quarters.names]
     lags = np.zeros(len(names), dtype=int)
@@ -284,10 +325,26 @@ def backtest_nowcasts(
         run_tasks(nowcaster, tasks, arguments.jobs(n_jobs), "Nowcasts", progress)
     )
     found = np.concatenate([run.values for run in runs])
-    left_out: dict[Hashable, list[int]] = {}
-    for task, run in zip(tasks, runs):
-        for name in [*unused, *run.left_out]:
-            left_out.setdefault(name, []).extend(task)
+    left_out: dict[Hashable, list[int]] = {name: list(rows) for name in unused}
+    for name, row in dict.fromkeys(pair for run in runs for pair in run.left_out):
+        left_out.setdefault(name, []).append(row)
+    failures = pd.DataFrame(
+        [
+            (quarters.calendar.index[row], month, message)
+            for run in runs
+            for (row, month), message in run.failures.items()
+        ],
+        columns=["date", "months", "message"],
+    )
+    if len(failures):
+        date, _, message = failures.iloc[0]
+        total = len(rows) * len(passed)
+        text = (
+            f"{len(failures)} of {total} nowcasts failed. For {show(date)}: {message}"
+        )
+        if len(failures) == total:
+            raise ValueError(text)
+        warn(f"{text} They are not scored; see failures.", SamplingWarning)
     quarter, month, variable = np.indices(found.shape[:3]).reshape(3, -1)
     frame = pd.DataFrame(
         {
@@ -302,4 +359,5 @@ def backtest_nowcasts(
         frame,
         list(dict.fromkeys(text for run in runs for text in run.messages)),
         {name: quarters.calendar.index[dates] for name, dates in left_out.items()},
+        failures,
     )

@@ -6,7 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_varshrink import DataWarning, backtest_nowcasts, read_fred
+from statsmodels_varshrink import (
+    DataWarning,
+    SamplingWarning,
+    backtest_nowcasts,
+    read_fred,
+)
 from tests.support import shared
 
 RNG = np.random.default_rng(0)
@@ -78,3 +83,35 @@ def test_fred_files_whose_months_begin_late():
     names = ["INDPRO", "PAYEMS"]
     monthly = read_fred(shared("fred_md.csv"), series=names, start="2000-01")
     assert dates(monthly, gdp)[0].year == 2013
+
+
+def short_run(monthly, quarterly, start, end):
+    return backtest_nowcasts(
+        monthly["2004":], quarterly, start=start, end=end, months=1, refit_every=40
+    )
+
+
+def test_a_missing_quarter_costs_only_the_nowcasts_that_need_it():
+    with pytest.warns(SamplingWarning, match="2 of 7 nowcasts failed. For 2016Q4"):
+        run = short_run(M, Q.mask(Q.index == "2016Q2"), "2016Q1", "2017Q3")
+    table = run.nowcasts.set_index("date")
+    assert list(table.index[table["nowcast"].isna()]) == list(run.failures["date"])
+    errors = (table["nowcast"] - table["actual"]).dropna()
+    assert len(errors) == 4
+    assert run.rmse().iloc[0, 0] == pytest.approx(np.sqrt(np.mean(errors**2)))
+    assert run.coverage(1e-9).iloc[0, 0] == 1
+
+
+@pytest.mark.parametrize("kind", ["long gap", "late start", "dummy"])
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.DataWarning")
+def test_series_that_a_vintage_cannot_use_are_left_out_of_it(kind):
+    monthly = M.assign(v=np.random.default_rng(1).normal(size=480))
+    if kind == "long gap":
+        monthly.loc["2011-02":"2012-08", "w"] = np.nan
+    elif kind == "late start":
+        monthly.loc[:"2011", ["w", "v"]] = np.nan
+    else:
+        monthly["w"] = 1.0 * (MONTHS == "2011-09")
+    run = short_run(monthly, Q, "2011Q4", "2013Q1")
+    assert run.nowcasts["nowcast"].notna().all()
+    assert "2013Q1" in run.left_out["w"] and "x" not in run.left_out
