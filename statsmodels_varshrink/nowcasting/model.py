@@ -9,8 +9,10 @@ from typing import Any, get_args
 import numpy as np
 
 from ..core.design import Design
+from ..core.linalg import Array
 from ..core.threads import few_threads
 from ..estimators.bridge import Relation, Unusable, fit_bridges
+from ..exceptions import DataWarning, warn
 from ..inference.request import Request
 from ..inputs import arguments
 from ..inputs.aliases import Data
@@ -24,6 +26,8 @@ from .results import NowcastResults
 
 # Wider systems get fewer lags, so that the monthly VAR has about so many regressors.
 _REGRESSORS = 260
+_SPARE_QUARTERS = 16
+_ENOUGH_QUARTERS = 80
 _FEW_GAPS = 0.005
 
 
@@ -53,6 +57,18 @@ def _monthly_sample(
     return (
         (data, months, lags) if kept is data else _monthly_sample(kept, auto, maxlags)
     )
+
+
+def _warn_if_short(rows: Array, series: int, names: list[Hashable]) -> None:
+    """Say so where an equation's own rows flatter it, since they chose its series too."""
+    fewest = min(series + _SPARE_QUARTERS, _ENOUGH_QUARTERS)
+    if rows.min() < fewest:
+        warn(
+            f"{names[rows.argmin()]!r} has {rows.min():.0f} quarters for {series} monthly "
+            "series, so its intervals may be too narrow: those of 90% may cover about 80%. Use "
+            f"{fewest} quarters, or at most {rows.min() - _SPARE_QUARTERS:.0f} series.",
+            DataWarning,
+        )
 
 
 class MixedFrequencyVAR:
@@ -144,4 +160,5 @@ class MixedFrequencyVAR:
             raise ValueError(
                 f"The quarterly series {quarterly.names[error.series]!r} {error.reason}."
             ) from None
+        _warn_if_short(bridges.fit[:, 0], len(months.names), quarterly.names)
         return NowcastResults(data, months, estimate, bridges, horizon)

@@ -123,3 +123,10 @@ def test_an_unrelated_series_that_jumps_adds_no_more_doubt_than_effect(kind):
         )
     moved = found.predicted_mean - plain.predicted_mean  # By a coefficient's error.
     assert (found.se_mean < 1.05 * np.hypot(plain.se_mean, moved / 2)).all(axis=None)
+
+
+def test_few_quarters_for_many_series_are_warned_of():
+    monthly = pd.DataFrame(np.random.default_rng(2).normal(size=(75, 9)), MONTHS[-75:])
+    with pytest.warns(DataWarning, match="22 quarters for 9 .* at most 6 series"):
+        MixedFrequencyVAR(monthly, Q[:-1]).fit_auto(maxlags=1)
+    MixedFrequencyVAR(monthly.iloc[:, :6], Q[:-1]).fit_auto(maxlags=1)
