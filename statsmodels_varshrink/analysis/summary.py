@@ -202,3 +202,16 @@ def equation_tables(
         )
         for i, name in enumerate(names)
     ]
+
+
+def fit_tables(
+    scores: Mapping[str, float], correlations: Array, names: Sequence[Hashable]
+) -> list[SafeTable]:
+    """The likelihood with the information criteria, and the residuals' correlations."""
+    rows = [
+        [name, *(f"{x:.3f}" for x in row)] for name, row in zip(names, correlations)
+    ]
+    return [
+        SafeTable([(k, f"{v:.6g}") for k, v in scores.items()], None, "Fit"),
+        SafeTable(rows, ["", *names], "Correlations of the residuals"),
+    ]

@@ -39,7 +39,7 @@ from ..analysis.shocks.variance_shares import VarianceDecomposition
 from ..analysis.stability import Stability, scored_shocks, stability_of
 from ..analysis.structural.identify import identify, read_impact
 from ..analysis.structural.results import StructuralResults
-from ..analysis.summary import equation_tables, summarize
+from ..analysis.summary import equation_tables, fit_tables, summarize
 from ..compat import ErrorBand, ForecastInterval
 from ..core import dynamics
 from ..core.design import Design, complete_rows
@@ -883,6 +883,7 @@ class FitResults(VARResults):
         coefficients : bool, optional
             Append a table per equation. By default only where ``params`` is the
             whole model and has at most 2,000 entries. False leaves out any responses too.
+            Least squares adds its likelihood, criteria and residual correlations.
 
         Returns
         -------
@@ -905,6 +906,11 @@ class FitResults(VARResults):
             if self._fit.is_unshrunk:
                 columns |= {"z": self.tvalues, "P>|z|": self.pvalues}
             tables = equation_tables(columns, self.exog_names, self.names)
+            if self._fit.is_ols:
+                scores = {"Log likelihood": self.llf} | {
+                    name.upper(): value for name, value in self.info_criteria.items()
+                }
+                tables += fit_tables(scores, self.resid_corr, self.names)
         return summarize(self._estimate, self._data, tables, responses)
 
     def __str__(self) -> str:

@@ -124,3 +124,12 @@ def test_infinite_penalty_is_the_prior_mean(mean):
         close(results.ma_rep(4), powers)
         assert not results.coefs[1].any()
         assert results.df_effective == pytest.approx(1)
+
+
+def test_the_summary_has_statsmodels_likelihood_criteria_and_correlations():
+    y = frame()
+    theirs = VAR(y).fit(2)
+    text = ShrinkageVAR(y).fit(2).summary().as_text()
+    for value in (theirs.llf, theirs.aic, theirs.bic, theirs.hqic, theirs.fpe):
+        assert f"{value:.6g}" in text
+    assert f"{theirs.resid_corr[1, 0]:.3f}" in text.split("Correlations")[1]
