@@ -1,6 +1,7 @@
 """Sphinx settings."""
 
 from statsmodels_varshrink import __version__
+from statsmodels_varshrink.core.completion import PLUMBING
 
 project = "statsmodels_varshrink"
 release = __version__
@@ -8,6 +9,7 @@ extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "numpydoc"]
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
+autodoc_default_options = {"exclude-members": ", ".join(PLUMBING)}
 numpydoc_show_class_members = False
 html_show_copyright = False
 highlight_language = "none"  # Plain blocks hold commands, formulas and output.

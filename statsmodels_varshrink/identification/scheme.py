@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import dynamics
+from ..core.completion import HidesPlumbing
 from ..core.design import Design
 from ..core.linalg import Array, whitener
 from ..core.regression import Equation
@@ -121,7 +122,7 @@ class Sampling:
     progress: bool | None
 
 
-class Scheme(ABC):
+class Scheme(HidesPlumbing, ABC):
     """A way to identify shocks, in the user's names."""
 
     @property

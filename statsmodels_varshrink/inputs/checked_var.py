@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from statsmodels.tsa.base.tsa_model import TimeSeriesModel
 from statsmodels.tsa.vector_ar.var_model import VAR
 
+from ..core.completion import HidesPlumbing
 from ..core.design import Design, Trend
 from ..core.linalg import Array
 from . import arguments
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class CheckedVAR(VAR):
+class CheckedVAR(HidesPlumbing, VAR):
     """A ``VAR`` that holds its checked ``dataset``, which no fit changes."""
 
     endog: Array

@@ -12,6 +12,7 @@ from ..analysis.forecasts.forecast import Forecast
 from ..analysis.forecasts.news import Cells, News
 from ..analysis.forecasts.scenario import forecast_from
 from ..analysis.forecasts.transforms import Future
+from ..core.completion import HidesPlumbing
 from ..core.threads import few_threads
 from ..display.tables import SafeSummary
 from ..estimators.bridge import Bridges
@@ -35,7 +36,7 @@ from .outlook import Outlook
 from .summary import summarize
 
 
-class NowcastResults:
+class NowcastResults(HidesPlumbing):
     """A fitted ``MixedFrequencyVAR``.
 
     Attributes

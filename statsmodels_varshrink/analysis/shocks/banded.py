@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...compat import ErrorBand
+from ...core.completion import HidesPlumbing
 from ...core.linalg import Array
 from ...display import response_plots
 from ...display.canvas import Canvas
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-class BandedResults(ABC):
+class BandedResults(HidesPlumbing, ABC):
     """What responses, multipliers, projections, variance shares and histories all have."""
 
     @abstractmethod
