@@ -18,7 +18,7 @@ from .core.design import Design, Trend
 from .core.threads import few_threads
 from .estimators.bias_correction import CorrectedLeastSquares, CorrectedProjections
 from .estimators.one_shock import OneShock, outside_shocks
-from .estimators.priors import Prior, bind_prior
+from .estimators.priors import Prior, bind_prior, require_mean_fits
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
 from .exceptions import warn_if_unused
@@ -174,8 +174,10 @@ class ShrinkageVAR(CheckedVAR):
         design = self._design(lags, trend, name, minimum)
         return design.weighted(read_volatility(volatility, self.dataset, design))
 
-    def _prior(self, prior: Prior | None) -> Prior:
-        return bind_prior(prior, self.dataset.names)
+    def _prior(self, prior: Prior | None, design: Design) -> Prior:
+        bound = bind_prior(prior, self.dataset.names)
+        require_mean_fits(bound, design)
+        return bound
 
     def _loss(
         self,
@@ -207,7 +209,7 @@ class ShrinkageVAR(CheckedVAR):
         design = self._weighted(maxlags, trend, volatility, "maxlags")
         design.require_rows()
         orders = range(1, design.maxlags + 1) if lags is None else lags
-        grid = Grid.read(estimators, orders, penalties, self._prior(prior))
+        grid = Grid.read(estimators, orders, penalties, self._prior(prior, design))
         if grid.lags[-1] > design.maxlags:
             raise ValueError(
                 f"lags must be at most maxlags={design.maxlags}, not {grid.lags[-1]}."
@@ -460,7 +462,7 @@ class ShrinkageVAR(CheckedVAR):
             loss, rule = self._loss(criterion, design, loss_weights, impact)
         else:
             penalties = arguments.one_penalty(penalty, "penalty")
-        grid = Grid.read("mle", design.maxlags, penalties, self._prior(prior))
+        grid = Grid.read("mle", design.maxlags, penalties, self._prior(prior, design))
         procedure = IteratedPenalty(
             grid, loss, arguments.horizon(horizon), as_validation(cv)
         )
@@ -511,7 +513,7 @@ class ShrinkageVAR(CheckedVAR):
             horizon,
             penalty,
             penalties,
-            self._prior(prior),
+            self._prior(prior, design),
             loss,
         )
         return run(self, design, procedure, Request(cov_type, hac_lags=hac_lags))
@@ -584,7 +586,7 @@ class ShrinkageVAR(CheckedVAR):
             horizon,
             penalty,
             penalties,
-            self._prior(prior),
+            self._prior(prior, design),
             loss,
         )
         if arguments.flag(bias_correction, "bias_correction"):
@@ -914,15 +916,11 @@ class ShrinkageVAR(CheckedVAR):
         """
         if not any(isinstance(x, str) and x == "cv" for x in (tightness, cross)):
             warn_if_unused("unless tightness or cross is 'cv'", cv=cv)
+        design = self._weighted(lags, trend, volatility)
         procedure = read_minnesota(
-            tightness, cross, self._prior(prior), as_validation(cv)
+            tightness, cross, self._prior(prior, design), as_validation(cv)
         )
-        return run(
-            self,
-            self._weighted(lags, trend, volatility),
-            procedure,
-            Request(cov_type, "posterior"),
-        )
+        return run(self, design, procedure, Request(cov_type, "posterior"))
 
     @few_threads
     def fit_hierarchical(
@@ -975,7 +973,7 @@ class ShrinkageVAR(CheckedVAR):
         ShrinkageVARResults
         """
         design = self._weighted(lags, trend, volatility)
-        procedure = Hierarchical(self._prior(prior), read_hyper(hyper))
+        procedure = Hierarchical(self._prior(prior, design), read_hyper(hyper))
         count = draws and arguments.integer(draws, "draws, if not 0,", 2)
         sampler = arguments.option(sampler, "sampler", get_args(Sampler))
         if not count:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from itertools import islice
+from typing import Any, Literal
 
 import numpy as np
 
+from ..core import dynamics
 from ..core.design import Design
 from ..core.linalg import DEPENDENT, Array, diagonal, triangular_factor
 from ..core.records import stored_as
@@ -23,17 +25,20 @@ PERSISTENT = 0.9
 class Prior:
     r"""Where shrinkage leads, and how hard it presses on each lag.
 
-    The prior mean is :math:`\delta_j` on variable j's own first lag and zero
+    By default the prior mean is :math:`\delta_j` on variable j's own first lag and zero
     elsewhere. The prior precision of lag l of variable j is proportional to
     :math:`l^{decay} s_j^2`.
 
     Parameters
     ----------
-    mean : "auto", float, sequence, mapping or matrix
+    mean : "auto", float, sequence, mapping or array
         :math:`\delta`: 1 is a random walk and 0 is white noise. ``"auto"`` takes 1
         where the AR(1) coefficient exceeds 0.9, and otherwise that coefficient, or
         0 if it is negative. Variables that a mapping leaves out get ``"auto"``.
-        A K by K matrix is the prior mean of the whole first lag.
+        A K by K matrix is the prior mean of the whole first lag. An array shaped like
+        ``coefs`` (lag, equation, variable) is that of each lag, and later lags have zero.
+        A candidate with fewer lags takes the first ones. A direct regression is shrunk
+        towards what that VAR implies at its horizon. ``fit_hierarchical`` takes neither.
     decay : float
         How fast the precision grows with the lag.
     scale : "ar", sequence or mapping
@@ -44,6 +49,11 @@ class Prior:
     --------
     >>> from statsmodels_varshrink import Prior
     >>> prior = Prior(mean={"rate": 1.0, "growth": 0.0}, decay=1.0)
+
+    Two series, each with a hump-shaped response to its own shock:
+
+    >>> import numpy as np
+    >>> humped = Prior(mean=[1.3 * np.eye(2), -0.4 * np.eye(2)])
     """
 
     mean: Literal["auto"] | ByVariable = "auto"
@@ -61,9 +71,9 @@ class Prior:
             )
 
 
-def is_matrix(mean: ByVariable) -> bool:
-    """Whether a prior mean is the whole first lag."""
-    return not isinstance(mean, Mapping) and np.ndim(mean) == 2
+def has_matrices(mean: ByVariable) -> bool:
+    """Whether a bound prior mean holds whole lags, and not a number for each variable."""
+    return isinstance(mean, np.ndarray) and mean.ndim > 1
 
 
 def bind_prior(prior: Prior | None, labels: Sequence[Hashable]) -> Prior:
@@ -73,13 +83,20 @@ def bind_prior(prior: Prior | None, labels: Sequence[Hashable]) -> Prior:
     if not isinstance(prior, Prior):
         raise ValueError(f"prior must be a Prior or None, not {prior!r}.")
 
-    def bind(value: ByVariable, name: str) -> str | float | Array:
+    def bind(value: Any, name: str) -> str | float | Array:
         if isinstance(value, str):
             return value
         if arguments.is_number(value):
             return float(arguments.numbers(value, name))
-        if name == "prior mean" and is_matrix(value):
-            return arguments.square_matrix(value, labels, name)
+        if name == "prior mean" and not isinstance(value, Mapping):
+            axes = arguments.numbers(value, name).ndim
+            if axes == 2:
+                return arguments.square_matrix(value, labels, name)
+            if axes > 2:
+                each = "Each lag of the prior mean"
+                return np.array(
+                    [arguments.square_matrix(x, labels, each) for x in value]
+                )
         return arguments.per_variable(value, labels, name)
 
     scale = bind(prior.scale, "prior scale")
@@ -88,24 +105,63 @@ def bind_prior(prior: Prior | None, labels: Sequence[Hashable]) -> Prior:
     return Prior(bind(prior.mean, "prior mean"), float(prior.decay), scale)
 
 
+def require_mean_fits(prior: Prior, design: Design) -> None:
+    """Refuse a bound prior mean on lags that the design lacks, or holds at zero."""
+    coefs = np.asarray(prior.mean)
+    if coefs.ndim < 3:
+        return
+    lags = design.maxlags
+    if len(coefs) > lags:
+        raise ValueError(
+            f"The prior mean has {len(coefs)} lags, and this fit has {lags}. Fit more lags, "
+            f"or give mean[:{lags}]."
+        )
+    contradicted = (coefs != 0) & dynamics.as_coefs(design.zeros(len(coefs)))
+    for lag, equation, variable in np.argwhere(contradicted):
+        names = design.sample.names
+        raise ValueError(
+            f"The prior mean is not zero on lag {lag + 1} of {names[variable]} in the equation "
+            f"of {names[equation]}, which exclude or exogenous_block holds at zero. Set it "
+            "to zero, or take the mean from a fit with the same zeros."
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class PriorMoments:
-    """A prior's numbers on one design: its first-lag mean, s squared and P."""
+    """A prior's numbers on one design: the mean of the first slopes, s squared and P."""
 
-    first_lag: Array
+    slopes: Array
     variances: Array
     precision: Array
-    _powers: dict[int, Array] = field(default_factory=dict)
+    _paths: dict[int, Array] = field(default_factory=dict)
 
-    def _power(self, horizon: int) -> Array:
-        if horizon not in self._powers:
-            self._powers[horizon] = np.linalg.matrix_power(self.first_lag, horizon)
-        return self._powers[horizon]
+    @property
+    def first_lag(self) -> Array:
+        """The mean of the first lag."""
+        return self.slopes[..., : self.slopes.shape[-2]]
 
     def means(self, horizons: list[int], width: int) -> Array:
-        """The prior mean of Psi at each horizon, on ``width`` regressors."""
-        means = np.zeros((len(horizons), *self.first_lag.shape[:-1], width))
-        means[..., : means.shape[-2]] = [self._power(h) for h in horizons]
+        """The prior mean of Psi at each horizon, for a candidate with ``width`` regressors.
+
+        It is that of the VAR whose slopes are the prior mean's on those regressors.
+
+        Examples
+        --------
+        Two steps of y(t) = y(t-1) - 0.5 y(t-2) give 0.5 and -0.5. One lag alone gives 1:
+
+        >>> prior = PriorMoments(np.array([[1, -0.5]]), np.ones(1), np.ones(3))
+        >>> prior.means([2], 3).tolist(), prior.means([2], 1).tolist()
+        ([[[0.5, -0.5, 0.0]]], [[[1.0]]])
+        """
+        slopes = self.slopes[..., :width]
+        used = slopes.shape[-1]
+        if len(self._paths.get(used, ())) < max(horizons):
+            # Twice as far, so that rising horizons do not each start again.
+            steps = islice(dynamics.iterate(slopes), 2 * max(horizons) - 1)
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._paths[used] = np.array(list(steps))
+        means = np.zeros((len(horizons), *slopes.shape[:-1], width))
+        means[..., :used] = self._paths[used][np.subtract(horizons, 1)]
         return means
 
     def mean(self, horizon: int, width: int) -> Array:
@@ -163,11 +219,12 @@ def prior_moments(
         automatic = np.where(rho > PERSISTENT, 1.0, rho.clip(0))
         variances = _with_default(prior.scale, variances)
         precision = lag_precision(variances, design.maxlags, prior.decay)
-        if is_matrix(prior.mean):
-            first_lag = np.asarray(prior.mean)
+        if has_matrices(prior.mean):
+            shape = -1, design.neqs, design.neqs
+            slopes = dynamics.as_slopes(np.asarray(prior.mean).reshape(shape))
         else:
             own = _with_default(prior.mean, automatic)
-            first_lag = own[..., None] * np.eye(design.neqs)
-        return PriorMoments(first_lag, variances, precision)
+            slopes = own[..., None] * np.eye(design.neqs)
+        return PriorMoments(slopes, variances, precision)
 
     return design.memo((prior, ar_lags), compute)

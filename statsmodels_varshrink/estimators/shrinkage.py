@@ -156,7 +156,8 @@ class ShrinkagePath:
     def mdd(self, penalties: Array) -> Array:
         """For the first regression, -2 log MDD at each penalty less that at infinity.
 
-        This is equation (31), with nu = K + 2 and S = diag(s^2). Small is good.
+        This is equation (31), with nu = K + 2 and S = diag(s^2). Small is good. Infinity is
+        the whole prior mean, also where this path lacks its last lags, so that orders compare.
         """
         regression = self.regressions[0]
         explained = self._explained[0]
@@ -168,6 +169,13 @@ class ShrinkagePath:
         scatter = np.diag(self.prior.variances) + regression.rows * (
             rest.T @ rest + left_over
         )
+        if self.width < self.prior.slopes.shape[-1]:
+            errors = regression.errors(
+                self.prior.mean(regression.horizon, regression.width)
+            )
+            scatter[-1] = (
+                np.diag(self.prior.variances) + regression.rows * errors.T @ errors
+            )
         fit = 2 * np.log(diagonal(np.linalg.cholesky(scatter))).sum(axis=1)
         values = (len(explained) + 2 + regression.rows) * (fit - fit[-1])
         return (values + len(explained) * np.log1p(ratios).sum(axis=1))[:-1]

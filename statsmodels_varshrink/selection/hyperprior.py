@@ -15,7 +15,7 @@ from ..core.linalg import Array
 from ..core.records import stored_as
 from ..estimators.hierarchical import Conjugate, Evidence, prior_rows
 from ..estimators.mixture import Fit, single
-from ..estimators.priors import Prior, is_matrix, prior_moments
+from ..estimators.priors import Prior, has_matrices, prior_moments
 from ..estimators.procedure import Procedure
 from ..estimators.report import Report
 from ..inputs import arguments
@@ -201,9 +201,10 @@ class Hierarchical(Procedure):
 
     def check(self, design: Design) -> None:
         """Require rows enough for the prior's scales."""
-        if is_matrix(self.prior.mean):
+        if has_matrices(self.prior.mean):
             raise ValueError(
-                "prior mean must be one number per variable here, not a matrix."
+                "fit_hierarchical's prior mean must be one number per variable, not a matrix "
+                "or one for each lag. Use fit_minnesota(lags, 'mdd', prior=...)."
             )
         design.require_rows()
 

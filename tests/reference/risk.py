@@ -6,22 +6,32 @@ from numpy.linalg import inv, matrix_power, slogdet
 from .core import ar_moments, benchmark, companion, ols, partialled
 
 
-def shrunk(y, q, p, h, penalty, **terms):
-    """The padded Psi and Q of the horizon-h regression."""
+def prior_mean(delta, p, h, coefs=None):
+    """The first rows of the h-th power of (38), for a VAR(p)."""
+    k = len(delta)
+    coefs = [np.diag(delta)] if coefs is None else list(coefs)
+    slopes = np.hstack((coefs + p * [np.zeros((k, k))])[:p])
+    return matrix_power(companion(slopes), h)[:k]
+
+
+def shrunk(y, q, p, h, penalty, coefs=None, **terms):
+    """The padded Psi and Q of the horizon-h regression. ``coefs`` is the prior mean."""
     targets, x, _ = partialled(y, q, h, **terms)
     delta, variances = ar_moments(y, q, **terms)
     k = len(delta)
     rows = len(x)
     precision = np.diag(np.kron(np.arange(1, p + 1) ** 2, variances))
     x = x[:, : k * p]
-    mean = np.diag(delta**h) @ np.eye(k, k * p)
+    mean = prior_mean(delta, p, h, coefs)
     inverse = inv(x.T @ x / rows + penalty * precision)
     psi = (targets.T @ x / rows + penalty * mean @ precision) @ inverse
     pad = np.eye(k * p, k * q)
     return psi @ pad, pad.T @ inverse @ pad
 
 
-def criteria(y, q, p, h, penalty, estimator, weights=None, impact=None, **terms):
+def criteria(
+    y, q, p, h, penalty, estimator, weights=None, impact=None, coefs=None, **terms
+):
     """PC, PC* and IRFC, with the covariances of (A.19); and the parts for a mix."""
     slopes, sigma = benchmark(y, q, **terms)
     targets, x, _ = partialled(y, q, h, **terms)
@@ -32,9 +42,11 @@ def criteria(y, q, p, h, penalty, estimator, weights=None, impact=None, **terms)
     m = np.eye(k * q, k)
     weights = inv(sigma) if weights is None else weights
     impact = np.linalg.cholesky(sigma) if impact is None else impact
-    psi, q_bar = shrunk(y, q, p, h, penalty, **terms)
+    psi, q_bar = shrunk(y, q, p, h, penalty, coefs, **terms)
     if estimator == "mle":
-        psi = matrix_power(companion(shrunk(y, q, p, 1, penalty, **terms)[0]), h)[:k]
+        psi = matrix_power(
+            companion(shrunk(y, q, p, 1, penalty, coefs, **terms)[0]), h
+        )[:k]
 
     def lagged(d):
         return matrix_power(f, d) @ gamma if d >= 0 else lagged(-d).T
