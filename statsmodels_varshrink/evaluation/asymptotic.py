@@ -16,33 +16,46 @@ from ..selection.risk import Loss
 from .process import Process, lag_stack
 
 
-class DriftingProcess:
-    r"""A VAR(1) with a moving-average term that vanishes as the sample grows.
+def _matrix_if_one(coefs: Array) -> Array:
+    return coefs[0] if len(coefs) == 1 else coefs
 
-    :math:`y_t = F y_{t-1} + e_t + \alpha T^{-1/2} \sum_j A_j e_{t-j}`, the paper's
-    equation (13).
+
+class DriftingProcess:
+    r"""A VAR with a moving-average term that vanishes as the sample grows.
+
+    :math:`y_t = \sum_l F_l y_{t-l} + e_t + \alpha T^{-1/2} \sum_j A_j e_{t-j}`: the paper's
+    equation (13), or (42) with several lags.
 
     Parameters
     ----------
     coefs : array_like
-        F, which must be stable.
+        The :math:`F_l` of a stable VAR: one matrix, or shape (lag, K, K).
     sigma_u : array_like
         Covariance of :math:`e_t`.
     drift : array_like
         The :math:`A_j`, shape (lag, K, K).
     alpha : float
         The degree of misspecification.
+
+    Attributes
+    ----------
+    order : int
+        The true lag order in the limit, the paper's :math:`p_*`.
     """
 
     def __init__(
         self, coefs: ArrayLike, sigma_u: ArrayLike, drift: ArrayLike, alpha: float
     ):
         limit = Process(coefs, sigma_u)
-        if len(limit.coefs) != 1 or dynamics.largest_root(limit.coefs[0]) >= 1:
+        self.order = len(limit.coefs)
+        if (
+            not self.order
+            or dynamics.largest_root(dynamics.as_slopes(limit.coefs)) >= 1
+        ):
             raise ValueError(
-                "coefs must be one matrix, with eigenvalues inside the unit circle."
+                "coefs must be a stable VAR, with eigenvalues inside the unit circle."
             )
-        self.coefs = limit.coefs[0]
+        self.coefs = _matrix_if_one(limit.coefs)
         self.sigma_u = limit.sigma_u
         self.neqs = limit.neqs
         self.drift = lag_stack(drift, "drift", limit.neqs)
@@ -54,8 +67,17 @@ class DriftingProcess:
             self.coefs, self.sigma_u, self.alpha / np.sqrt(rows) * self.drift
         )
 
+    def _padded(self, matrices: ArrayLike | None, name: str, lags: int) -> Array:
+        """Lag matrices side by side, with zeros up to so many lags."""
+        slopes = dynamics.as_slopes(lag_stack(matrices, name, self.neqs))
+        if slopes.shape[1] > self.neqs * lags:
+            raise ValueError(
+                f"{name} has {slopes.shape[1] // self.neqs} lags, more than maxlags={lags}."
+            )
+        return slopes @ np.eye(slopes.shape[1], self.neqs * lags)
+
     def _slopes(self, lags: int) -> Array:
-        return self.coefs @ np.eye(self.neqs, self.neqs * lags)
+        return self._padded(self.coefs, "coefs", lags)
 
     def _drift_moments(self, horizon: int, lags: int) -> Array:
         """Gamma_zy(d) = E z(t + d) x(t)', for d = 1, ..., horizon."""
@@ -74,26 +96,28 @@ class DriftingProcess:
         )
 
     def prior_offset(self, horizon: int, phi: float) -> Array:
-        """The local prior mean of F that puts that of F^h at ``phi`` times mu(pov).
+        """The local prior mean of ``coefs`` that puts that of F^h at ``phi`` times mu(pov).
 
-        This solves the paper's equations (52) and (53).
+        This solves the paper's equations (52) and (53). It has the shape of ``coefs``.
         """
-        powers = dynamics.ma_matrices(self.coefs, horizon - 1)
-        gamma = dynamics.state_covariance(self.coefs, self.sigma_u)
-        target = (powers @ self._drift_moments(horizon, 1)[::-1]).sum(
-            axis=0
-        ) @ np.linalg.inv(gamma)
-        jacobian = dynamics.response_jacobian(self.coefs, np.eye(self.neqs), horizon)[
-            -1
-        ]
-        return np.linalg.solve(
-            jacobian.reshape(target.size, -1), phi * target.ravel()
-        ).reshape(target.shape)
+        slopes = self._slopes(self.order)
+        powers = dynamics.states(slopes, np.eye(slopes.shape[1]), horizon)
+        ma = powers[:, : self.neqs, : self.neqs]
+        gamma = dynamics.state_covariance(slopes, self.sigma_u)
+        drift = (ma @ self._drift_moments(horizon, self.order)[::-1]).sum(axis=0)
+        target = phi * drift @ np.linalg.inv(gamma)
+        jacobian = np.einsum("jab,jcd->adbc", ma, powers[::-1])
+        offset = np.linalg.solve(jacobian.reshape(target.size, -1), target.ravel())
+        return _matrix_if_one(dynamics.as_coefs(offset.reshape(target.shape)))
 
     def prior(self, rows: int, offset: ArrayLike) -> Prior:
         """The ``Prior`` of ``risk``, for fits on a sample of this length."""
+        if np.ndim(offset) < 2:
+            offset = np.broadcast_to(np.asarray(offset), self.coefs.shape)
+        lags = max(self.order, len(lag_stack(offset, "offset", self.neqs)))
+        mean = self._slopes(lags) + self._padded(offset, "offset", lags) / np.sqrt(rows)
         return Prior(
-            self.coefs + np.asarray(offset) / np.sqrt(rows), scale=np.diag(self.sigma_u)
+            _matrix_if_one(dynamics.as_coefs(mean)), scale=np.diag(self.sigma_u)
         )
 
     def risk(
@@ -122,8 +146,11 @@ class DriftingProcess:
         target : {"forecast", "irf"}
             Whose risk.
         offset : array_like, optional
-            The prior mean of F is ``coefs + offset / sqrt(T)``. Zero by default.
-        lags, penalties, loss_weights, impact
+            The prior mean is ``coefs + offset / sqrt(T)``: one matrix for the first lag, or
+            one for each lag. Zero by default.
+        lags : sequence of int, optional
+            From ``order`` to ``maxlags`` by default. Shorter ones have no finite risk.
+        penalties, loss_weights, impact
             As in ``ShrinkageVAR.select_irf``.
 
         Returns
@@ -134,15 +161,20 @@ class DriftingProcess:
         """
         horizon = arguments.horizon(horizon)
         maxlags = arguments.integer(maxlags, "maxlags")
+        slopes = self._slopes(maxlags)
         grid = Grid.read(
             ESTIMATORS,
-            range(1, maxlags + 1) if lags is None else lags,
+            range(self.order, maxlags + 1) if lags is None else lags,
             penalties,
             Prior(),
         )
         if grid.lags[-1] > maxlags or grid.penalties[0] == np.inf:
             raise ValueError("lags must be at most maxlags, and penalties finite.")
-        slopes = self._slopes(maxlags)
+        if grid.lags[0] < self.order:
+            raise ValueError(
+                f"lags must be at least the true order, {self.order}, not {grid.lags[0]}. With "
+                "fewer the bias does not vanish, and the sample size times the risk is infinite."
+            )
         labels = range(self.neqs)
         selector = np.eye(*slopes.shape[::-1])
         gamma = dynamics.state_covariance(slopes, self.sigma_u)
@@ -165,12 +197,7 @@ class DriftingProcess:
                 [self.drift, np.zeros((horizon, self.neqs, self.neqs))]
             )
             truth = (ma @ later[horizon - 1 :: -1]).sum(axis=0) @ selector.T
-        local = (
-            0 * slopes
-            if offset is None
-            else lag_stack(offset, "offset", self.neqs)[0] @ selector.T
-        )
-        direct_local = (ma @ local @ powers[::-1]).sum(axis=0)
+        offsets = self._padded(offset, "offset", maxlags)
         lagged = [power @ gamma for power in powers]
         scores = sum(
             products[i, j] * (lagged[j - i] if j >= i else lagged[i - j].T)
@@ -188,7 +215,9 @@ class DriftingProcess:
             inverse[:width, :width] = np.linalg.inv(
                 (gamma + np.diag(penalty))[:width, :width]
             )
+            local = offsets * (np.arange(len(gamma)) < width)
             if candidate.direct:
+                direct_local = (ma @ local @ powers[::-1]).sum(axis=0)
                 shift = (direct_local * penalty + self.alpha * direct_drift) @ inverse
                 variance = np.trace(norm @ inverse @ scores @ inverse)
             else:

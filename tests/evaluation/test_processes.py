@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from statsmodels.tsa.api import VAR
@@ -15,7 +16,7 @@ from statsmodels_varshrink.evaluation import (
     mean_ratio,
     monte_carlo,
 )
-from tests.reference import core
+from tests.reference import asymptotic, core
 from tests.support import close, frame
 
 BASE = liao_tsay(3, 1.0, 1)
@@ -114,10 +115,68 @@ def test_the_bias_is_the_limit_of_the_population_estimators():
     )
 
 
+SECOND_ORDER = DriftingProcess(
+    [[[0.5, 0.1], [0.3, 0.2]], [[-0.3, 0.1], [0.0, 0.3]]], BASE.sigma_u, BASE.ma, 1.5
+)
+
+
+@pytest.mark.parametrize("target", ["forecast", "irf"])
+@pytest.mark.parametrize("process", [drifting(1.5), SECOND_ORDER], ids=["one", "two"])
+def test_risk_equals_the_delta_method_on_population_moments(process, target):
+    offset = np.random.default_rng(0).standard_normal((3, 2, 2))
+    options = {"offset": offset, "lags": [2, 3], "penalties": [0, 0.4]}
+    coefs = process.coefs.reshape(-1, 2, 2)
+    truth = coefs, process.sigma_u, 1.5 * process.drift, offset
+    for row in process.risk(3, 4, target=target, **options).itertuples():
+        candidate = row.lags, 3, row.penalty, row.estimator == "lfe"
+        expected = asymptotic.risk(*truth, 4, *candidate, target)
+        close([row.bias, row.variance], expected, 1e-4)
+
+
+def test_a_second_lag_of_zeros_leaves_the_risk_as_it_is():
+    first = drifting(2)
+    padded = DriftingProcess([first.coefs, 0 * first.coefs], BASE.sigma_u, BASE.ma, 2)
+    options = {"offset": first.prior_offset(3, 0.5), "penalties": [0, 1]}
+    pd.testing.assert_frame_equal(
+        padded.risk(3, 4, **options), first.risk(3, 4, lags=[2, 3, 4], **options)
+    )
+
+
+def test_theorem_4_and_the_prior_offset_with_two_lags():
+    process = SECOND_ORDER
+    table = process.risk(2, 4, target="irf", penalties=[0])
+    bias = table.query("estimator == 'lfe'").set_index("lags")["bias"]
+    assert bias[2] > 0.01
+    assert bias[[3, 4]].max() < 1e-20
+    rows = 10**12
+    prior = process.prior(rows, process.prior_offset(3, 0.6))
+    implied, limit = (
+        np.linalg.matrix_power(core.companion(core.slopes_of(coefs)), 3)[:2]
+        for coefs in (prior.mean, process.coefs)
+    )
+    best = process.at(rows).projection(2, 3)[0]
+    close(implied - limit, 0.6 / 1.5 * (best - limit), 1e-4)
+
+
+def test_orders_below_the_true_one_are_refused():
+    with pytest.raises(ValueError, match="at least the true order, 2"):
+        SECOND_ORDER.risk(2, 4, lags=[1, 2])
+    with pytest.raises(ValueError, match="coefs has 2 lags, more than maxlags=1"):
+        SECOND_ORDER.risk(2, 1)
+    with pytest.raises(ValueError, match="offset has 3 lags, more than maxlags=2"):
+        SECOND_ORDER.risk(2, 2, offset=np.ones((3, 2, 2)))
+    with pytest.raises(ValueError, match="stable VAR"):
+        DriftingProcess([[[0.6]], [[0.5]]], 1.0, [[0.1]], 1)
+
+
 @pytest.mark.long
-def test_simulated_risk_agrees_with_the_formulas():
-    process = drifting(1)
-    rows = 3000
+@pytest.mark.parametrize(
+    # With two lags the VAR's risk is still 5% above its limit at 3,000 rows.
+    ("process", "rows"),
+    [(drifting(1), 3000), (SECOND_ORDER, 30_000)],
+    ids=["one", "two"],
+)
+def test_simulated_risk_agrees_with_the_formulas(process, rows):
     rng = np.random.default_rng(0)
     finite = process.at(rows)
     offset = process.prior_offset(3, 0.5)
