@@ -22,6 +22,7 @@ from .estimators.priors import Prior, bind_prior, require_mean_fits
 from .estimators.procedure import LeastSquares
 from .estimators.univariate import Benchmark
 from .exceptions import warn_if_unused
+from .identification.focus_shocks import read_focus
 from .identification.instrument import IS_HOMOSKEDASTIC
 from .identification.scheme import Rule, Scheme
 from .inference.hyper_draws import sample_hierarchical
@@ -50,8 +51,8 @@ from .results.iterated import ShrinkageVARResults
 from .selection import lag_averaging, ridge_tuning, stein
 from .selection.cross_validation import Validation, as_validation
 from .selection.filling import order_criteria_with_gaps
-from .selection.focus import Focus, bind_focus
-from .selection.focused import Focused
+from .selection.focus import Focus
+from .selection.focused import Criterion, Focused
 from .selection.grids.grid import ESTIMATORS, Estimators, Grid
 from .selection.grids.grid_search import (
     IteratedPenalty,
@@ -62,6 +63,7 @@ from .selection.hyperprior import Hierarchical, Hyper, read_hyper
 from .selection.minnesota import read_minnesota
 from .selection.recipes.choose import AutoRequest
 from .selection.risk import Loss
+from .selection.stein_targets import last_horizon, read_loss_weights
 from .selection.volatility.choose import read_volatility
 
 _READ_BY = {
@@ -898,6 +900,12 @@ class ShrinkageVAR(CheckedVAR):
         :math:`\lambda^2 / l^2` if i = j, and
         :math:`\theta \lambda^2 s_i^2 / (l^2 s_j^2)` otherwise.
 
+        One tightness serves all equations, and cross-validation can overshrink one that
+        has large cross effects. On Ballarin's Setup A with 10 lags, investment's responses
+        at horizon 1 then have 3.7 times the squared error of least squares, against 1.6
+        with ``"mdd"``. From horizon 4 on they have 0.4 to 0.6 of it, and a little more with
+        ``"mdd"``. Where the first responses matter, prefer ``"mdd"`` or ``fit_ridge``.
+
         Parameters
         ----------
         lags : int
@@ -1050,9 +1058,11 @@ class ShrinkageVAR(CheckedVAR):
     def fit_stein(
         self,
         lags: int,
-        horizon: int,
+        horizon: int | None = None,
         *,
         target: Target = "irf",
+        focus: Focus | None = None,
+        loss_weights: ByVariable | None = None,
         restrictions: stein.Restrictions | None = None,
         submodels: stein.Family | Sequence[stein.Family] = ("var", "ar"),
         pool: stein.Pool | None = None,
@@ -1067,10 +1077,21 @@ class ShrinkageVAR(CheckedVAR):
         lags : int
             The full model's lag order.
         horizon : int
-            The last horizon.
+            The last horizon. With a ``focus`` it may be left out.
         target : {"irf", "forecast"}
             Weights by horizon for Cholesky responses, or by horizon and variable
             for forecasts.
+        focus : Focus, optional
+            Any other target, such as the responses to an identified shock. ``Focus.irf``
+            gets weights at each of its horizons, and other horizons take the nearest. One
+            set of weights serves all horizons if the responses are cumulative, or their
+            impact depends on the slopes, as under ``LongRun``; and for any other focus.
+        loss_weights : array_like or mapping, optional
+            W, as a matrix or its diagonal: between the variables that respond or are
+            forecast, which then share their weights. Or between all of a focus's quantities,
+            in the order of ``focus_estimate``, which gives one set of weights. By default
+            responses and a focus have the inverse of their least-squares covariance, at each
+            horizon. Other weights depend on the data's units.
         restrictions : list or mapping, optional
             More sub-models, by name in a mapping. Each is a boolean array shaped
             like ``coefs``, True where a coefficient is excluded; or a pair
@@ -1091,9 +1112,21 @@ class ShrinkageVAR(CheckedVAR):
         families = (
             arguments.listed(submodels, "submodels") if np.size(submodels) else []
         )
+        if (
+            arguments.option(target, "target", ("irf", "forecast")) == "forecast"
+            and focus is not None
+        ):
+            raise ValueError("Give a focus or target='forecast', not both.")
+        if focus is None:
+            horizon = arguments.horizon(horizon)
+            weights = arguments.loss_weights(loss_weights, self.dataset.names)
+        else:
+            focus = read_focus(focus, self.dataset, design)
+            weights = read_loss_weights(loss_weights, focus, self.dataset.names, design)
+            horizon = last_horizon(horizon, focus, weights, self.neqs)
         procedure = stein.Stein(
-            arguments.horizon(horizon),
-            arguments.option(target, "target", ("irf", "forecast")),
+            horizon,
+            target,
             tuple(
                 arguments.option(name, "submodels", ("var", "ar")) for name in families
             ),
@@ -1101,6 +1134,8 @@ class ShrinkageVAR(CheckedVAR):
             None
             if pool is None
             else arguments.option(pool, "pool", get_args(stein.Pool)),
+            focus,
+            weights,
         )
         return run(self, design, procedure, Request(cov_type))
 
@@ -1113,6 +1148,7 @@ class ShrinkageVAR(CheckedVAR):
         average: bool = False,
         bias_correction: bool = False,
         minlags: int = 1,
+        criterion: Criterion = "trace",
         trend: Trend = "c",
         volatility: VolatilityLike = "constant",
         cov_type: CovType | None = None,
@@ -1130,6 +1166,9 @@ class ShrinkageVAR(CheckedVAR):
             In averaging, subtract the estimated bias's own variance, as FIC does.
         minlags : int
             The shortest lag order.
+        criterion : {"trace", "determinant"}
+            How selection scores several quantities: by the sum of their MSEs, or by the
+            determinant of their MSE matrix. That is free of units, but needs few quantities.
         maxlags, trend, volatility, cov_type
             See ``ShrinkageVAR``.
 
@@ -1145,10 +1184,18 @@ class ShrinkageVAR(CheckedVAR):
             )
         if not average:
             warn_if_unused("without average=True", bias_correction=bias_correction)
+        if (
+            arguments.option(criterion, "criterion", get_args(Criterion)) != "trace"
+            and average
+        ):
+            raise ValueError(
+                "criterion='determinant' selects one lag order. Use average=False, or 'trace'."
+            )
         procedure = Focused(
-            bind_focus(focus, self.dataset.names),
+            read_focus(focus, self.dataset, design),
             arguments.flag(average, "average"),
             arguments.flag(bias_correction, "bias_correction"),
             int(minlags),
+            criterion,
         )
         return run(self, design, procedure, Request(cov_type))

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from statsmodels.datasets import macrodata
 
+from statsmodels_varshrink import Focus, MaxShare, Prior
 from statsmodels_varshrink.evaluation import Process
 
 ROOT = Path(__file__).parents[1]
@@ -45,10 +46,25 @@ FITS = {
     "smma": lambda m, **k: m.fit_average(3, "smma", **k),
     "stein": lambda m, **k: m.fit_stein(2, 4, **k),
     "stein_forecast": lambda m, **k: m.fit_stein(2, 4, target="forecast", **k),
+    "stein_focus": lambda m, **k: m.fit_stein(
+        2, focus=Focus.irf(horizons=[1, 3], cumulative=True), **k
+    ),
     "focused": lambda m, **k: m.fit_focused(3, average=True, **k),
     "auto": lambda m, **k: m.fit_auto(4, maxlags=3, **k),
     "auto_irf": lambda m, **k: m.fit_auto(4, target="irf", maxlags=3, **k),
     "auto_first": lambda m, **k: m.fit_auto(4, target="irf", maxlags=3, recipe=1, **k),
+}
+# These name a series or a coefficient by position, so they join the crossing tests alone.
+BY_POSITION = {
+    "stein_shock": lambda m, **k: m.fit_stein(
+        2, focus=Focus.irf(None, MaxShare(0, 3), [1, 4]), loss_weights=[1, 2, 1], **k
+    ),
+    "determinant": lambda m, **k: m.fit_focused(
+        3, Focus.irf(0, 0, [1, 2]), criterion="determinant", **k
+    ),
+    "lag_prior": lambda m, **k: m.select_forecast(
+        4, 2, prior=Prior([0.6 * np.eye(3), -0.1 * np.eye(3)]), average=True, **k
+    ),
 }
 every_fit = pytest.mark.parametrize("fit", FITS.values(), ids=FITS)
 

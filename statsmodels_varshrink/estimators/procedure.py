@@ -77,6 +77,10 @@ class Procedure(ABC):
         """The same, with a criterion that counts these shocks, if it has one."""
         return self
 
+    def on(self, design: Design) -> Procedure:
+        """The same, with the scheme of any focus applied to another sample; else itself."""
+        return self
+
     @abstractmethod
     def check(self, design: Design) -> None:
         """Refuse a design that is too short or too large, before any work."""

@@ -25,8 +25,10 @@ from ..display.choice import Choice
 from ..exceptions import UsageWarning, warn
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Integers
-from ..selection.focus import Quantity
+from ..inputs.tables import flat_index
+from ..selection.focus import Focus, Quantity, focus_of_fit, scheme_of
 from ..selection.focused import Focused
+from ..selection.stein import Stein
 from .fit_results import FitResults
 
 if TYPE_CHECKING:
@@ -171,6 +173,11 @@ class CombinedResults(HorizonResults):
             raise ValueError(
                 "focus_region needs a result of fit_focused. Use irf().conf_int()."
             )
+        if (scheme := scheme_of(procedure.focus)) and scheme.reads_side_data:
+            raise ValueError(
+                "focus_region has no term for the error of an external instrument or of "
+                "regimes, and would be too small. Use identify(scheme).irf().conf_int()."
+            )
         regression = self._estimate.design.regression()
         if (
             self._estimate.covariance.is_robust
@@ -181,13 +188,35 @@ class CombinedResults(HorizonResults):
                 "rows for each regressor. Here it covers less than stated: use irf().conf_int().",
                 UsageWarning,
             )
-        quantity = procedure.focus.func
-        index = pd.RangeIndex(len(focus.center), name="quantity")
-        if isinstance(quantity, Quantity):
-            horizons, *cells = quantity.cells(self.neqs)
-            labels = [self._data.columns.to_flat_index()[cell] for cell in cells]
-            index = pd.MultiIndex.from_arrays(
-                [horizons, *labels], names=["horizon", "response", "impulse"]
-            )
-            index = index.droplevel(0) if quantity.kind == "long_run" else index
+        index = self._focus_index(procedure.focus, len(focus.center))
         return FocusRegion(index, focus.estimate, focus.center, focus.root)
+
+    @property
+    def focus_estimate(self) -> pd.Series:
+        """The focus of ``fit_focused`` or ``fit_stein``, as this result estimates it.
+
+        Responses and shares are those that ``irf``, ``identify`` and ``fevd`` give. A function
+        is averaged over the candidates.
+        """
+        procedure = self._estimate.procedure
+        if not isinstance(procedure, Focused | Stein) or procedure.focus is None:
+            raise ValueError(
+                "focus_estimate needs a result of fit_focused, or of fit_stein with a focus. "
+                "Use irf() or get_forecast()."
+            )
+        values = focus_of_fit(procedure.focus, self._estimate.design, self._fit)
+        index = self._focus_index(procedure.focus, len(values))
+        return pd.Series(values, index, name="estimate")
+
+    def _focus_index(self, focus: Focus, count: int) -> pd.Index:
+        quantity = focus.func
+        if not isinstance(quantity, Quantity):
+            return pd.RangeIndex(count, name="quantity")
+        horizons, responses, impulses = quantity.cells(self.neqs)
+        variables = self._data.columns.to_flat_index()
+        shocks = flat_index(quantity.scheme.names) if quantity.scheme else variables
+        index = pd.MultiIndex.from_arrays(
+            [horizons, variables[responses], shocks[impulses]],
+            names=["horizon", "response", "impulse"],
+        )
+        return index.droplevel(0) if quantity.kind == "long_run" else index

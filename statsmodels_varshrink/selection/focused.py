@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, NoReturn
 
 import numpy as np
 
@@ -14,8 +15,13 @@ from ..estimators.mixture import Fit, mix
 from ..estimators.procedure import Combination
 from ..estimators.report import FocusEstimate, Report
 from ..estimators.shrinkage import Shrinkage
-from .focus import Focus, focus_derivatives, focus_value
-from .simplex import choose
+from .focus import Focus, focus_derivatives, focus_on, focus_value, scheme_of
+from .simplex import choose, vertex
+
+Criterion = Literal["trace", "determinant"]
+FIC_NAMES = {"trace": "FIC", "determinant": "determinant FIC"}
+# A variance below this share of the full model's is taken for zero.
+_SINGULAR = 1e-10
 
 
 class FocusedRisk:
@@ -65,11 +71,67 @@ class FocusedRisk:
         self.variances = kept @ np.sum(on_slopes**2, axis=(0, 1))
         self.root = np.hstack([on_slopes.reshape(len(on_sigma), -1), on_sigma])
         self._sigma_term = np.sum(on_sigma**2)
+        self._orders = range(minlags, design.maxlags + 1)
+        self._kept = np.hstack(
+            [np.tile(kept, neqs), np.ones((len(kept), len(changes)), dtype=bool)]
+        )
+        self._scheme = scheme_of(focus)
 
-    def fic(self) -> Array:
-        """Equation (2.12)."""
+    def fic(self, criterion: Criterion = "trace") -> Array:
+        """Equation (2.12), summed over the quantities; or Remark 4's determinant."""
+        if criterion == "determinant":
+            return self._determinants()
         correction = 2 * self.variances - self.variances[-1] + self._sigma_term
         return np.sum(self.biases**2, axis=1) + correction
+
+    def _determinants(self) -> Array:
+        """Unbiased estimates of the MSE matrices' determinants, to the power 1 / quantities.
+
+        With A model m's covariance, C the full model's, and adj the adjugate::
+
+            det(A + b b') = det A + b' adj(A) b
+
+        That is linear in b b', for which (2.12) puts b b' - (C - A). The determinant of
+        (2.12) itself is biased, and an indefinite matrix can make a large bias look best.
+        """
+        if self._scheme is not None and self._scheme.reads_side_data:
+            raise ValueError(
+                "criterion='determinant' needs the focus's whole covariance, and FIC has no "
+                "term for the error of an external instrument or of regimes. Use 'trace'."
+            )
+        count, parameters = self.root.shape
+        if count > parameters:
+            self._refuse_singular(self._orders[-1])
+        deviations = np.linalg.norm(self.root, axis=1).clip(1e-300)
+        left, singular, white = np.linalg.svd(
+            self.root / deviations[:, None], full_matrices=False
+        )
+        if singular[-1] ** 2 < _SINGULAR:
+            self._refuse_singular(self._orders[-1])
+        # In units in which C is the identity, A has eigenvalues from 0 to 1.
+        shares, axes = np.linalg.eigh([white[:, k] @ white[:, k].T for k in self._kept])
+        flat = (shares < _SINGULAR).sum(axis=1) > 1
+        if flat.any():
+            self._refuse_singular(self._orders[np.flatnonzero(flat)[-1]])
+        biases = np.einsum(
+            "mi,mij->mj", self.biases / deviations @ left / singular, axes
+        )
+        squares = biases**2 - (1 - shares)
+        # The smallest share may be zero, so it is the one that is not factored out.
+        first = shares[:, 0] * (1 + np.sum(squares[:, 1:] / shares[:, 1:], axis=1))
+        first += squares[:, 0]
+        logs = (
+            np.log(shares[:, 1:]).sum(axis=1) + 2 * np.log(singular * deviations).sum()
+        )
+        return np.sign(first) * np.abs(first) ** (1 / count) * np.exp(logs / count)
+
+    def _refuse_singular(self, lags: int) -> NoReturn:
+        more = f"fit_focused with minlags={lags + 1}, " * (lags < self._orders[-1])
+        raise ValueError(
+            f"The focus has {len(self.root)} quantities, which a VAR({lags}) ties together, so "
+            f"its determinant is zero whatever its bias. Use fewer quantities, {more}or "
+            "criterion='trace'."
+        )
 
     def problem(self, corrected: bool) -> tuple[Array, Array]:
         """Features and penalties of equation (2.16), on the simplex."""
@@ -88,6 +150,12 @@ class Focused(Combination):
     average: bool = False
     bias_correction: bool = False
     minlags: int = 1
+    criterion: Criterion = "trace"
+
+    def on(self, design: Design) -> Focused:
+        """The same, with any scheme applied to another sample."""
+        focus = focus_on(self.focus, design)
+        return self if focus is self.focus else replace(self, focus=focus)
 
     def check(self, design: Design) -> None:
         """Require rows enough for the full model."""
@@ -97,9 +165,12 @@ class Focused(Combination):
         """Weigh the lag orders, and keep what Theorem 4's region needs."""
         risk = FocusedRisk(design, self.focus, self.minlags)
         rows = design.regression().rows
-        weights = choose(
-            *risk.problem(self.bias_correction or not self.average), self.average
-        )
+        values = risk.fic(self.criterion)
+        if self.criterion == "determinant":
+            weights = vertex(values)
+        else:
+            problem = risk.problem(self.bias_correction or not self.average)
+            weights = choose(*problem, self.average)
         candidates = [Shrinkage(p) for p in range(self.minlags, design.maxlags + 1)]
         estimate = sum(
             weight
@@ -112,5 +183,7 @@ class Focused(Combination):
         method = "FIC selection"
         if self.average:
             method = "Plug-in averaging" + ", bias-corrected" * self.bias_correction
-        report = Report(method, "FIC", risk.fic()[None, None], focus=focus)
+        report = Report(
+            method, FIC_NAMES[self.criterion], values[None, None], focus=focus
+        )
         return mix(design, candidates, weights[None, None], None, report)

@@ -8,7 +8,7 @@ V is a sum of outer products of scores, so S_r V needs only r's own scores.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from ..core import dynamics
 from ..core.design import Design, lag_matrix
 from ..core.limits import check_size
-from ..core.linalg import Array, independent_columns, inverse_root
+from ..core.linalg import Array, independent_columns, inverse_root, square_root
 from ..core.progress import counted
 from ..core.records import stored_as
 from ..estimators.candidate import Candidate
@@ -29,12 +29,18 @@ from ..estimators.ridge import Ridge
 from ..estimators.shrinkage import Shrinkage
 from ..inputs import arguments
 from ..inputs.aliases import Target
+from .focus import Focus, focus_of_fit, focus_on, scheme_of
 from .simplex import pooled, simplex_weights, vertex_values
+from .stein_targets import Block, focus_blocks, response_blocks
 
 Pool = Literal["horizons", "variables", "all"]
 Family = Literal["var", "ar"]
 Restriction = ArrayLike | tuple[ArrayLike, ArrayLike]
 Restrictions = Restriction | Iterable[Restriction] | Mapping[str, Restriction]
+_FOCUS_ALONE = (
+    "The weights serve the focus alone: see focus_estimate. Sub-models whose biases cancel in it "
+    "can get much weight, so other responses and forecasts may be far off, and their bands too."
+)
 
 
 def read_restrictions(
@@ -112,13 +118,30 @@ def _scores(design: Design, candidate: Candidate) -> Array:
 @stored_as("stein")
 @dataclass(frozen=True, eq=False)
 class Stein(Combination):
-    """Weights by horizon for responses, or by horizon and variable for forecasts."""
+    """Weights by horizon for responses, or by horizon and variable for forecasts.
 
-    horizon: int
+    Attributes
+    ----------
+    horizon : int or None
+        None where a focus has one set of weights, which holds at all horizons.
+    focus : Focus or None
+        What takes the place of the Cholesky responses.
+    loss_weights : ndarray or None
+        W: between the responding variables, or between all of a focus's quantities.
+    """
+
+    horizon: int | None
     target: Target
     submodels: tuple[Family, ...]
     restrictions: tuple[Candidate, ...]
     pool: Pool | None
+    focus: Focus | None = None
+    loss_weights: Array | None = None
+
+    def on(self, design: Design) -> Stein:
+        """The same, with any scheme applied to another sample."""
+        focus = self.focus and focus_on(self.focus, design)
+        return self if focus is self.focus else replace(self, focus=focus)
 
     def candidates(self, design: Design) -> list[Candidate]:
         """The sub-models, simplest first. The unrestricted VAR is last."""
@@ -139,27 +162,56 @@ class Stein(Combination):
         cure = "Use fewer series, lags or horizons."
         check_size("The sub-models' scores", count, design.length, size, cure=cure)
         each = design.neqs**2 if self.target == "irf" else size // design.neqs
-        check_size("The Jacobians", self.horizon, each, size, cure=cure)
+        if self.focus is None:
+            check_size("The Jacobians", self.horizon or 1, each, size, cure=cure)
 
-    def _irf_problems(
-        self, design: Design, fits: list[Fit], scores: Array
+    def _root(self, effects: Array) -> Array:
+        """A root of W, for quantities on which the rows have these effects."""
+        if self.loss_weights is None:
+            return inverse_root(effects.T @ effects)
+        shocks = effects.shape[1] // len(self.loss_weights)
+        return np.kron(square_root(self.loss_weights), np.eye(shocks))
+
+    def _block_problems(
+        self, blocks: list[Block], on_slopes: Array
     ) -> Iterator[list[tuple[Array, Array]]]:
-        """Per horizon: features, and the scores times G W G'."""
-        regression = design.regression()
-        paths = np.array(
-            [fit.responses(self.horizon, np.linalg.cholesky) for fit in fits]
-        )
-        jacobians = dynamics.response_jacobian(
-            regression.ols, paths[-1, 0], self.horizon
-        )
-        on_slopes = scores[..., regression.rank :].reshape(regression.rows, -1)
-        for h in range(1, self.horizon + 1):
-            jacobian = jacobians[h].reshape(design.neqs**2, -1)
-            effects = on_slopes @ jacobian.T
-            root = inverse_root(effects.T @ effects)
-            gaps = (paths[:, h] - paths[-1, h]).reshape(len(fits), -1)
-            weighted = (effects @ root.T) @ (root @ jacobian)
-            yield [(gaps @ root.T * np.sqrt(regression.rows), weighted)]
+        """Per block of the target: features, and the scores times G W G'."""
+        for block in blocks:
+            effects = on_slopes @ block.jacobian.T
+            root = self._root(effects)
+            gaps = block.values - block.values[-1]
+            weighted = (effects @ root.T) @ (root @ block.jacobian)
+            yield [(gaps @ root.T * np.sqrt(len(effects)), weighted)]
+
+    def _no_worse_than_full(
+        self,
+        design: Design,
+        fit: Fit,
+        blocks: list[Block],
+        on_slopes: Array,
+        penalties: Array,
+    ) -> Fit:
+        """Halve the sub-models' weights until the fit's own focus beats the full model's.
+
+        An impact that reads the slopes is found from the average, and is not linear in the
+        weights. Biases that cancel between sub-models in the criterion may not cancel there.
+        """
+        assert self.focus is not None
+        roots = [self._root(on_slopes @ block.jacobian.T) for block in blocks]
+        full = np.arange(len(penalties)) == len(penalties) - 1
+        for share in [0.5] * 20 + [0.0]:
+            found = focus_of_fit(self.focus, design, fit)
+            distance = 0.0
+            for block, root in zip(blocks, roots):
+                gap = (found[block.positions] - block.values[-1]) * block.jacobian.any(
+                    1
+                )
+                distance += len(on_slopes) * np.sum((root @ gap) ** 2)
+            if distance <= 2 * (full - fit.weights[0, 0]) @ penalties:
+                break
+            fit = replace(fit, weights=share * fit.weights + (1 - share) * full)
+            fit = fit.refit(design)
+        return fit
 
     def _forecast_problems(
         self, design: Design, fits: list[Fit], scores: Array
@@ -167,6 +219,7 @@ class Stein(Combination):
         """Per horizon and variable: features, and the scores times G Q G'."""
         regression = design.regression()
         neqs = design.neqs
+        assert self.horizon is not None
         state, terms = _origins(design, self.horizon)
         equations = [fit.members[0].equation for fit in fits]
         inputs = np.array([equation.terms for equation in equations])[:, None] @ terms
@@ -176,9 +229,11 @@ class Stein(Combination):
         regressors = regression.to_orthogonal.T @ np.concatenate(
             [terms, lagged], axis=1
         )
-        deviations = np.sqrt(np.diag(design.sigma))
-        ma = dynamics.ma_matrices(slopes[-1], self.horizon) / deviations[:, None]
-        gaps = (paths - paths[-1]) / deviations[:, None] * np.sqrt(regression.rows)
+        root = np.diag(np.diag(design.sigma) ** -0.5)
+        if self.loss_weights is not None:
+            root = square_root(self.loss_weights)
+        ma = root @ dynamics.ma_matrices(slopes[-1], self.horizon)
+        gaps = root @ (paths - paths[-1]) * np.sqrt(regression.rows)
         flat = scores.reshape(regression.rows, -1)
         for h in range(1, self.horizon + 1):
             jacobians = np.tensordot(ma[:h], regressors[h - 1 :: -1], axes=(0, 0))
@@ -193,16 +248,24 @@ class Stein(Combination):
         scores = np.array([_scores(design, c) for c in candidates])
         irf = self.target == "irf"
         own = scores[..., regression.rank if irf else 0 :].reshape(len(fits), -1)
-        problems = (self._irf_problems if irf else self._forecast_problems)(
-            design, fits, scores[-1]
-        )
+        horizons = list(range(1, (self.horizon or 1) + 1))
+        if not irf:
+            problems = self._forecast_problems(design, fits, scores[-1])
+        else:
+            if self.focus is None:
+                blocks = response_blocks(design, fits, len(horizons))
+            else:
+                blocks = focus_blocks(design, fits, self.focus, self.loss_weights)
+            horizons = [block.horizon for block in blocks]
+            on_slopes = own[-1].reshape(regression.rows, -1)
+            problems = self._block_problems(blocks, on_slopes)
         rows = (
             [(f, own @ weighted.ravel()) for f, weighted in row] for row in problems
         )
-        table = counted(rows, self.horizon, "Horizons")
-        if self.pool in ("variables", "all"):
+        table = counted(rows, len(horizons), "Horizons")
+        if self.pool in ("variables", "all") or self.loss_weights is not None:
             table = [[pooled(row)] for row in table]
-        if self.pool in ("horizons", "all"):
+        if self.pool in ("horizons", "all") or self.horizon is None:
             table = [[pooled(column) for column in zip(*table)]]
         weights: list[list[Array]] = []
         for row in table:
@@ -213,21 +276,28 @@ class Stein(Combination):
         values = np.array(
             [[vertex_values(*p) - p[1][-1] for p in row] for row in table]
         )
-        repeats = self.horizon // len(table)
-        what = "responses" if irf else "forecasts"
+        fitted = np.arange(1, (self.horizon or 1) + 1)[:, None]
+        nearest = np.abs(fitted - horizons[: len(table)]).argmin(axis=1)
+        what = "a focus" if self.focus else "responses" if irf else "forecasts"
         report = Report(
             f"Stein combination for {what}",
             "estimated MSE",
-            values.repeat(repeats, axis=0),
+            values[nearest],
+            notes=() if self.focus is None else (_FOCUS_ALONE,),
         )
-        return mix(
+        fit = mix(
             design,
             candidates,
-            np.repeat(weights, repeats, axis=0),
+            np.array(weights)[nearest],
             self.horizon,
             report,
             "members",
         )
+        if self.focus and (scheme := scheme_of(self.focus)) and scheme.reads_slopes:
+            return self._no_worse_than_full(
+                design, fit, blocks, on_slopes, table[0][0][1]
+            )
+        return fit
 
 
 def _origins(design: Design, horizon: int) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from tests.crossing.options import (
     every_pair,
     truth,
 )
-from tests.support import FITS
+from tests.support import BY_POSITION, FITS
 
 pytestmark = [
     pytest.mark.long,
@@ -31,10 +31,10 @@ def assert_recovered(found, stderr, expected, largest=0.035):
 
 
 @every_case
-@pytest.mark.parametrize("name", FITS)
+@pytest.mark.parametrize("name", FITS | BY_POSITION)
 def test_every_fit(name, pair):
     case = case_of(pair, ROWS)
-    results = FITS[name](case.on(case.y), **case.fit)
+    results = (FITS | BY_POSITION)[name](case.on(case.y), **case.fit)
     irf = results.irf(2, size=1)
     if name == "auto":  # It forgets old rows, and so has about 600 that count.
         assert irf.orth_irfs[1, 0, 0] == pytest.approx(

@@ -1,7 +1,7 @@
 """The three averaging papers' quadratic programmes, as printed: (matrix, linear term)."""
 
 import numpy as np
-from numpy.linalg import cholesky, inv, matrix_power
+from numpy.linalg import cholesky, det, inv, matrix_power
 
 from .core import design, jacobian, ma, ols, partialled
 
@@ -42,11 +42,12 @@ def leave_h_out(y, q, h, **terms):
     return _gram(errors, len(targets) - designs[-1].shape[1]), np.zeros(q)
 
 
-def stein(y, p, h, variable=None, extra=()):
+def stein(y, p, h, variable=None, extra=(), focus=None, weight=None):
     """Hansen's (5) for AR(1..p), VAR(1..p-1), ``extra`` (R, a) and VAR(p).
 
     Responses if ``variable`` is None, else that variable's forecast. Also gives each
-    sub-model's beta.
+    sub-model's beta. ``focus(slopes, sigma, own sigma)`` is any other beta, and ``weight``
+    any other W.
     """
     targets, x, ones = design(y, p)
     x = np.hstack([x, ones])
@@ -97,14 +98,22 @@ def stein(y, p, h, variable=None, extra=()):
     np.testing.assert_allclose(
         g.T, jacobian(lambda t: beta(t, impact), b.ravel()), atol=1e-7
     )
-    weight = inv(g.T @ v @ g) if variable is None else q
+    sigma = impact @ impact.T
+    if focus is not None:
+        g = jacobian(lambda t: focus(t[:, :-1], sigma, sigma), b).T
+    if weight is None:
+        weight = inv(g.T @ v @ g) if variable is None else q
     betas = []
     gains = []
     for r, a in constraints:
         pull = bread @ r @ inv(r.T @ bread @ r)
         theta = b.ravel() - pull @ (r.T @ b.ravel() - a)
         own = targets - x @ theta.reshape(m, k).T
-        betas.append(beta(theta, cholesky(own.T @ own / (n - k + len(a) / m))))
+        own = own.T @ own / (n - k + len(a) / m)
+        if focus is None:
+            betas.append(beta(theta, cholesky(own)))
+        else:
+            betas.append(np.ravel(focus(theta.reshape(m, k)[:, :-1], sigma, own)))
         gains.append(np.trace(weight @ g.T @ pull @ r.T @ v @ g))
     gaps = np.array(betas) - betas[-1]
     return n * gaps @ weight @ gaps.T, -np.array(gains), np.array(betas)
@@ -157,7 +166,19 @@ def focused(y, p, focus, minlags=1):
         )
 
     corrected = matrix(np.outer(delta, delta) - noise)
+    determinants = []
+    for c, a in zip(cs, ps):
+        variance = a @ np.kron(omega, sigma) @ a.T + from_sigma
+        squared_bias = c @ (np.outer(delta, delta) - noise) @ c.T
+        # The determinant is linear in a matrix of rank one: replace one column at a time.
+        determinants.append(
+            det(variance)
+            + sum(
+                det(np.where(j, squared_bias, variance)) for j in np.eye(len(variance))
+            )
+        )
     return {
+        "determinant": np.array(determinants),
         "fic": np.diag(corrected) + np.trace(from_sigma),
         "biased": matrix(np.outer(delta, delta)),
         "corrected": corrected,
