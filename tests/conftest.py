@@ -46,3 +46,24 @@ def pytest_collection_modifyitems(config, items):
             left_out = [item for item in items if item.get_closest_marker(mark)]
             items[:] = [item for item in items if not item.get_closest_marker(mark)]
             config.hook.pytest_deselected(items=left_out)
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """Say last of all what a run without the public data files did not check."""
+    yield
+    from tests.support import NEEDS_DATA
+
+    reasons = [
+        report.longrepr[-1] for report in terminalreporter.stats.get("skipped", [])
+    ]
+    files = [reason.split(NEEDS_DATA)[1] for reason in reasons if NEEDS_DATA in reason]
+    if files:
+        terminalreporter.write_sep(
+            "=", "checks on public data were skipped", yellow=True
+        )
+        terminalreporter.write_line(
+            f"{len(files)} skipped because there is no folder ../shared/data, with "
+            f"{', '.join(sorted(set(files)))}. They hold most checks against published numbers. "
+            "Those against R and statsmodels need no file."
+        )

@@ -14,6 +14,8 @@ from statsmodels_varshrink import Focus, MaxShare, Prior
 from statsmodels_varshrink.evaluation import Process
 
 ROOT = Path(__file__).parents[1]
+DATA = ROOT.parent / "shared" / "data"
+NEEDS_DATA = "needs ../shared/data/"
 NAMES = ["gdp", "cpi", "rate"]
 TRENDS = ["n", "c", "ct", "ctt"]
 PROCESS = Process(
@@ -132,10 +134,14 @@ def our_errors_only():
 
 
 def shared(name):
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        pytest.skip(f"needs the public data file {name} in ../shared/data")
-    return path
+    """A public data file. A test skips without the folder, and fails if that lacks the file."""
+    if not DATA.is_dir():
+        pytest.skip(f"{NEEDS_DATA}{name}")
+    if not (DATA / name).exists():
+        pytest.fail(
+            f"{DATA} lacks {name}. Add it, or move the folder away to skip these tests."
+        )
+    return DATA / name
 
 
 def close(actual, expected, tolerance=1e-8):
