@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import get_args
+
 import pandas as pd
 
 from ..core.design import Design
@@ -9,11 +11,13 @@ from ..core.dynamics import largest_root
 from ..core.linalg import Array
 from ..display.explained import Explained
 from ..exceptions import PersistenceWarning, UsageWarning, warn
+from ..identification.focus_shocks import read_focus
 from ..inference.estimate import Estimate
 from ..inputs import arguments
+from ..inputs.dataset import Dataset
 from ..selection.filling import filled_by_long_var
 from ..selection.focus import Focus
-from ..selection.focused import Focused, FocusedRisk
+from ..selection.focused import FIC_NAMES, Criterion, Focused, FocusedRisk
 from ..selection.lag_averaging import LagAveraging
 from ..selection.risk import NAMES, Loss, fit_risk
 
@@ -98,11 +102,15 @@ def criterion(
     return _explained(values, "horizon", name, meaning)
 
 
-def fic(estimate: Estimate, focus: Focus) -> pd.Series:
-    """FIC of each lag order, for a bound focus."""
+def fic(
+    estimate: Estimate, data: Dataset, focus: Focus | None, criterion: Criterion
+) -> pd.Series:
+    """FIC of each lag order."""
+    arguments.option(criterion, "criterion", get_args(Criterion))
     design = common_sample(estimate, None).free
+    focus = read_focus(focus, data, design)
     Focused(focus).check(design)
-    name = "FIC" + ", without the zeros on lags" * (
+    name = FIC_NAMES[criterion] + ", without the zeros on lags" * (
         estimate.design.sample.zeros is not None
     )
     meaning = (
@@ -110,7 +118,7 @@ def fic(estimate: Estimate, focus: Focus) -> pd.Series:
         f"better. It is the same for every fit with {design.maxlags} lags. fit_focused takes "
         "the best."
     )
-    return _explained(FocusedRisk(design, focus).fic(), "lags", name, meaning)
+    return _explained(FocusedRisk(design, focus).fic(criterion), "lags", name, meaning)
 
 
 def mmma_weights(estimate: Estimate, maxlags: int | None) -> pd.Series:

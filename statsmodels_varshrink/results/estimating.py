@@ -38,6 +38,10 @@ def estimated(
         warn_if_persistent(design)
     if data.filled is not None and data.filled.any():
         design, fit = fit_with_gaps(design, procedure, data.filled, data.ragged)
+        if (again := procedure.on(design)) is not procedure:
+            # A scheme in a focus has so far seen only the first guesses at the gaps.
+            procedure = again
+            design, fit = fit_with_gaps(design, procedure, data.filled, data.ragged)
         data = replace(data, y=design.sample.y)
     else:
         fit = procedure.fit(design)

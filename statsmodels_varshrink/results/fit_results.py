@@ -80,7 +80,8 @@ from ..inputs.dataset import MISSING, Dataset
 from ..inputs.forecasting.appending import appended
 from ..inputs.forecasting.conditions import ConditionsLike
 from ..inputs.forecasting.revising import revised
-from ..selection.focus import Focus, bind_focus
+from ..selection.focus import Focus
+from ..selection.focused import Criterion
 from ..selection.lag_averaging import as_reported, information_criteria
 from ..selection.long_var import usual_horizon
 from ..selection.risk import Loss
@@ -673,7 +674,9 @@ class FitResults(VARResults):
             structure, self.names, impulse, response, horizon, settings, first
         )
 
-    def fic(self, focus: Focus | None = None) -> pd.Series:
+    def fic(
+        self, focus: Focus | None = None, *, criterion: Criterion = "trace"
+    ) -> pd.Series:
         """The focused information criterion of least-squares VARs, by lag order.
 
         It estimates the squared error of one quantity, the focus, for each order up to this
@@ -686,13 +689,15 @@ class FitResults(VARResults):
         focus : Focus, optional
             By default all Cholesky responses at horizons 1 to 8, each in units of
             its variable's residual standard deviation.
+        criterion : {"trace", "determinant"}
+            As in ``fit_focused``.
 
         Returns
         -------
         Series
             Indexed by the lag order of the least-squares VAR.
         """
-        return risk.fic(self._estimate, bind_focus(focus, self.names))
+        return risk.fic(self._estimate, self._data, focus, criterion)
 
     def mmma_weights(self, maxlags: int | None = None) -> pd.Series:
         """Mallows weights of least-squares VARs, by lag order.

@@ -31,7 +31,7 @@ def refitted(
     request = estimate.request or _guessed(estimate)
     design = Design(data.sample(estimate.design.sample.trend), estimate.design.maxlags)
     design = design.weighted(_volatility(estimate, request, data, design))
-    procedure = estimate.procedure
+    procedure = estimate.procedure.on(design)
     if isinstance(procedure, LeastSquares):
         procedure = replace(procedure, scores=())  # They were of the old rows.
     if request.auto is not None:

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from statsmodels_varshrink import Recursive, load
+from statsmodels_varshrink import Focus, Recursive, load
 from tests.crossing.options import AT_ONCE, PAIRS, SCHEMES, case_of, cholesky_as_signs
-from tests.support import FITS, NAMES, close, saved
+from tests.support import BY_POSITION, FITS, NAMES, close, saved
 
 ROWS = 150
 
@@ -111,11 +111,11 @@ def short_and_long_forecast(fit, case, y):
     close(short.se_mean, long.se_mean[:1])
 
 
-@crossed(FITS)
+@crossed(FITS | BY_POSITION)
 def test_every_fit(name, pair):
     case = case_of(pair, ROWS)
     y = case.y[:-5]
-    fit = FITS[name]
+    fit = (FITS | BY_POSITION)[name]
     results = fit(case.on(y), **case.fit)
     refit_and_fresh_fit(fit, case, y, results)
     cholesky_four_ways(results)
@@ -123,7 +123,8 @@ def test_every_fit(name, pair):
     counterfactual_and_scenario(results, case)
     short_and_long_forecast(fit, case, y)
     news_and_the_change(results, case)
-    if name not in ("stein", "focused", "auto_first"):  # They score Cholesky responses.
+    # These score Cholesky responses, or name a series by its position.
+    if name not in ("stein", "focused", "auto_first", *BY_POSITION):
         model = case.on(y[NAMES[::-1]])
         backwards = fit(model, **case.fit)
         if name == "ridge":  # Its search stops anywhere on a flat floor.
@@ -153,4 +154,20 @@ def test_every_scheme_as_a_criterions_impact(name, pair):
     kept = (
         {"keep": lambda x: x} if name == "custom" else {}
     )  # No file holds a function.
+    refit_and_fresh_fit(fit, case, y, fit(case.on(y), **case.fit), **kept)
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.WeakInstrumentWarning")
+@crossed([name for name in SCHEMES if name != "signs"])
+def test_every_scheme_in_a_focus(name, pair):
+    case = case_of(pair, ROWS)
+    y = case.y[:-5]
+    focus = Focus.irf(["cpi", "rate"], SCHEMES[name](case), [1, 3], shock=0)
+
+    def fit(model, **options):
+        if len(pair) == 2 and PAIRS.index(pair) % 2:
+            return model.fit_focused(3, focus, average=True, **options)
+        return model.fit_stein(2, focus=focus, **options)
+
+    kept = {"keep": lambda x: x} if name == "custom" else {}
     refit_and_fresh_fit(fit, case, y, fit(case.on(y), **case.fit), **kept)
