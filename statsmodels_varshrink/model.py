@@ -424,11 +424,11 @@ class ShrinkageVAR(CheckedVAR):
         volatility: VolatilityLike = "constant",
         cov_type: CovType | None = None,
     ) -> ShrinkageVARResults:
-        r"""The iterated ("MLE") shrinkage estimator.
+        r"""A VAR shrunk towards a prior mean, and iterated for later horizons.
 
         The slopes are :math:`(C + \lambda \Psi_0 P)(\Gamma + \lambda P)^{-1}`, with
         :math:`C = Y'X/T` and :math:`\Gamma = X'X/T` (González-Casasús and
-        Schorfheide, 2025).
+        Schorfheide, 2025). They call it the MLE, and arguments and frames have ``"mle"``.
 
         Parameters
         ----------
@@ -510,7 +510,7 @@ class ShrinkageVAR(CheckedVAR):
         _warn_of_tuning(penalty, penalties=penalties, loss_weights=loss_weights)
         loss = Loss.read("pc", self.dataset.names, loss_weights)
         procedure = read_direct(
-            "Direct forecasts (LFE)",
+            "Direct forecasts (LP)",
             design.maxlags,
             horizon,
             penalty,
@@ -542,6 +542,12 @@ class ShrinkageVAR(CheckedVAR):
 
         Exog enters at every date from t+1 to t+h. It suits dummies, not controls
         dated t: put those among the series, or use ``local_projections``.
+
+        With an ``Instrument`` this is not LP-IV. It multiplies reduced-form projections by
+        the VAR's one impact vector, so it needs invertibility: the shock must be recoverable
+        from the VAR's residuals. LP-IV, ``local_projections(..., instrument=)``, uses the
+        instrument at every horizon and does not need that. ``test_invertibility()`` on the
+        identified results tests it.
 
         Parameters
         ----------

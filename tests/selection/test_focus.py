@@ -23,6 +23,8 @@ from statsmodels_varshrink import (
 )
 from statsmodels_varshrink.core import dynamics
 from statsmodels_varshrink.evaluation import lohmeyer
+from statsmodels_varshrink.identification.focus_shocks import read_focus
+from statsmodels_varshrink.selection.focused import FocusedRisk
 from tests.reference import averaging, core
 from tests.support import NAMES, ROOT, assert_kkt, close, frame, saved
 
@@ -179,7 +181,10 @@ def test_a_scheme_meets_gaps_zeros_and_volatility(name):
     focus = focus_of(name, [2, 5])
     gaps = ShrinkageVAR(y, missing="impute")
     results = gaps.fit_focused(3, focus)
-    close(results.criteria["value"], results.fic(focus), 1e-6)
+    # The scheme has seen the gaps as they were filled in the end.
+    filled = results._estimate.design
+    again = FocusedRisk(filled, read_focus(focus, gaps.dataset, filled))
+    close(results.criteria["value"], again.fic(), 1e-6)
     for results in (
         gaps.fit_stein(3, focus=focus),
         ShrinkageVAR(Y, exogenous_block=["gdp"]).fit_stein(3, focus=focus),
