@@ -89,7 +89,7 @@ def numbers(text):
     return np.array([row.split() for row in text.split(";")], dtype=float)
 
 
-def show(title, rows, columns, ours, errors=None, paper=None, digits=2):
+def show(title, rows, columns, ours, errors=None, paper=None, digits=2, source="paper"):
     """Print cells as 'ours (Monte Carlo error) paper', with the largest gap."""
     shape = len(rows), len(columns)
     form = np.vectorize(lambda value: "" if np.isnan(value) else f"{value:.{digits}f}")
@@ -100,7 +100,7 @@ def show(title, rows, columns, ours, errors=None, paper=None, digits=2):
     if paper is not None:
         cells += " " + form(np.reshape(paper, shape)).astype(object)
         gap = np.nanmax(np.abs(np.reshape(ours, shape) - np.reshape(paper, shape)))
-        title += f"\nOurs (Monte Carlo error), then the paper's. Largest gap: {gap:.{digits + 1}f}"
+        title += f"\nOurs (Monte Carlo error), then the {source}'s. Largest gap: {gap:.{digits + 1}f}"
     print(f"\n{title}\n{pd.DataFrame(cells, rows, columns).to_string()}", flush=True)
 
 

@@ -181,6 +181,7 @@ def against_simulation(study, alpha, rows, order):
         *mean_and_error(study.run(trial, 300)),
         np.transpose(theory),
         1,
+        "formula",
     )
 
 
