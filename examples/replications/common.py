@@ -100,7 +100,8 @@ def show(title, rows, columns, ours, errors=None, paper=None, digits=2, source="
     if paper is not None:
         cells += " " + form(np.reshape(paper, shape)).astype(object)
         gap = np.nanmax(np.abs(np.reshape(ours, shape) - np.reshape(paper, shape)))
-        title += f"\nOurs (Monte Carlo error), then the {source}'s. Largest gap: {gap:.{digits + 1}f}"
+        title += f"\nOurs (Monte Carlo error), then the {source}'s."
+        title += f" Largest gap: {gap:.{digits + 1}f}"
     print(f"\n{title}\n{pd.DataFrame(cells, rows, columns).to_string()}", flush=True)
 
 
