@@ -25,6 +25,7 @@ from ..inference.structural.structure import Structure
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Label
 from ..inputs.dataset import Dataset
+from ..selection.focus import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,6 +38,10 @@ def scored_shocks(estimate: Estimate, data: Dataset) -> tuple[Structure, int]:
     """The shocks that the fit's criterion counts, or else Cholesky ones; and the first of them."""
     rule: Rule = Recursive().bind(data)
     impact = getattr(getattr(estimate.procedure, "loss", None), "impact", None)
+    quantity = getattr(getattr(estimate.procedure, "focus", None), "func", None)
+    if isinstance(quantity, Quantity):
+        rule = getattr(quantity.scheme, "given", rule)
+        return Structure.of(estimate, rule), int(quantity.cells(len(data.names))[2][0])
     if estimate.request is not None and estimate.request.impact is not None:
         rule = estimate.request.impact
     elif impact is not None and impact.ndim == 2:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from statsmodels_varshrink import Instrument, ShrinkageVAR
+from statsmodels_varshrink import Focus, Instrument, LongRun, ShrinkageVAR
 from tests.support import FITS, close, frame, structural
 
 Y = frame()
@@ -91,3 +91,14 @@ def test_the_summary_tells_a_system_projection_from_lp_iv():
         assert "not LP-IV" in " ".join(str(results).split())
     assert "LP-IV" not in str(model.fit(1).identify(scheme))
     assert np.isfinite(model.fit_lp(1, 2).identify(scheme).test_invertibility().pvalue)
+
+
+def test_a_focused_fit_shows_the_response_to_its_own_shock():
+    order = ["rate", "cpi", "gdp"]
+    model = ShrinkageVAR(frame())
+    focus = Focus.irf("cpi", LongRun(order), [2], shock="cpi")
+    found = model.fit_focused(2, focus).stability(
+        repl=4, rng=0, response="cpi", horizon=2
+    )
+    expected = model.fit(2).identify(LongRun(order)).irf(2).orth_irfs[2, 1]
+    close(found.frame["response"]["VAR(2)"], expected[order.index("cpi")])
