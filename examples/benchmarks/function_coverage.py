@@ -51,8 +51,8 @@ def covered(name, coefs, impact, seed):
     truth = Process(coefs, sigma)
     responses = truth.responses(HORIZON)
     weak = name == "weak denominator"
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         fit = ShrinkageVAR(pd.DataFrame(truth.simulate(ROWS, seed, burn=50))).fit_auto(
             HORIZON, target="irf"
         )
@@ -62,6 +62,7 @@ def covered(name, coefs, impact, seed):
         true = functions(pd.DataFrame(responses[..., 0]), weak)
         lower, upper = found.conf_int(0.1)
         shares = dict((lower <= true) & (true <= upper))
+        shares["warned"] = any("denominator" in str(w.message) for w in caught)
         path = np.full((HORIZON + 1, 3), np.nan)
         path[:HELD, 2] = 0
         for timing, dates in (("surprises", HELD), ("impact", 1)):

@@ -13,7 +13,7 @@ from ...compat import ErrorBand
 from ...core.linalg import Array
 from ...display.path_tables import fixed
 from ...display.tables import SafeSummary, SafeTable
-from ...exceptions import SamplingWarning, warn
+from ...exceptions import SamplingWarning, WeakIdentificationWarning, warn
 from ...inference.methods.bootstrap import DrawnBands
 from ...inference.resampling import DrawOptions
 from ...inputs import arguments
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 # Quantiles interpolate, which an infinite draw would make NaN.
 _INFINITE = 1e300
 _MOST_FAILURES = 0.1
+# The central 98% over the central half: 3.4 for a normal, and 32 for a ratio of two.
+_WILD = 12
 
 
 def _numbers(given: Any) -> Array:
@@ -38,6 +40,19 @@ def _numbers(given: Any) -> Array:
     raise ValueError(
         f"func must return a real number, or a Series or frame of them, not {given!r}."
     )
+
+
+def _warn_if_wild(draws: Array) -> None:
+    """Say so if some draws look like a ratio's whose denominator changes sign."""
+    least, low, high, most = np.quantile(draws, [0.01, 0.25, 0.75, 0.99], axis=0)
+    reach = np.minimum(low - least, most - high)
+    if np.any((high > low) & (2 * reach + high - low > _WILD * (high - low))):
+        warn(
+            "func swings wildly between draws, as a ratio does whose denominator may be zero. "
+            "Its band can then miss the truth by far. Look at the denominator's own band, and "
+            "if that holds zero, report the two parts in place of their ratio.",
+            WeakIdentificationWarning,
+        )
 
 
 class TransformedResponses:
@@ -88,7 +103,8 @@ class TransformedResponses:
 
     def _mapped(self, method: BandMethod, options: DrawOptions) -> Array:
         """The function of each draw for which it works."""
-        found, errors = [], []
+        found = []
+        errors = []
         for responses in self._draw(method, repeatable(method, options)):
             try:
                 found.append(self._of_draw(responses))
@@ -101,6 +117,7 @@ class TransformedResponses:
             if len(errors) > _MOST_FAILURES * total:
                 raise ValueError(f"{message} {cure}") from errors[0]
             warn(f"{message} The bands leave them out. {cure}", SamplingWarning)
+        _warn_if_wild(np.array(found))
         return np.array(found)
 
     @cached_property

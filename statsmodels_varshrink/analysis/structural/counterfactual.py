@@ -148,7 +148,8 @@ class Counterfactual(ResponseResults):
     ):
         self.names = list(responses.responses)
         self.timing = arguments.option(timing, "timing", ("surprises", "impact"))
-        every, own = responses.impulses, list(structure.rule.own)
+        every = responses.impulses
+        own = list(structure.rule.own)
         first = arguments.position(impulse, every, "impulse")
         path = _read_path(conditions, self.names, len(responses.values) - 1)
         horizons, held = (np.unique(x) for x in np.nonzero(np.isfinite(path)))

@@ -117,7 +117,8 @@ class ResponseDifference(Statistic):
         center = draws.mean(axis=0)
         noise = self.times / (self.times - 1) ** 2 / len(long)  # That of the bias.
         bias = self._bias(center, long.mean(axis=0))
-        gap, errors = observed - bias, (draws - center) * np.sqrt(1 + noise)
+        gap = observed - bias
+        errors = (draws - center) * np.sqrt(1 + noise)
         squares = (gap**2 + np.sum(errors**2, axis=0)) / (len(errors) + 1)
         unit = np.sqrt(np.maximum.accumulate(squares, axis=0))
         unit[unit == 0] = 1

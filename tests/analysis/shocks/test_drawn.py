@@ -9,6 +9,7 @@ from statsmodels_varshrink import (
     Recursive,
     SamplingWarning,
     ShrinkageVAR,
+    WeakIdentificationWarning,
     compare,
 )
 from tests.crossing.options import cholesky_as_signs
@@ -113,6 +114,12 @@ def test_a_function_that_fails_on_some_draws_says_so():
         below(0.8, lambda: np.nan).conf_int()
     lower, upper = below(0.8, lambda: np.inf).conf_int(0.1)
     assert (lower, upper) == (pytest.approx(np.quantile(draws, 0.05)), np.inf)
+
+
+def test_a_denominator_that_may_be_zero_warns():
+    middle = IRF.orth_irfs[1, 0, 0]
+    with pytest.warns(WeakIdentificationWarning, match="denominator"):
+        IRF.transform(lambda r: 1 / (r.iat[1, 0] - 1.01 * middle), "gdp").conf_int()
 
 
 @pytest.mark.parametrize(
