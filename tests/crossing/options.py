@@ -177,6 +177,8 @@ SCHEMES = {
     ),
     "signs": lambda case: cholesky_as_signs(200),
 }
+# Those that rightly find other shocks than the cases' own.
+OTHER_SHOCKS: list[str] = []
 
 
 def truth(periods):

@@ -8,6 +8,7 @@ from statsmodels_varshrink import Heteroskedastic
 from tests.crossing.options import (
     EFFECT,
     IMPACT,
+    OTHER_SHOCKS,
     SCHEMES,
     SLOPES,
     case_of,
@@ -62,7 +63,7 @@ def test_every_scheme(name, pair):
     case = case_of(pair, ROWS * (2 if name == "auto_irf" and len(pair) == 2 else 1))
     results = FITS[name](case.on(case.y), **case.fit)
     for key, scheme in SCHEMES.items():
-        if (name, key) != ("lp", "long_run"):
+        if (name, key) != ("lp", "long_run") and key not in OTHER_SHOCKS:
             irf = results.identify(scheme(case)).irf(2, size=1)
             # The long VARs' 30 lags all enter a long-run effect, and double its error.
             is_wide = name == "auto_irf" and key in ("long_run", "custom")
