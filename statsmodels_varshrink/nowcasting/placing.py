@@ -43,9 +43,14 @@ def _reading(data: MixedData) -> tuple[int, str]:
         return plain, ""
     if not rows or scores.max() - np.sort(scores)[-2] > _CLEAR:
         return best, ""
+    # A month's last day ends its period, as it does for any other series.
+    is_month_end = np.all(getattr(calendar.index, "is_month_end", False))
+    if is_month_end:
+        gain = scores.max() - scores[leads.index(0)]
     if gain > _SOME:
         return best, "which fit the monthly series best"
-    return plain, "though the data do not rule out others"
+    fallback = 0 if is_month_end else plain
+    return fallback, "though the data do not rule out others"
 
 
 def placed(data: MixedData) -> MixedData:

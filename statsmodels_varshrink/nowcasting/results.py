@@ -87,6 +87,10 @@ class NowcastResults(HidesPlumbing):
         latest = data.quarter_of(len(data.monthly.y) - 1)
         return Alarm.of(self.outlook(max(latest, data.next_quarter) + 2))
 
+    def warn_of_doubts(self) -> None:
+        """Warn if the latest data hold a very large surprise."""
+        self._alarm.warn()
+
     def _steps(self, steps: int | None) -> int:
         return self.horizon if steps is None else arguments.horizon(steps, "steps")
 
@@ -135,7 +139,7 @@ class NowcastResults(HidesPlumbing):
             raise ValueError(
                 f"{late.fault} Use steps={needed}, which counts quarters."
             ) from None
-        self._alarm.warn()
+        self.warn_of_doubts()
         past = pd.DataFrame(
             quarterly.y[:first],
             quarterly.calendar.index[:first],
@@ -200,6 +204,7 @@ class NowcastResults(HidesPlumbing):
             With ``total``, ``details``, ``summary`` and ``plot``.
         """
         updated = self.apply(monthly, quarterly)
+        updated.warn_of_doubts()
         starts = [each.outlook(0).data.next_quarter for each in (self, updated)]
         first = max(starts)
         stop = (

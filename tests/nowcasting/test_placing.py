@@ -167,3 +167,18 @@ def test_a_dummy_for_one_of_the_last_months_is_left_out():
 def test_errors_of_reading_name_the_argument():
     with pytest.raises(ValueError, match="Column 's' of monthly"):
         MixedFrequencyVAR(M.assign(s="a"), sums()[1])
+
+
+def test_where_the_data_are_silent_a_months_last_day_ends_its_quarter():
+    monthly, quarterly = sums("Q-NOV")
+    noise = pd.Series(np.random.default_rng(1).normal(size=len(quarterly)), name="y")
+    dated = noise.set_axis(LABELS["last day"](quarterly.index))
+    with pytest.warns(DataWarning, match='freq="Q-NOV"'):
+        MixedFrequencyVAR(monthly, dated[:-1]).fit_auto()
+
+
+def test_news_warns_of_a_huge_surprise():
+    monthly, quarterly = sums()
+    results = MixedFrequencyVAR(monthly[:-3], quarterly[:-1]).fit_auto()
+    with pytest.warns(DataWarning, match="standard deviations"):
+        results.news(pd.concat([monthly[:-3], 50 + monthly[-3:-2]]))

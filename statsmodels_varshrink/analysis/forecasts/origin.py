@@ -94,7 +94,7 @@ def warn_of_surprise(
     row, series, size = surprises.largest
     date = data.calendar.brief(data.calendar.span(row, 1))[0]
     intervals = (
-        "so the intervals have been widened"
+        "so the intervals have been widened wherever it bears on them"
         if is_wider
         else "and these intervals do not allow for that, as get_forecast's do"
     )
