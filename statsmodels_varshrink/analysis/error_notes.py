@@ -60,6 +60,6 @@ def _lag_note(estimate: Estimate) -> Iterator[str]:
     verdict = "little" if share < 0.4 else "some" if share < 0.7 else "strong"
     yield (
         f"The data give {verdict} reason to doubt that {design.maxlags} lags are enough: noise "
-        f"explains {1 - share:.0%} of the gap from a VAR({longer.maxlags})'s responses; see "
-        "test_lags()."
+        f"explains {1 - share:.0%} of the gap from a VAR({longer.maxlags})'s responses. A "
+        "change in variance can cause such a gap too; test_lags() allows for that."
     )

@@ -157,7 +157,7 @@ def test_fewer_lags_than_the_long_vars_score_another_estimator_and_say_so():
         assert fitted("auto_irf").irfc(6, maxlags=5)[6] > 1000
 
 
-@pytest.mark.parametrize("cov_type", ["unshrunk", "robust"])
+@pytest.mark.parametrize("cov_type", ["unshrunk", "robust", "corrected"])
 def test_least_squares_errors_are_the_long_vars(cov_type):
     results = MIXES["auto_irf"](far(SHOCKS), cov_type=cov_type)
     assert results.irf().stderr()[6, 1, 0] == pytest.approx(ROWS**-0.5, rel=0.1)

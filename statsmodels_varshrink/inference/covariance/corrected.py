@@ -56,16 +56,18 @@ class Corrected(Covariance):
 
     def normal_bands(self, statistic: FitStatistic) -> NormalBands:
         """Bands halfway between the estimate and its bias-corrected benchmark."""
-        parts, expanded = statistic.linearization()
+        benchmark = self._of_benchmark(statistic)
+        parts, expanded = benchmark.linearization()
         gap = (expanded - statistic.value) / 2
-        dof = statistic.estimate.design.regression().df_resid
+        dof = benchmark.estimate.design.regression().df_resid
         return NormalBands(statistic.value + gap, parts, dof, gap)
 
     def ratio_sets(self, statistic: FitStatistic) -> RatioSets:
         """Sets that are moved and widened in the same way."""
-        stderr, covariance, relative, expanded = statistic.ratio()
+        benchmark = self._of_benchmark(statistic)
+        stderr, covariance, relative, expanded = benchmark.ratio()
         gap = (expanded - statistic.value) / 2
-        dof = statistic.estimate.design.regression().df_resid
+        dof = benchmark.estimate.design.regression().df_resid
         return RatioSets(statistic.value, stderr, covariance, relative, gap, dof)
 
     def formula(self, fit: Fit) -> str:
@@ -74,8 +76,9 @@ class Corrected(Covariance):
 
     def meaning(self, design: Design, fit: Fit) -> str:
         """What the summary says that the standard errors are."""
+        whose = self._whose(fit, max(fit.lags, design.maxlags))
         return (
-            f"Standard errors are those of the bias-corrected {self._whose(fit, design.maxlags)}"
+            f"Standard errors are those of the bias-corrected {whose}"
             ": how much its estimates would vary from sample to sample. Bands for responses "
             "also allow for any gap from this fit's."
         )

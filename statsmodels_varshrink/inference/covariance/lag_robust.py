@@ -89,6 +89,11 @@ class LagRobust(Corrected):
         super().check(design, procedure)
         require_long(design, _NAME)
 
+    @staticmethod
+    def _of_benchmark(statistic: FitStatistic) -> FitStatistic:
+        """The short VAR's errors count, since the long one's are mixed in."""
+        return statistic
+
     def normal_bands(self, statistic: FitStatistic) -> NormalBands:
         """The mixture's mean and variance, with the mean kept near the estimate."""
         share = _long_share(statistic.estimate)
