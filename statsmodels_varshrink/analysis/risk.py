@@ -30,9 +30,9 @@ def warn_if_persistent(design: Design) -> None:
     if root >= 0.99:
         warn(
             f"The least-squares VAR has a root of {root:.3f}, but PC and IRFC assume "
-            "stationarity, and near a unit root they favour the direct estimator too "
-            "often. Difference the persistent series and read their responses with "
-            "cumulative=True, or use fit_auto or fit_hierarchical, which take levels.",
+            "stationarity, and near a unit root they favour the LP too often. Use fit_auto, "
+            "which takes levels and did best in our study of them. Do not difference the data "
+            "for this: on average that made responses less accurate.",
             PersistenceWarning,
         )
 
