@@ -66,7 +66,9 @@ def covered(name, coefs, impact, seed):
         path = np.full((HORIZON + 1, 3), np.nan)
         path[:HELD, 2] = 0
         for timing, dates in (("surprises", HELD), ("impact", 1)):
-            true = Policy(path, np.ones(3), dates, None)(responses[..., [0, 2]])
+            true = Policy(path, np.ones(3), np.arange(dates), None)(
+                responses[..., [0, 2]]
+            )
             held = shocks.counterfactual(0, {2: [0] * HELD}, timing=timing)
             lower, upper = held.conf_int(0.1, **draws)
             shares[timing] = ((lower <= true) & (true <= upper))[lower < upper].mean()

@@ -155,7 +155,10 @@ class Counterfactual(ResponseResults):
         horizons, held = (np.unique(x) for x in np.nonzero(np.isfinite(path)))
         if shocks is None:
             if any(own.count(i) != 1 for i in held):
-                raise ValueError(f"Name the shocks that hold the path, among {every}.")
+                raise ValueError(
+                    f"A held variable has no shock of its own among {every}. Name the shocks "
+                    "that hold it, or identify one more, as with Recursive or a second instrument."
+                )
             steering = [own.index(i) for i in held]
         else:
             steering = arguments.positions(shocks, every, "shocks")
@@ -164,9 +167,12 @@ class Counterfactual(ResponseResults):
         self._policy = Policy(
             path,
             np.sqrt(np.diag(structure.estimate.fit.sigma)),
-            1 if timing == "impact" else horizons[-1] + 1,
+            np.arange(1) if timing == "impact" else horizons,
             None if size is None else (own[first], size),
         )
+        used = responses.values[..., [first, *steering]]
+        if timing == "surprises" and not self._policy.can_hold(used):
+            self._policy = replace(self._policy, dates=np.arange(horizons[-1] + 1))
         description = structure.rule.describe(size, self.names)
         self._own = _SteeredPaths(
             _Steered(

@@ -27,15 +27,15 @@ class Policy:
         By horizon and variable; NaN where the response is free.
     scale : ndarray
         Each variable's residual standard deviation, which weighs a miss.
-    dates : int
-        The steering shocks come at horizons 0 to ``dates - 1``.
+    dates : ndarray
+        The horizons at which the steering shocks come.
     size : tuple, optional
         A variable, and the impulse's impact on it.
     """
 
     path: Array
     scale: Array
-    dates: int
+    dates: Array
     size: tuple[int, float] | None
 
     def impulse(self, responses: Array) -> Array:
@@ -48,27 +48,35 @@ class Policy:
         """The responses to the impulse alone."""
         return responses[..., 0] * self.impulse(responses)[..., None, None]
 
-    def shocks(self, responses: Array) -> Array:
-        """By date and shock, the smallest of those that come nearest to the path."""
+    def _effects(self, responses: Array) -> Array:
+        """A row for each held response, and a column for each date and steering shock."""
         horizons, variables = np.nonzero(np.isfinite(self.path))
-        lags = horizons[:, None] - np.arange(self.dates)
-        effects = (
-            responses[..., lags.clip(0), variables[:, None], 1:]
-            * (lags >= 0)[..., None]
-        )
-        stack = responses.shape[:-3]
-        scale = self.scale[variables, None]
-        matrix = effects.reshape(*stack, len(horizons), -1) / scale
-        gaps = (self.path - self.baseline(responses))[..., horizons, variables, None]
-        found = _least_norm(matrix, gaps / scale)
-        return found.reshape(*stack, self.dates, -1)
+        lags = horizons[:, None] - self.dates
+        effects = responses[..., lags.clip(0), variables[:, None], 1:]
+        effects = effects * (lags >= 0)[..., None] / self.scale[variables, None, None]
+        return effects.reshape(*responses.shape[:-3], len(horizons), -1)
+
+    def can_hold(self, responses: Array) -> bool:
+        """Whether the shocks at these dates can meet any path."""
+        effects = self._effects(responses)
+        return np.linalg.matrix_rank(effects, _RANK_TOLERANCE) == len(effects)
+
+    def shocks(self, responses: Array) -> Array:
+        """By horizon and shock, the smallest of those that come nearest to the path."""
+        gaps = (self.path - self.baseline(responses)) / self.scale
+        held = gaps[..., np.isfinite(self.path), None]
+        found = _least_norm(self._effects(responses), held)
+        *stack, _, _, count = responses.shape
+        shocks = np.zeros((*stack, self.dates[-1] + 1, count - 1))
+        shocks[..., self.dates, :] = found.reshape(*stack, len(self.dates), -1)
+        return shocks
 
     def __call__(self, responses: Array) -> Array:
         """The counterfactual responses, with a last axis of one."""
         shocks = self.shocks(responses)
         total = self.baseline(responses)
         steps = len(self.path)
-        for date in range(self.dates):
+        for date in self.dates:
             total[..., date:, :] += np.einsum(
                 "...hks,...s->...hk",
                 responses[..., : steps - date, :, 1:],

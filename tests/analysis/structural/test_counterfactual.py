@@ -47,11 +47,19 @@ def test_bands_are_that_calculation_on_each_draw():
     close(peak.draws, np.array(totals)[:, -1, 1])
 
 
-def test_more_shocks_than_conditions_are_the_smallest():
+def test_more_shocks_than_conditions_are_the_smallest_and_wait_for_the_hold():
     found = SHOCKS.counterfactual("gdp", {"rate": [None, 0]}, ["cpi", "rate"], 3)
     responses = SHOCKS.irf(3).orth_irfs
-    row = responses[[1, 0], 2, 1:]
-    close(found.shocks, -responses[1, 2, 0] * row / np.sum(row**2))
+    row = responses[0, 2, 1:]
+    close(found.shocks, [0 * row, -responses[1, 2, 0] * row / np.sum(row**2)])
+    close(found.irfs[0], found.baseline[0])
+
+
+@pytest.mark.filterwarnings("ignore:Holding cpi needs")
+def test_a_shock_that_acts_with_a_delay_comes_early():
+    found = SHOCKS.counterfactual("gdp", {"cpi": [None, 0]}, "rate", 3)
+    responses = SHOCKS.irf(3).orth_irfs[1, 1]
+    close(found.shocks["rate"], [-responses[0] / responses[2], 0])
 
 
 @pytest.mark.filterwarnings("ignore:The shocks .* close only")
