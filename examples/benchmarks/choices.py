@@ -124,7 +124,7 @@ def coverage(name, design, seeds):
     pair = PAIRS[name][0]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        long = replace(design, rows=400_000, fit="least squares")
+        long = replace(design, rows=80_000, fit="least squares")
         fits = (PAIRS["LP-IV"][0] if name == "LP-IV, weak" else pair)(long)
         frame = compare(fits, 8, size=1).summary_frame(method="delta")
         frame = frame.query("impulse == 'b' and response != 'd'")

@@ -164,6 +164,7 @@ def _benchmark(reruns: list[Rerun], maxlags: int | None) -> tuple[Rerun, Array, 
             rerun = replace(rerun, responses=own)
             name += ", without its smoothing"
         return rerun, np.array([len(fit.dates) for fit in found.fits]), name
+    reruns = sorted(reruns, key=lambda rerun: -rerun.sample.y.size)
     fits = [rerun.responses for rerun in reruns if isinstance(rerun, FitRerun)]
     first = fits[0]
     design = scoring_sample([own.estimate for own in fits], maxlags).free
@@ -176,6 +177,35 @@ def _benchmark(reruns: list[Rerun], maxlags: int | None) -> tuple[Rerun, Array, 
     rows = design.regression().rows + 1 - np.arange(first.periods + 1)
     name = f"an LP({design.maxlags}) on the data and scheme of {reruns[0].label!r}"
     return replace(reruns[0], responses=direct), rows, name  # type: ignore[call-arg]
+
+
+def _warn_of_other_shocks(
+    matched: Matched, reruns: list[Rerun], benchmark: Rerun
+) -> None:
+    """Fits with other schemes estimate other things, and the benchmark takes one side."""
+
+    def scheme(rerun: FitRerun) -> tuple[type, list[Hashable]]:
+        rule = rerun.responses.rule
+        order = (rerun.names[i] for i in getattr(rule, "order", ()))
+        return type(rule), [name for name in order if name in matched.common]
+
+    def is_alike(first: FitRerun, second: FitRerun) -> bool:
+        _, ours, theirs = np.intersect1d(first.dates, second.dates, True, True)
+        a, b = (x.observed[:, len(x.names) :] for x in (first, second))
+        return scheme(first) == scheme(second) and (
+            a.shape[1] == b.shape[1] and not np.any(np.abs(a[ours] - b[theirs]) > 0)
+        )
+
+    if not isinstance(benchmark, FitRerun):
+        return
+    fits = (rerun for rerun in reruns if isinstance(rerun, FitRerun))
+    if others := [fit.label for fit in fits if not is_alike(fit, benchmark)]:
+        warn(
+            f"{others} and {benchmark.label!r} are identified in other ways. The benchmark takes "
+            f"the scheme of {benchmark.label!r} for the truth, and so favours it: a criterion "
+            "cannot choose a scheme. Compare fits under one scheme, or use difference.",
+            UsageWarning,
+        )
 
 
 def _metric(rerun: Rerun, variables: Array, weights: Array | None) -> Array:
@@ -201,6 +231,7 @@ def by_bootstrap(
     shocks = arguments.positions(impulse, matched.shocks, "impulse")
     reruns = matched.reruns(arguments.horizon(horizon))
     benchmark, rows, name = _benchmark(reruns, maxlags)
+    _warn_of_other_shocks(matched, reruns, benchmark)
     every = reruns if benchmark in reruns else [*reruns, benchmark]
     draws = JointBootstrap.of(every, settings).draws()
     pairs = []

@@ -10,17 +10,37 @@ import pandas as pd
 from ...core.linalg import Array
 from ...display.explained import ExplainedFrame
 from ...display.tables import SafeSummary, SafeTable
+from ...exceptions import UsageWarning, warn
 from ...inference.joint.difference import ResponseDifference
 from ...inference.joint.draws import wald
 from ...inference.resampling import Bootstrap
+from ...inference.statistics.responses import Responses
 from ...inputs.aliases import Cumulative, Integers, Labels
 from ...inputs.tables import flat_index, unused_name
 from ..shocks.drawn import ResponseResults
 from ..shocks.paths import Paths
 from ..shocks.tables import Layout
-from .matching import Matched
+from .matching import Matched, plain
 
 _DRAWS_PER_CELL = 2
+
+
+def _warn_if_penalty_stays(pair: Matched) -> None:
+    for name, paths in pair.results.items():
+        found = plain(paths)
+        if not isinstance(found, Responses) or found.estimate.fit.report.chosen_by:
+            continue
+        fit = found.estimate.fit
+        penalties = [fit.report.tuning.get("penalty", 0)]
+        if not found.estimate.procedure.tunes:
+            penalties += [getattr(each, "penalty", 0) for each in fit.candidates]
+        if any(map(np.any, penalties)):
+            warn(
+                f"{name!r} was given its penalty, which shrinks as hard in a sample of any "
+                "length. So that shrinkage counts as a real difference, and can make the test "
+                "reject. To test the rest of the model, let the fit choose its penalty.",
+                UsageWarning,
+            )
 
 
 class Difference(ResponseResults):
@@ -39,6 +59,7 @@ class Difference(ResponseResults):
         self.names = pair.common
         self.shock_names = pair.shocks
         self._label = "{} less {}".format(*pair.results)
+        _warn_if_penalty_stays(pair)
         self._statistic = ResponseDifference.of(
             pair.reruns(len(pair.first.values) - 1),
             [pair.cells(paths, self.names) for paths in pair.results.values()],
@@ -67,8 +88,8 @@ class Difference(ResponseResults):
     ) -> pd.DataFrame:
         """Test that the two results' responses are equal at some horizons.
 
-        The null is that they would be equal in a very long sample. So a fit's shrinkage or
-        small-sample bias is no reason to reject; too few lags, or a break, is.
+        The null is that they would be equal in a very long sample. So tuned shrinkage or
+        small-sample bias is no reason to reject. Too few lags, a break or a given penalty is.
 
         Parameters
         ----------

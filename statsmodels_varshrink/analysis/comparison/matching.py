@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -182,6 +184,27 @@ class Matched:
                 UsageWarning,
             )
         return reruns
+
+
+def warn_of_other_units(matched: Matched) -> None:
+    """Say so if single shocks, which are matched whatever their names, have other scales."""
+    results = matched.results
+    sizes = {getattr(plain(paths), "size", None) for paths in results.values()}
+    if len(sizes) > 1 or None in sizes or all(x.impulses[1:] for x in results.values()):
+        return
+    with suppress(ValueError):  # They share no shock, which each method says.
+        size: Any = sizes.pop()
+        impacts = [matched.aligned(x, x.values)[0, :, 0] for x in results.values()]
+        moves = np.abs(np.divide(impacts, size) - 1) < 1e-6
+        agree = (moves | np.isnan(impacts)).all(axis=0) & moves.any(axis=0)
+        if moves.any() and not agree.any():
+            which, variable = np.argwhere(moves)[0]
+            warn(
+                f"The shock of {list(results)[which]!r} moves {matched.variables[variable]!r} by "
+                f"{size:g} on impact, and another result's does not, so their sizes differ. To "
+                "scale an outside shock by that series, give it as the instrument.",
+                UsageWarning,
+            )
 
 
 def _has_size(paths: Paths) -> bool:

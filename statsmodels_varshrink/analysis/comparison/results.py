@@ -38,7 +38,7 @@ from ..shocks.tables import Layout, response_tables, source_of, sources_of
 from ..structural.results import StructuralResults
 from . import criteria
 from .difference import Difference
-from .matching import Matched, require_comparable
+from .matching import Matched, require_comparable, warn_of_other_units
 from .specifications import Specifications, specifications
 
 if TYPE_CHECKING:
@@ -108,7 +108,9 @@ class Comparison:
         self.irfs = irfs
         self._cumulative = cumulative
         self._horizon = horizon
-        require_comparable(self._matched(True, {}).results)
+        matched = self._matched(True, {})
+        require_comparable(matched.results)
+        warn_of_other_units(matched)
         if cumulative is not None:
             self._matched(True, None)
 
@@ -361,7 +363,7 @@ class Comparison:
             or for ``impact``. They take tuning values as known, which flatters a tuned fit.
             The bootstrap gives IRFC alone. It scores each result's own shocks, counts the
             tuning, and takes other variables, dates and ``local_projections``. The first of
-            those is then the benchmark.
+            those is then the benchmark; else it has the data and scheme of the largest sample.
         impulse : name or list of names, optional
             For the bootstrap, which of the results' shocks count; all by default.
         repl, rng, n_jobs, progress

@@ -48,8 +48,8 @@ class Specifications(SafeSummary):
         self.frame = frame
 
 
-def _described(paths: Paths) -> dict[str, Any]:
-    """A result's estimator, sample, rows, lags and robust first-stage F."""
+def _described(paths: Paths, shocks: list[int]) -> dict[str, Any]:
+    """A result's estimator, sample, rows, lags and least robust F of these shocks."""
     found = plain(paths)
     f = np.nan
     if isinstance(found, ProjectedResponses):
@@ -67,7 +67,7 @@ def _described(paths: Paths) -> dict[str, Any]:
         name = "VAR" if found.estimate.fit.is_ols else paths.label.split(" for ")[0]
         if isinstance(found.rule, InstrumentRule):
             stages = first_stage(Structure(found.estimate, found.rule, found.side))
-            f = min(stage["robust_f"] for stage in stages)
+            f = min(stages[j]["robust_f"] for j in shocks)
     else:
         return {"estimator": paths.label}
     assert paths.calendar is not None
@@ -101,7 +101,10 @@ def specifications(
 ) -> Specifications:
     """A table for each impulse, with a row per result and a column per response and horizon."""
     assert layout.level is not None
-    about = [_described(paths) for paths in matched.results.values()]
+    about = [
+        _described(paths, [matched.picks(paths)[j] for j, _ in panels.impulses])
+        for paths in matched.results.values()
+    ]
     frame = pd.DataFrame(about, flat_index(list(matched.results)), list(_COLUMNS))
     shown = frame.dropna(axis=1, how="all").astype(object)
     found = []
@@ -130,8 +133,11 @@ def specifications(
         for name, values in zip(headers, cells.T):
             for end, column in zip(("", " lower", " upper"), values):
                 columns[f"{prefix}{name}{end}"] = column
-    note = f"{matched.title}, with {layout.share} bands."
-    note += " F is the robust first-stage statistic." * ("first_stage_f" in shown)
+    kind = "weak-instrument sets" if method == "weak_iv" else "bands"
+    note = f"{matched.title}, with {layout.share} {kind}."
+    if "first_stage_f" in shown:
+        weakest = ", for the weakest of these shocks" * (len(panels.impulses) > 1)
+        note += f" F is the robust first-stage statistic{weakest}."
     return Specifications(
         tables, note, pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
     )

@@ -82,6 +82,16 @@ def _blocks(union: Union, names: tuple[str, ...]) -> Iterator[_Block]:
         yield _block(union, series[numbers.ravel() == number], series[pattern], names)
 
 
+def _blanked(reruns: Sequence[Rerun], union: Union) -> Array:
+    """By row and result, whether it lacks a value that another result has."""
+    lacks = np.zeros((len(reruns), *union.values.shape), dtype=bool)
+    seen = np.zeros(union.values.shape, dtype=bool)
+    for own, rerun, place in zip(lacks, reruns, union.places):
+        own[np.ix_(*place)] = np.isnan(rerun.observed)
+        seen[np.ix_(*place)] |= np.isfinite(rerun.observed)
+    return np.transpose((lacks & seen).any(axis=2))
+
+
 def _pools(labels: Array, known: Array, has_error: Array) -> Array:
     """For each row, the rows from which its errors may come, padded with -1."""
     pools = np.full((len(labels), 2 * _POOL), -1)
@@ -151,7 +161,8 @@ class JointGenerator:
             residuals[np.ix_(rows[design.maxlags :], own)] = errors[:, kept]
         is_drawn = np.isfinite(residuals).any(axis=0)
         spans = np.hstack([shared, union.known])
-        labels = np.unique(np.hstack([spans, strata]), axis=0, return_inverse=True)[1]
+        kinds = np.hstack([spans, strata, _blanked(reruns, union)])
+        labels = np.unique(kinds, axis=0, return_inverse=True)[1]
         return cls(
             union,
             dynamics.as_slopes(coefs),

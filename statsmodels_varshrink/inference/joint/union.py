@@ -11,7 +11,7 @@ import numpy as np
 
 from ...core.design import TRENDS, lag_matrix, with_earlier
 from ...core.linalg import DEPENDENT, Array
-from .reruns import Rerun
+from .reruns import FitRerun, Rerun
 
 _FEWEST_SHARED = 10
 
@@ -139,6 +139,7 @@ class Union:
         lags = max(1, *(rerun.lags for rerun in reruns))
         formulas = _formulas(values, known, starts, lags)
         _require_one_data_set(reruns, places, values, exog.values, formulas)
+        _require_same_gaps(reruns, places, values)
         for rerun, (rows, columns) in zip(reruns, places):
             own = np.ix_(rows, columns[: len(rerun.names)])
             values[own] = np.where(np.isnan(values[own]), rerun.sample.y, values[own])
@@ -199,6 +200,22 @@ def _formulas(
                 found[j] = formula
                 break
     return dict(reversed(found.items()))  # Each then follows its inputs.
+
+
+def _require_same_gaps(
+    reruns: Sequence[Rerun], places: list[Place], values: Array
+) -> None:
+    """Refuse a fit that fills cells which another result sees: in draws, it sees them too."""
+    for rerun, (rows, columns) in zip(reruns, places):
+        count = len(rerun.names)
+        is_seen = np.isfinite(values[np.ix_(rows, columns[:count])])
+        hidden = (np.isnan(rerun.observed[:, :count]) & is_seen).any(axis=0)
+        if isinstance(rerun, FitRerun) and hidden.any():
+            raise ValueError(
+                f"{rerun.label!r} fills gaps in {rerun.names[hidden.argmax()]!r} where another "
+                "result has values, and the joint bootstrap cannot draw that. Give both the same "
+                "gaps. To leave an episode out of one, give it an exog dummy for each such date."
+            )
 
 
 def _require_one_data_set(

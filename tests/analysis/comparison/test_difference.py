@@ -158,3 +158,65 @@ def test_gertler_and_karadi_agree_with_a_plain_bootstrap():
     assert found.irfs[48, 0, 0] == pytest.approx(2.22 + 0.21, abs=0.01)
     expected = pd.Series([0.76, 0.49, 0.58, 0.36, 0.29], [*data, "joint"])
     assert (found.test([6, 12, 24])["pvalue"] - expected).abs().max() < 0.2
+
+
+def test_a_fit_may_not_fill_what_another_sees():
+    gaps = Y.copy()
+    gaps.iloc[50:55, 2] = np.nan
+    filled = ShrinkageVAR(gaps, missing="impute")
+    with pytest.raises(ValueError, match="'b' fills gaps in 'rate'"):
+        difference(MODEL.fit(2), filled.fit(2))
+    assert difference(filled.fit(1), filled.fit(2), repl=10).irfs.any()
+
+
+def test_a_given_penalty_warns():
+    for fit in (MODEL.fit_ridge(2, 0.5), MODEL.fit_lp(2, 4, 0.5)):
+        with pytest.warns(UsageWarning, match="'b' was given its penalty"):
+            difference(MODEL.fit(2), fit, repl=10)
+    difference(MODEL.fit(2), MODEL.fit_minnesota(2, 0.2), repl=10)
+
+
+def test_a_crisis_that_one_instrument_leaves_out_keeps_its_own_errors():
+    _, shocks, z = structural(noise=0.5)
+    loud = np.where(np.abs(np.arange(200) - 96) <= 6, 4, 1)
+    fit = ShrinkageVAR(pd.DataFrame(shocks * loud[:, None], Y.index, Y.columns)).fit(1)
+    z = z * loud
+    whole = fit.identify(Instrument(z, "gdp"))
+    blank, zero = (
+        difference(
+            whole,
+            fit.identify(Instrument(z.where(loud == 1, x), "gdp")),
+            200,
+            0,
+            size=1,
+        ).summary_frame()["stderr"][1:]
+        for x in (np.nan, 0)
+    )
+    np.testing.assert_allclose(blank, zero, rtol=0.2)
+
+
+def test_single_shocks_of_other_scales_warn():
+    projection = MODEL.local_projections(10 * Z, 2, 4)
+    with pytest.warns(UsageWarning, match="sizes differ"):
+        compare({"a": pair(Y, Z)[1], "b": projection})
+
+
+def test_the_bootstrap_criterion_does_not_follow_the_order_of_the_results():
+    fits = {"late": ShrinkageVAR(Y[80:]).fit(1), "all": MODEL.fit(1)}
+    first, second = (
+        compare(x, 2, size=1).criteria(method="bootstrap", repl=20, rng=0)["IRFC"]
+        for x in (fits, dict(reversed(fits.items())))
+    )
+    close(first, second[list(fits)])
+    schemes = {"a": MODEL.fit(1), "b": MODEL.fit(1).identify(Instrument(Z, "gdp"))}
+    with pytest.warns(UsageWarning, match="cannot choose a scheme"):
+        compare(schemes, 2, size=1).criteria(method="bootstrap", repl=20, rng=0)
+
+
+def test_a_table_has_the_first_stage_of_the_shock_that_it_shows():
+    _, shocks, _ = structural()
+    z = pd.DataFrame({"a": shocks[:, 0], "b": shocks[:, 1] + shocks[::-1, 2]}, Y.index)
+    two = MODEL.fit(1).identify(Instrument(z, ["gdp", "cpi"]))
+    for name, f in two.first_stage["robust_f"].items():
+        table = compare({"two": two}, 2).specifications(1, impulse=name)
+        close(table.frame["first_stage_f"], [f])
