@@ -118,6 +118,12 @@ class ShrinkageVAR(CheckedVAR):
     exog_lags : int
         Lags of exog to add, named as in ``"L1.oil"``. Unless exog starts earlier than the
         series, so many first rows are dropped.
+    seasonal : bool
+        Add centred dummies for quarters, months or weekdays; or for weekly rows, six pairs
+        of yearly Fourier terms. They are never penalised, and forecasts continue them.
+    labels : mapping, optional
+        By the name of a series or of exog, the text that plots and tables show, such as a
+        long name with its units. Arguments and frames keep the names.
 
     Notes
     -----

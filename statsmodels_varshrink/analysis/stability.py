@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -75,12 +74,14 @@ class Stability:
     def __init__(
         self,
         responses: Responses,
-        names: list[Hashable],
+        data: Dataset,
         impulse: int,
         response: Label | None,
         horizon: int | None,
         settings: Bootstrap,
     ):
+        names = data.names
+        self._shown = data.shown
         estimate = responses.estimate
         if not estimate.chooses("lags"):
             raise ValueError(
@@ -143,7 +144,8 @@ class Stability:
 
     @property
     def _subject(self) -> str:
-        return f"the response of {self.response} to the shock {self.impulse}"
+        response, impulse = self._shown.of([self.response, self.impulse])
+        return f"the response of {response} to the shock {impulse}"
 
     def summary(self) -> SafeSummary:
         """The likeliest choices, the range of any tuning values, and whether they matter."""
@@ -193,7 +195,7 @@ class Stability:
 
 def stability_of(
     structure: Structure,
-    names: list[Hashable],
+    data: Dataset,
     impulse: Label | None,
     response: Label | None,
     horizon: int | None,
@@ -213,4 +215,4 @@ def stability_of(
     if impulse is not None:
         first = arguments.position(impulse, structure.rule.names, "impulse")
     responses = structure.responses(max(last, horizon or 0))
-    return Stability(responses, names, first, response, horizon, settings)
+    return Stability(responses, data, first, response, horizon, settings)

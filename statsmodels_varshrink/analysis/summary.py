@@ -17,6 +17,7 @@ from ..identification.instrument import InstrumentRule
 from ..inference.estimate import Estimate
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
+from ..inputs.seasons import season_names
 from ..inputs.zeros import describe
 from .choice import choice_of, tuned_of
 from .error_notes import error_notes
@@ -49,7 +50,7 @@ def summarize(
         tables.append(choice_tables.penalties(penalty))
     notes = [*fit.report.notes]
     if not fit.is_single:
-        choice = choice_of(fit, data.columns)
+        choice = choice_of(fit, data.columns).renamed(data.shown)
         tables += choice_tables.chosen(choice)
         notes += _choice_notes(choice, estimate.procedure.kind == "combined")
     elif fit.report.search is not None:
@@ -92,7 +93,7 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
     fit = estimate.fit
     design = estimate.design
     index = (estimate.fitted_on or data).calendar.index[design.maxlags : design.length]
-    names = ", ".join(map(str, data.names))
+    names = ", ".join(map(str, data.shown.of(data.names)))
     rows: list[tuple[str, object]] = [("Method", fit.report.method)]
     if fit.report.chosen_by:
         rows.append(("Chosen by", spelt_out(fit.report.chosen_by)))
@@ -107,12 +108,14 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
         ),
         ("Deterministic terms", _TERMS[design.sample.trend]),
     ]
+    if data.seasons:
+        rows.append(("Seasonal terms", len(season_names(data.seasons))))
     if data.exog.size:
         rows.append(("Exogenous series", data.exog.shape[1]))
     if data.exog_lags:
         rows.append(("Lags of exog", data.exog_lags))
     if data.zeros is not None:
-        rows += describe(data.zeros, data.names)
+        rows += describe(data.zeros, data.shown.of(data.names))
     if len(fit.candidates) > 1 and fit.report.chosen_by:
         rows.append(("Candidates", len(fit.candidates)))
     rows += [
@@ -158,7 +161,8 @@ def _data_notes(estimate: Estimate, data: Dataset) -> Iterator[str]:
         )
     if data.filled is not None and data.filled.any():
         cells = [
-            f"{data.names[i]} at {show(index[t])}" for t, i in np.argwhere(data.filled)
+            f"{data.shown(data.names[i])} at {show(index[t])}"
+            for t, i in np.argwhere(data.filled)
         ]
         more = f", and {len(cells) - 4} more" * (len(cells) > 4)
         yield (

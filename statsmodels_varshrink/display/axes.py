@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.collections import PolyCollection
     from matplotlib.typing import ColorType
 
+_LONG_TITLE = 36
+
 
 @contextmanager
 def styled(params: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
@@ -34,7 +36,10 @@ def styled(params: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
 
 def set_title(ax: Axes, label: Hashable, fontsize: float | str | None = None) -> None:
     """Title a panel with a user's label."""
-    ax.set_title(str(label), fontsize=fontsize or "medium", **PLAIN)
+    text = str(label)
+    if len(text) > _LONG_TITLE:
+        text = text.replace(" \N{RIGHTWARDS ARROW} ", "\n\N{RIGHTWARDS ARROW} ")
+    ax.set_title(text, fontsize=fontsize or "medium", **PLAIN)
 
 
 def whole_ticks(ax: Axes, label: str) -> None:

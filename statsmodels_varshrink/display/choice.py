@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..core.linalg import Array
+from ..inputs.long_names import LongNames
 
 KINDS = ("iterated (VAR)", "direct (LP)", "prior mean")
 # From this penalty on, the prior counts for a hundred samples.
@@ -38,6 +39,10 @@ class Choice:
     weights: Array
     values: Array | None
     horizon: int | None
+
+    def renamed(self, shown: LongNames) -> Choice:
+        """The same, under the text that is shown for each variable."""
+        return replace(self, variables=shown.of(self.variables))
 
     @property
     def kinds(self) -> Array:

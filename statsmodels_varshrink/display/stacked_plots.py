@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ import pandas as pd
 from ..core.linalg import Array
 from ..inputs import arguments
 from ..inputs.aliases import Labels
+from ..inputs.long_names import LongNames
 from .axes import colors, on_axis, set_title, shade, time_axis, whole_ticks
 from .canvas import Canvas, Legend
 from .response_plots import Panels
@@ -43,6 +44,10 @@ class Parts:
             return colors(count)
         return [*[c for c in colors(count + 1) if c != "C7"][:count], "0.82"]
 
+    def renamed(self, shown: LongNames) -> Parts:
+        """The same, under the text that is shown for each name."""
+        return replace(self, labels=shown.of(self.labels), panels=shown.of(self.panels))
+
     def readable(self, impulse: Labels) -> Parts:
         """The shocks named, and the others as one.
 
@@ -60,8 +65,10 @@ class Parts:
             order = np.argsort(-shares.sum(axis=(0, 1))[:count], kind="stable")
             chosen = sorted(order[: _MOST_PARTS - 2].tolist())
         others = self.values * ~own
-        named = [("own shock", (self.values * own).sum(axis=2))] * bool(own.any())
-        named += [(str(self.labels[j]), others[..., j]) for j in chosen]
+        named: list[tuple[Hashable, Array]] = [
+            ("own shock", (self.values * own).sum(axis=2))
+        ] * bool(own.any())
+        named += [(self.labels[j], others[..., j]) for j in chosen]
         left = np.delete(others, chosen, axis=2)
         if left.size:
             named.append(("other shocks", left.sum(axis=2)))

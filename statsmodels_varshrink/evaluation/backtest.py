@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,13 @@ from ..exceptions import SamplingWarning, recorded, warn
 from ..inference.parallel import run_tasks
 from ..inputs import arguments
 from ..inputs.aliases import Data, Date, Labels, Missing
-from ..inputs.dataset import MISSING, Dataset, require_unbroken, with_earlier_exog
+from ..inputs.dataset import (
+    MISSING,
+    Dataset,
+    require_unbroken,
+    with_earlier_exog,
+    with_options,
+)
 from ..inputs.dates.labels import is_dated, show
 from ..inputs.forecasting.windows import read_whole, window_of
 from ..inputs.zeros import Exclusions, read_zeros
@@ -43,6 +49,8 @@ def backtest(
     exogenous_block: Labels = None,
     exclude: Exclusions | None = None,
     exog_lags: int = 0,
+    seasonal: bool = False,
+    labels: Mapping[Any, str] | None = None,
     alpha: float = 0.1,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -77,7 +85,7 @@ def backtest(
     missing : {"none", "drop", "raise", "impute"}
         As on the model. ``"impute"`` fills gaps within each window, from that window
         alone. An outcome that is missing is never scored.
-    dates, freq, exogenous_block, exclude, exog_lags
+    dates, freq, exogenous_block, exclude, exog_lags, seasonal, labels
         As on the model. A window takes its first lags of exog from the rows before it.
     alpha : float
         One minus the coverage of the forecast intervals.
@@ -118,6 +126,7 @@ def backtest(
     dataset = replace(
         dataset, zeros=read_zeros(exogenous_block, exclude, dataset.names)
     )
+    dataset = with_options(dataset, seasonal, labels)
     horizon = arguments.horizon(horizon)
     rows = len(dataset.y)
     window = None if window is None else arguments.integer(window, "window", 2)

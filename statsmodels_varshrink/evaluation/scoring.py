@@ -55,15 +55,19 @@ def _too_short(past: Dataset, reach: int, steps: int) -> type[Exception]:
     return ValueError if steps - len(past.ragged) <= reach < steps else TypeError
 
 
-def _exog_argument(model: Any, past: Dataset, exog: Array | None) -> dict[str, Array]:
-    """Future exog, if the model has any. An outside one holds the lags as columns."""
+def _exog_argument(
+    model: Any, past: Dataset, exog: Array | None, steps: int
+) -> dict[str, Array]:
+    """Future exog, if the model has any. An outside one holds lags and seasons as columns."""
     held = getattr(model, "exog", exog)
-    if exog is None or held is None:
+    if held is None:
         return {}
+    exog = np.empty((steps, 0)) if exog is None else exog
     is_wider = np.shape(held)[1:] > exog.shape[1:]
     if is_wider and not isinstance(model, CheckedVAR):
         exog = past.with_exog_lags(len(past.y), exog)
-    return {"exog": exog}
+        exog = past.with_seasons(exog, past.calendar.following(len(exog)))
+    return {"exog": exog} if exog.size else {}
 
 
 def _law(
@@ -76,7 +80,7 @@ def _law(
                 f"{name} is fitted to horizon {horizon}, short of the backtest's {steps}"
                 + ", counted from the last complete row." * bool(len(past.ragged))
             )
-        given = _exog_argument(getattr(returned, "model", None), past, exog)
+        given = _exog_argument(getattr(returned, "model", None), past, exog, steps)
         returned = returned.get_forecast(steps, **given)
     if isinstance(returned, Forecast) and returned.predicted_mean.shape == (
         steps,

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from ..core.design import Design, Trend
 from ..core.linalg import Array
 from . import arguments
 from .aliases import Data, Label, Labels, Missing
-from .dataset import MISSING, Dataset, prepare, with_earlier_exog
+from .dataset import MISSING, Dataset, prepare, with_earlier_exog, with_options
 from .dates.labels import is_dated
 from .zeros import Exclusions, read_zeros
 
@@ -39,6 +40,8 @@ class CheckedVAR(HidesPlumbing, VAR):
         exogenous_block: Labels = None,
         exclude: Exclusions | None = None,
         exog_lags: int = 0,
+        seasonal: bool = False,
+        labels: Mapping[Any, str] | None = None,
     ):
         arguments.option(missing, "missing", MISSING)
         data = (
@@ -51,6 +54,7 @@ class CheckedVAR(HidesPlumbing, VAR):
         )
         if (zeros := read_zeros(exogenous_block, exclude, data.names)) is not None:
             data = replace(data, zeros=zeros)
+        data = with_options(data, seasonal, labels)
         self.dataset = data
         TimeSeriesModel.__init__(self, *data.frames())  # VAR's refuses a single series.
         self.endog = self.endog.reshape(data.y.shape)

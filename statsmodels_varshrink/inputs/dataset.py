@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -26,6 +26,8 @@ from .dates.reading import read_labels
 from .dates.source import Source, comparable
 from .dates.spelling import Spelling
 from .frames import as_pandas
+from .long_names import LongNames, read_long_names
+from .seasons import read_seasons, season_names, season_terms
 from .tables import LARGEST, Table, read_table, require_bounded, require_finite
 from .timeline import Timeline
 
@@ -47,7 +49,8 @@ class Dataset:
     ``edge_exog`` is exog in those rows.
 
     ``zeros`` are the model's zeros on lags. ``earlier_exog`` has a row before the sample
-    for each lag of exog.
+    for each lag of exog. ``seasons`` give regressors that follow exog's, and ``labels``
+    pairs names with the text that is shown for them.
     """
 
     y: Array
@@ -64,6 +67,13 @@ class Dataset:
     spelling: Spelling = field(default_factory=Spelling)
     zeros: Zeros | None = None
     earlier_exog: Array | None = None
+    seasons: tuple[str, ...] = ()
+    labels: tuple[tuple[Hashable, str], ...] = ()
+
+    @property
+    def shown(self) -> LongNames:
+        """What plots and tables call the series."""
+        return LongNames(self.labels)
 
     @property
     def exog_lags(self) -> int:
@@ -72,12 +82,24 @@ class Dataset:
 
     @property
     def regressor_columns(self) -> pd.Index:
-        """The labels of exog, and then of its lags."""
+        """The labels of exog, then of its lags, and then of the seasons."""
         columns = self.exog_columns
         lagged = [
             f"L{lag + 1}.{name}" for lag in range(self.exog_lags) for name in columns
         ]
-        return pd.Index([*columns, *lagged], tupleize_cols=False) if lagged else columns
+        more = lagged + season_names(self.seasons)
+        return pd.Index([*columns, *more], tupleize_cols=False) if more else columns
+
+    def with_seasons(self, exog: Array, dates: pd.Index) -> Array:
+        """Rows of exog and its lags, beside any seasonal terms of their dates."""
+        if not self.seasons:
+            return exog
+        return np.hstack([exog, season_terms(self.seasons, dates)])
+
+    @property
+    def regressors(self) -> Array:
+        """The ``regressor_columns`` in every row."""
+        return self.with_seasons(self.with_exog_lags(0, self.exog), self.calendar.index)
 
     def with_exog_lags(self, start: int, exog: Array) -> Array:
         """Rows of exog from position ``start`` on, beside their lags."""
@@ -99,10 +121,18 @@ class Dataset:
         They are those of seasonal dummies, trends and the like. Regressions skip them.
         Any other column that a regression skips has an effect that the rows do not reveal.
         """
-        sample = self.sample(trend)
-        return deterministic.redundant_lags(
-            sample.terms, sample.k_trend, self.exog_lags
+        return self._among_lags(deterministic.redundant_lags, self.sample(trend))
+
+    def _among_lags(
+        self, marks: Callable[[Array, int, int], Array], sample: Sample
+    ) -> Array:
+        """Apply a rule of ``deterministic``, for which seasons count with the trend."""
+        count = len(season_names(self.seasons))
+        trend, exog, seasons = np.split(
+            sample.terms, [sample.k_trend, sample.terms.shape[1] - count], axis=1
         )
+        terms = np.hstack([trend, seasons, exog])
+        return np.pad(marks(terms, sample.k_trend + count, self.exog_lags), (0, count))
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -155,10 +185,10 @@ class Dataset:
     def frames(self) -> tuple[Data, Data | None]:
         """Copies of the series and of exog, as a model takes them."""
         y = self.y.copy()
-        exog = self.with_exog_lags(0, self.exog).copy()
+        exog = self.regressors.copy()
         if self.labelled:
             y = pd.DataFrame(y, self.calendar.index, self.columns, copy=False)
-        if not self.exog.size:
+        if not exog.size:
             return y, None
         if self.labelled:
             exog = pd.DataFrame(exog, self.calendar.index, self.regressor_columns)
@@ -185,7 +215,7 @@ class Dataset:
     def sample(self, trend: Trend) -> Sample:
         """The numbers to fit with this trend, which exog must not repeat."""
         trend = arguments.option(trend, "trend", TRENDS)
-        exog = self.with_exog_lags(0, self.exog)
+        exog = self.regressors
         sample = Sample(
             self.y, exog, trend, tuple(map(repr, self.names)), zeros=self.zeros
         )
@@ -193,11 +223,15 @@ class Dataset:
         if terms.shape[1] < 2 or self.lenient:
             return sample
         names = [f"the {name} term" for name in TREND_NAMES[: sample.k_trend]]
-        names += [f"exog {label!r}" for label in self.regressor_columns]
+        own = season_names(self.seasons)
+        names += [
+            f"{label!r} of seasonal=True" if label in own else f"exog {label!r}"
+            for label in self.regressor_columns
+        ]
         used = np.abs(terms).max(axis=0) > 0
         if self.exog_lags and first_dependence(triangular_factor(terms)):
-            used[sample.k_trend :] &= ~deterministic.lags_that_may_repeat(
-                terms, sample.k_trend, self.exog_lags
+            used[sample.k_trend :] &= ~self._among_lags(
+                deterministic.lags_that_may_repeat, sample
             )
         if len(self.y) > used.sum():  # Shorter samples fail the row count.
             _require_independent(terms[:, used], [n for n, u in zip(names, used) if u])
@@ -297,6 +331,16 @@ def with_earlier_exog(data: Dataset, exog: Data | None, lags: int) -> Dataset:
     )
     data = replace(data, earlier_exog=earlier)
     return replace(data.window(slice(int(first), None)), edge=data.edge)
+
+
+def with_options(data: Dataset, seasonal: bool, labels: object) -> Dataset:
+    """The data with any seasons and labels."""
+    if arguments.flag(seasonal, "seasonal"):
+        data = replace(data, seasons=read_seasons(data.calendar))
+    if labels is None:
+        return data
+    names = data.names + list(map(arguments.plain, data.exog_columns))
+    return replace(data, labels=read_long_names(labels, names))
 
 
 def completed(

@@ -107,7 +107,9 @@ class HorizonResults(FitResults):
 
     def plot_weights(self, figsize: FigSize = None, *, ax: AxesLike = None) -> Figure:
         """Plot the choice or the weights by horizon, and return the figure."""
-        return choice_plots.weights(Canvas(figsize, ax), self._choice)
+        return choice_plots.weights(
+            Canvas(figsize, ax), self._choice.renamed(self._data.shown)
+        )
 
     def plot_criteria(
         self,

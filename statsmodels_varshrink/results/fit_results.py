@@ -138,7 +138,9 @@ class FitResults(VARResults):
             trend=design.sample.trend,
             names=list(data.names),
             dates=model.data.dates,
-            exog=estimate.whole.sample.exog.copy() if data.exog.size else None,
+            exog=estimate.whole.sample.exog.copy()
+            if len(data.regressor_columns)
+            else None,
         )
 
     # The fit
@@ -671,7 +673,7 @@ class FitResults(VARResults):
         settings = Bootstrap(repl, rng, n_jobs=n_jobs, progress=progress)
         structure, first = scored_shocks(self._estimate, self._data)
         return stability_of(
-            structure, self.names, impulse, response, horizon, settings, first
+            structure, self._data, impulse, response, horizon, settings, first
         )
 
     def fic(
@@ -910,12 +912,12 @@ class FitResults(VARResults):
             columns = {"coef": self.params, "std err": self.stderr}
             if self._fit.is_unshrunk:
                 columns |= {"z": self.tvalues, "P>|z|": self.pvalues}
-            tables = equation_tables(columns, self.exog_names, self.names)
+            tables = equation_tables(columns, self.exog_names, self._shown_names)
             if self._fit.is_ols:
                 scores = {"Log likelihood": self.llf} | {
                     name.upper(): value for name, value in self.info_criteria.items()
                 }
-                tables += fit_tables(scores, self.resid_corr, self.names)
+                tables += fit_tables(scores, self.resid_corr, self._shown_names)
         return summarize(self._estimate, self._data, tables, responses)
 
     def __str__(self) -> str:
@@ -924,7 +926,9 @@ class FitResults(VARResults):
     def plot(self, *, figsize: FigSize = None, ax: AxesLike = None) -> Figure:
         """Plot the series, and return the figure."""
         index = self._data.calendar.index
-        return series_plots.series(Canvas(figsize, ax), index, self.endog, self.names)
+        return series_plots.series(
+            Canvas(figsize, ax), index, self.endog, self._shown_names
+        )
 
     def plot_volatility(
         self, figsize: FigSize = None, *, ax: AxesLike = None
@@ -988,9 +992,13 @@ class FitResults(VARResults):
             linewidth,
         )
 
+    @property
+    def _shown_names(self) -> list[Hashable]:
+        return self._data.shown.of(self.names)
+
     def _named(self, variables: Labels) -> dict[int, Hashable]:
         shown = arguments.positions(variables, self.names, "variables")
-        return {i: self.names[i] for i in shown}
+        return {i: self._shown_names[i] for i in shown}
 
     def reorder(self, order: Labels) -> Self:
         """Run the same procedure on the columns in another order.

@@ -10,6 +10,7 @@ from ..inference.estimate import Estimate
 from ..inference.posterior import Draws
 from ..inference.request import Request
 from ..inputs.checked_var import CheckedVAR
+from ..inputs.seasons import seasons_of, warn_if_seasonal
 from .direct_and_combined import CombinedResults, DirectResults
 from .estimating import estimated
 from .fit_results import FitResults
@@ -32,6 +33,9 @@ def run(
 ) -> ResultsWrapper:
     """Run a procedure. ``sample`` draws from the posterior once the fit is made."""
     data, estimate = estimated(model.dataset, design, procedure, request, sample)
+    if not data.seasons and seasons_of(data.calendar):
+        residuals = estimate.design.as_filled.residuals(estimate.fit.one_step())
+        warn_if_seasonal(residuals, data.calendar, data.names)
     return results_of(
         model if data is model.dataset else model.from_dataset(data), estimate
     )

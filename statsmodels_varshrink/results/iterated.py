@@ -173,5 +173,5 @@ class ShrinkageVARResults(FitResults):
         """Plot one simulated sample, and return the figure."""
         y = self.simulate_var(steps, offset, rng)
         return series_plots.series(
-            Canvas(figsize, ax), pd.RangeIndex(len(y)), y, self.names
+            Canvas(figsize, ax), pd.RangeIndex(len(y)), y, self._shown_names
         )

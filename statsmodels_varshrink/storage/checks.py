@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import types
+from collections.abc import Hashable
 from functools import cache
 from typing import Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
 
@@ -13,7 +14,9 @@ from ..core.volatility import Volatility
 from ..identification.scheme import Rule
 from ..identification.signs import SignRule
 from ..inputs.dataset import Dataset
+from ..inputs.dates.labels import is_dated
 from ..inputs.dates.numbers import FORMS
+from ..inputs.seasons import SEASONS
 from .state import NowcastState, ProjectionState, Saved, State
 
 
@@ -115,6 +118,11 @@ def _require_data(data: Dataset) -> None:
         data.earlier_exog is None
         or data.earlier_exog.shape[1:] == data.exog.shape[1:]
         and np.isfinite(data.earlier_exog).all(),
+        not data.seasons
+        or is_dated(data.calendar.index)
+        and set(data.seasons) <= SEASONS,
+        all(len(pair) == 2 and isinstance(pair[1], str) for pair in data.labels),
+        all(isinstance(name, Hashable) for name in [*data.columns, *dict(data.labels)]),
         data.spelling.numbers in (None, *FORMS),
         np.isfinite(data.y).all() and np.isfinite(data.exog).all(),
     ]

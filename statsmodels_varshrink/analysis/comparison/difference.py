@@ -73,6 +73,7 @@ class Difference(ResponseResults):
             pair.summed(self.names),
             "Difference",
             f"{self._label}: {title[0].lower()}{title[1:]}",
+            shown=pair.shown,
         )
 
     @property
@@ -132,7 +133,10 @@ class Difference(ResponseResults):
     def summary(self, horizons: Integers | None = None) -> SafeSummary:
         """The tests at these horizons, and the differences with their 90% bands."""
         tests = self.test(horizons)
-        rows = [[name, f"{w:.2f}", f"{p:.3f}"] for name, w, p in tests.itertuples()]
+        rows = [
+            [self._own.shown(name), f"{w:.2f}", f"{p:.3f}"]
+            for name, w, p in tests.itertuples()
+        ]
         head = SafeTable(rows, ["Response", "Wald", "p-value"], self._label)
         table = self.table(horizons, alpha=0.1)
         return SafeSummary(

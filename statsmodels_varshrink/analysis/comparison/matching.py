@@ -22,6 +22,7 @@ from ...inference.statistics.responses import Responses
 from ...inference.statistics.signs import SignResponses
 from ...inputs.aliases import Labels
 from ...inputs.dates.labels import counts_rows, is_dated, ticks
+from ...inputs.long_names import LongNames
 from ..shocks.paths import Paths
 
 _SAME_SAMPLE = 0.9
@@ -74,6 +75,12 @@ class Matched:
     def first(self) -> Paths:
         """The first result's."""
         return next(iter(self.results.values()))
+
+    @property
+    def shown(self) -> LongNames:
+        """Every result's labels. Where they differ, the earlier result's count."""
+        every = reversed(list(self.results.values()))
+        return LongNames(tuple(pair for paths in every for pair in paths.shown.pairs))
 
     def _count(self, name: Hashable) -> int:
         return sum(name in paths.responses for paths in self.results.values())
@@ -142,7 +149,11 @@ class Matched:
     def _whole(self) -> Paths:
         names = self.variables
         return replace(
-            self.first, impulses=self.shocks, responses=names, summed=self.summed(names)
+            self.first,
+            impulses=self.shocks,
+            responses=names,
+            summed=self.summed(names),
+            shown=self.shown,
         )
 
     def panels(self, impulse: Labels, response: Labels) -> Panels:

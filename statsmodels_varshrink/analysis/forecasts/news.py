@@ -127,9 +127,10 @@ class News:
             )
             digits = _decimals(after - before)
             title = (
-                f"{self._names[i]}, {dates[step]}: from {before:.{digits}f} to "
+                f"{self._data.shown(self._names[i])}, {dates[step]}: from {before:.{digits}f} to "
                 f"{after:.{digits}f} ({after - before:+.{digits}f})"
             )
+            rows = rows.assign(series=self._data.shown.of(rows["series"]))
             yield (
                 title,
                 rows.iloc[np.argsort(-rows["impact"].abs().to_numpy(), kind="stable")],

@@ -133,6 +133,11 @@ def place_origin(
     has_trend = sample.k_trend > 1
     exog = as_pandas(exog)
     picks_rows = isinstance(exog, pd.DataFrame | pd.Series) and len(exog) > steps
+    if data.seasons and (history.doubt or history.start is None):
+        raise ValueError(
+            f"{history.doubt or 'y has no dates, and is not part of the sample'}, so its "
+            "season is not known. Give y from the sample's last row on, with its dates."
+        )
     if history.doubt and (has_trend or history.start is None and data.exog.size):
         raise ValueError(
             f"{history.doubt}, so the trend or exog cannot be placed. Give y from the "
@@ -155,12 +160,16 @@ def place_origin(
     if np.isnan(before).any():
         raise ValueError(_lacking_exog(data, history, count, fills, name))
     used = np.vstack([before[count - data.exog_lags :], future])
-    terms = sample.terms_from(start, with_lags_from(data, used))
+    terms = sample.terms_from(start, with_lags_from(data, used, dates))
     _warn_if_unseen(estimate, data, terms)
     needed = reach + len(last) - whole if fills else longest
     last = _lengthened(data, last[max(len(last) - needed, 0) :], history.start, needed)
     if fills:
-        last = _filled(estimate, last, with_lags_from(data, before), start)
+        gaps = count - data.exog_lags
+        regressors = with_lags_from(
+            data, before, history.calendar.span(start - gaps, gaps)
+        )
+        last = _filled(estimate, last, regressors, start)
         last = last[len(last) - longest :]
     edge = None
     latest = np.vstack([data.y[-1:], data.ragged])
@@ -170,7 +179,8 @@ def place_origin(
         later = exog_before(
             data, history, data.exog_lags + start - rows, given, steps, name
         )
-        edge = sample.terms_from(rows, with_lags_from(data, later))
+        waiting = data.calendar.following(len(latest))[: start - rows]
+        edge = sample.terms_from(rows, with_lags_from(data, later, waiting))
     return Origin(last[::-1].ravel(), terms, dates, start, used, edge)
 
 

@@ -71,7 +71,10 @@ def _over_edge(
             DataWarning,
         )
     rows = np.vstack([origin.exog, later])
-    terms = estimate.design.sample.terms_from(origin.start, with_lags_from(data, rows))
+    dates = data.calendar.following(steps + len(later))
+    terms = estimate.design.sample.terms_from(
+        origin.start, with_lags_from(data, rows, dates)
+    )
     return replace(estimate, fit=fit), replace(origin, terms=terms, exog=rows)
 
 

@@ -141,7 +141,7 @@ class ProjectionResults(ResponseResults):
         size = 1.0 if self.multiplier else size
         description = f"a {'unit shock' if size == 1 else f'shock of {size:g}'}"
         if self.multiplier:
-            description = f"a unit sum of {self.shock_name}"
+            description = f"a unit sum of {self._data.shown(self.shock_name)}"
         states = slice(None) if state is None else slice(1 - state, 2 - state)
         statistic = ProjectedResponses(
             self._found, last, size, states, description=description
@@ -154,6 +154,7 @@ class ProjectionResults(ResponseResults):
             self._spec.summed,
             self.method,
             calendar=self._data.calendar,
+            shown=self._data.shown,
         )
 
     def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:

@@ -12,6 +12,7 @@ from ...inference.methods.weak_iv import STRONG
 from ...inference.projections.regressions import Projections
 from ...inputs.dataset import Dataset
 from ...inputs.dates.labels import show
+from ...inputs.seasons import season_names
 from ...inputs.zeros import describe
 
 
@@ -33,27 +34,29 @@ def summarize(found: Projections, data: Dataset) -> SafeSummary:
     first, last = data.calendar.index[found.fits[0].dates[[0, -1]]]
     rows = [
         ("Method", method_of(spec)),
-        ("Shock", spec.name),
+        ("Shock", data.shown(spec.name)),
         ("Shock dates", f"{show(first)} to {show(last)}"),
         ("Lags", spec.lags),
         ("Controls and exog at t", spec.controls.shape[1] + data.exog.shape[1]),
         ("Standard errors", found.covariance.name),
     ]
+    if data.seasons:
+        rows.append(("Seasonal terms", len(season_names(data.seasons))))
     if data.zeros is not None:
-        rows += describe(data.zeros, data.names)
+        rows += describe(data.zeros, data.shown.of(data.names))
     if spec.volatility is not None:
         rows.append(("Volatility", spec.volatility.kind))
     if spec.smooth is not None:
         rows += [
             (f"Penalty for {name}", p)
-            for name, p in zip(data.names, spec.smooth.tolist())
+            for name, p in zip(data.shown.of(data.names), spec.smooth.tolist())
         ]
     tables = [SafeTable(rows, None, "Local projections of one shock")]
     stderr = found.stderr
     stage = found.first_stage()
     names = [
         f"{name} (sum)" if summed and not spec.multiplier else name
-        for name, summed in zip(data.names, spec.summed)
+        for name, summed in zip(data.shown.of(data.names), spec.summed)
     ]
     for k in range(stderr.shape[2]):
         columns = {

@@ -61,6 +61,8 @@ class DynamicMultipliers(ResponseResults):
             self.periods,
         )
         sample = estimate.design.sample
+        seasons = sample.terms.shape[1] - changes.shape[1]
+        changes = np.pad(changes, ((0, 0), (0, seasons), (0, 0)))
         absent = np.pad(data.redundant_lags(sample.trend), (sample.k_trend, 0))
         description = "a change of one in exog, for one period"
         self._multipliers = Multipliers(
@@ -81,6 +83,7 @@ class DynamicMultipliers(ResponseResults):
                 ):
                     cure = "Use a VAR with its default errors."
                     warn_of_events(count, f"exog {name!r}", cure)
+        self._shown = data.shown
         self._method = fit.report.method
         self.irfs = self._multipliers.value.copy()
         self.cum_effects = self.irfs.cumsum(axis=0)
@@ -89,7 +92,14 @@ class DynamicMultipliers(ResponseResults):
         """The multipliers with their labels."""
         summed = arguments.cumulated(cumulative, self.names)
         statistic = self._multipliers.summed(summed)
-        return Paths(statistic, self.exog_names, self.names, summed, self._method)
+        return Paths(
+            statistic,
+            self.exog_names,
+            self.names,
+            summed,
+            self._method,
+            shown=self._shown,
+        )
 
     def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
         return self.paths(cumulative).require_as_made(

@@ -18,6 +18,7 @@ from ...inference.statistics.base import Statistic
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, BandMethod, Cumulative, Labels
 from ...inputs.dates.calendar import Calendar
+from ...inputs.long_names import LongNames
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Paths:
 
     ``summed`` marks the variables whose responses are running sums. ``label`` names the
     estimator, and ``heading`` replaces the usual title. ``calendar`` has a single model's rows.
+    ``shown`` gives what plots and tables call a name.
     """
 
     statistic: Statistic
@@ -35,6 +37,7 @@ class Paths:
     label: str = ""
     heading: str = ""
     calendar: Calendar | None = None
+    shown: LongNames = LongNames()
 
     @property
     def values(self) -> Array:
@@ -130,7 +133,7 @@ class Paths:
         return self
 
     def _shown(self, variable: int) -> Hashable:
-        name = self.responses[variable]
+        name = self.shown(self.responses[variable])
         marked = self.summed[variable] and not self.summed.all()
         return f"{name} (cumulative)" if marked else name
 
@@ -141,7 +144,7 @@ class Paths:
         )
         variables = arguments.positions(response, self.responses, "response")
         return Panels(
-            [(j, self.impulses[j]) for j in shocks],
+            [(j, self.shown(self.impulses[j])) for j in shocks],
             [(i, self._shown(i)) for i in variables],
         )
 

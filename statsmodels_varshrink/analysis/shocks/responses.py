@@ -130,6 +130,7 @@ class ImpulseResponses(ResponseResults, IRAnalysis):
             summed,
             self.model.method,
             calendar=data.calendar[: self._estimate.design.length],
+            shown=data.shown,
         )
 
     _paths = paths

@@ -124,8 +124,8 @@ def digest(paths: Paths) -> SafeSummary:
     under = layout.under(paths.bands("delta", {}))
     rows = [
         layout.row([shock, response], paths.values, under, (i, j))
-        for j, shock in enumerate(paths.impulses)
-        for i, response in enumerate(paths.responses)
+        for j, shock in enumerate(paths.shown.of(paths.impulses))
+        for i, response in enumerate(paths.shown.of(paths.responses))
     ]
     note = layout.note(paths.statistic.formula)
     return layout.tables(["Shock", "Response"], [(paths.title, rows)], note)

@@ -200,13 +200,16 @@ class VarianceDecomposition(BandedResults, FEVD):
         shares = self._between_series(horizon)
         total = 100 - shares.diagonal().mean()
         title = f"Connectedness {horizon or self.periods} periods ahead: {total:.0f}% in total"
-        return spillovers(Canvas(figsize, ax), shares, self.names, title)
+        return spillovers(
+            Canvas(figsize, ax), shares, self._shares.shown.of(self.names), title
+        )
 
     def summary(self) -> None:
         """Print a table for each variable, with a row per horizon and a column per shock."""
         horizons = range(1, self.periods + 1)
-        for name, shares in zip(self.names, self.decomp):
-            table = pprint_matrix(shares, horizons, self._shares.impulses)
+        shown = self._shares.shown
+        for name, shares in zip(shown.of(self.names), self.decomp):
+            table = pprint_matrix(shares, horizons, shown.of(self._shares.impulses))
             print(f"FEVD for {name}\n{table}")
         print("FEVD is the forecast error variance decomposition, by periods ahead.")
 
@@ -255,8 +258,12 @@ class VarianceDecomposition(BandedResults, FEVD):
             self._has_remainder,
         )
         title = "Forecast error variance decomposition"
-        if summed := [str(self.names[i]) for i in shown if self._summed[i]]:
+        labels = self._shares.shown
+        if summed := [str(labels(self.names[i])) for i in shown if self._summed[i]]:
             title += f" (running sums of {', '.join(summed)})"
         return stacked_plots.shares(
-            Canvas(figsize, ax), parts.readable(impulse), title, **plot_kwds
+            Canvas(figsize, ax),
+            parts.readable(impulse).renamed(labels),
+            title,
+            **plot_kwds,
         )

@@ -24,6 +24,7 @@ from ...inputs.aliases import (
     Labels,
 )
 from ...inputs.dataset import Dataset
+from ...inputs.seasons import season_names
 from ...inputs.tables import flat_index, unused_name
 from ..shocks.banded import BandedResults
 from ..shocks.paths import Paths
@@ -49,13 +50,16 @@ class HistoricalDecomposition(BandedResults):
 
     def __init__(self, structure: Structure, data: Dataset, exog: bool):
         exog_names = data.exog_columns.tolist() * exog
-        self._history = structure.history(len(exog_names))
+        self._history = structure.history(
+            len(exog_names), len(season_names(data.seasons))
+        )
         self._parts = list(structure.rule.names)
         self._has_remainder = self._history.remainder
         for name in [*exog_names, *["remainder"] * self._has_remainder, "baseline"]:
             self._parts.append(unused_name(name, self._parts))
         self._values = self._history.value
         self._names = data.names
+        self._shown = data.shown
         self._index = data.calendar.index[structure.estimate.design.maxlags :]
         self._title = "Historical decomposition"
         if self._history.memory < len(self._index) - 1:
@@ -155,8 +159,8 @@ class HistoricalDecomposition(BandedResults):
                 impulse, self._parts if impulse is not None else named, "impulse"
             )
             panels = Panels(
-                [(j, self._parts[j]) for j in drawn],
-                [(i, self._names[i]) for i in shown],
+                [(j, self._shown(self._parts[j])) for j in drawn],
+                [(i, self._shown(self._names[i])) for i in shown],
             )
             canvas = Canvas(figsize, ax)
             canvas.check(panels.count)
@@ -177,5 +181,8 @@ class HistoricalDecomposition(BandedResults):
             self._has_remainder,
         )
         return stacked_plots.contributions(
-            Canvas(figsize, ax), parts.readable(impulse), self._index, self._title
+            Canvas(figsize, ax),
+            parts.readable(impulse).renamed(self._shown),
+            self._index,
+            self._title,
         )

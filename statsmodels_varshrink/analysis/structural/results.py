@@ -169,7 +169,7 @@ class StructuralResults:
         """The fit's ``stability``, with the response to one of these shocks."""
         settings = Bootstrap(repl, rng, n_jobs=n_jobs, progress=progress)
         return stability_of(
-            self._structure, self.names, impulse, response, horizon, settings
+            self._structure, self._data, impulse, response, horizon, settings
         )
 
     def identify(self, scheme: Scheme) -> StructuralResults:
@@ -194,7 +194,7 @@ class StructuralResults:
         names: list[Hashable] = [*self.shock_names]
         if remainder is not None:
             names.append(unused_name("remainder", names))
-        description = structure.rule.describe(size, self.names)
+        description = structure.rule.describe(size, self._data.shown.of(self.names))
         responses = structure.responses(periods, size, remainder, description)
         return ImpulseResponses(self._results, responses, names, True)
 

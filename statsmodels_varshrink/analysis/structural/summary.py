@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pandas as pd
 
@@ -50,8 +51,9 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
         ("Identified by", rule.method),
     ]
     if data.zeros is not None:
-        rows += describe(data.zeros, data.names)
-    notes = [*rule.notes(data), *volatility_notes(estimate, data, structure.side)]
+        rows += describe(data.zeros, data.shown.of(data.names))
+    labelled = replace(data, columns=flat_index(data.shown.of(data.names)))
+    notes = [*rule.notes(labelled), *volatility_notes(estimate, data, structure.side)]
     extra = []
     if isinstance(rule, InstrumentRule):
         extra += _instruments(structure, rows, notes)
@@ -98,8 +100,8 @@ def summarize(structure: Structure, data: Dataset) -> SafeSummary:
     tables = [
         SafeTable(rows, None, "Structural vector autoregression"),
         SafeTable(
-            ([name, *row] for name, row in zip(data.names, cells)),
-            ["", *rule.names],
+            ([name, *row] for name, row in zip(data.shown.of(data.names), cells)),
+            ["", *data.shown.of(rule.names)],
             title,
         ),
     ]

@@ -39,12 +39,14 @@ def _convolved(responses: Array, shocks: Array) -> Array:
 class History(FitStatistic):
     """The parts by date and series: shocks, so many ``exog``, any remainder, the baseline.
 
-    Each draw of the model splits the data as they are.
+    Each draw of the model splits the data as they are. The last terms, so many ``seasons``,
+    stay in the baseline.
     """
 
     rule: Rule
     exog: int
     remainder: bool
+    seasons: int = field(default=0, kw_only=True)
 
     methods: ClassVar[tuple[BandMethod, ...]] = ("bootstrap", "posterior")
 
@@ -74,13 +76,14 @@ class History(FitStatistic):
         impact = cleaned(impact, sigma)
         filters = shock_filter(impact, sigma)
         terms = whole.plain.terms
+        stop = terms.shape[1] - self.seasons
         sums = []
         for ma, equation in pairs:
             residuals = whole.residuals(equation)
             inputs = [
                 terms[:, own] @ equation.terms[..., own].mT
                 for j in range(self.exog)
-                for own in [slice(whole.sample.k_trend + j, None, self.exog)]
+                for own in [slice(whole.sample.k_trend + j, stop, self.exog)]
             ]
             shocks = _convolved(ma @ impact[..., None, :, :], residuals @ filters)
             others = [_convolved(ma, x).sum(axis=-1, keepdims=True) for x in inputs]

@@ -69,12 +69,19 @@ class Structure:
             self.estimate, self.rule, *shared, side=self.side, description=description
         )
 
-    def history(self, exog: int) -> History:
+    def history(self, exog: int, seasons: int = 0) -> History:
         """The data as the sum of the effects of its shocks, and of so many exog."""
         if self.draws is not None:
-            return SignHistory(self.estimate, self.rule, exog, True, draws=self.draws)
+            return SignHistory(
+                self.estimate, self.rule, exog, True, seasons=seasons, draws=self.draws
+            )
         return History(
-            self.estimate, self.rule, exog, not self.is_complete, side=self.side
+            self.estimate,
+            self.rule,
+            exog,
+            not self.is_complete,
+            seasons=seasons,
+            side=self.side,
         )
 
     @cached_property

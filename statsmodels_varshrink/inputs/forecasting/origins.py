@@ -248,12 +248,12 @@ def exog_before(
     return np.where(np.isnan(given), values, given)
 
 
-def with_lags_from(data: Dataset, exog: Array) -> Array:
-    """Rows of exog beside their lags. The first ``exog_lags`` rows serve as lags only."""
-    if not data.exog_lags:
-        return exog
-    earlier, rows = np.split(exog, [data.exog_lags])
-    return replace(data, earlier_exog=earlier).with_exog_lags(0, rows)
+def with_lags_from(data: Dataset, exog: Array, dates: pd.Index) -> Array:
+    """The regressors at these dates. The first ``exog_lags`` rows of exog serve as lags only."""
+    if data.exog_lags:
+        earlier, rows = np.split(exog, [data.exog_lags])
+        exog = replace(data, earlier_exog=earlier).with_exog_lags(0, rows)
+    return data.with_seasons(exog, dates)
 
 
 def edge_exog(data: Dataset, exog: Data | None) -> Array:
