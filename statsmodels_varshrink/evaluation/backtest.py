@@ -22,8 +22,8 @@ from ..inputs.dataset import (
     with_earlier_exog,
     with_options,
 )
-from ..inputs.dates.labels import is_dated, show
-from ..inputs.forecasting.windows import read_whole, window_of
+from ..inputs.dates.labels import show
+from ..inputs.forecasting.windows import origin_row, read_whole, window_of
 from ..inputs.zeros import Exclusions, read_zeros
 from ..model import ShrinkageVAR
 from .backtest_results import BacktestResults, Message, Outcome
@@ -131,14 +131,16 @@ def backtest(
     rows = len(dataset.y)
     window = None if window is None else arguments.integer(window, "window", 2)
     first = (
-        _origin(dataset, start, "start") if start is not None else window or rows // 2
+        origin_row(dataset, start, "start")
+        if start is not None
+        else window or rows // 2
     )
     if not (window or 2) <= first < rows:
         raise ValueError(
             f"window and start put the first origin at row {first}. It must leave room "
             f"for the window before it, and for a row to forecast among the {rows}."
         )
-    last = rows if end is None else _origin(dataset, end, "end")
+    last = rows if end is None else origin_row(dataset, end, "end", True)
     if last < first:
         raise ValueError(f"end={end!r} comes before the first origin, at row {first}.")
     windows = [
@@ -174,23 +176,6 @@ def backtest(
             f"{text} They are left out for all methods; see failures.", SamplingWarning
         )
     return BacktestResults(dataset, list(methods), outcomes, alpha)
-
-
-def _origin(data: Dataset, date: Date, name: str) -> int:
-    """The number of rows up to an origin."""
-    index = data.calendar.index
-    rows = data.timeline.rows_at(date)
-    is_inside = rows is not None and rows[-1] >= 0 and rows[0] < len(index)
-    if arguments.is_number(date):
-        may_count = is_dated(index) and float(date).is_integer() and date <= len(index)
-        if not is_inside or may_count or isinstance(index, pd.RangeIndex):
-            return arguments.integer(date, name)
-    if rows is None or not is_inside:
-        raise ValueError(
-            f"{name} must be a number of rows, or a date from {show(index[0])} to "
-            f"{show(index[-1])}, not {date!r}."
-        )
-    return rows.stop if name == "end" else max(rows.start, 0) + 1
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,10 @@ from ..display.canvas import Canvas, Legend
 from ..display.tables import SafeSummary, SafeTable
 from ..exceptions import DataWarning, diverted
 from ..inputs import arguments
-from ..inputs.aliases import AxesLike, FigSize, Label
+from ..inputs.aliases import AxesLike, Date, FigSize, Label, Labels
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import show
-from ..inputs.forecasting.windows import window_of
+from ..inputs.forecasting.windows import origin_row, window_of
 from ..selection.leave_out import (
     check_leave_out,
     leave_out_covariance,
@@ -76,8 +76,13 @@ class BacktestResults:
         methods: list[Hashable],
         outcomes: list[Outcome],
         alpha: float,
+        scored: list[int] | None = None,
     ):
         self._data = data
+        self._outcomes = outcomes
+        self._scored = list(range(len(data.names))) if scored is None else scored
+        self._names = [data.names[i] for i in self._scored]
+        self._columns = data.columns[self._scored]
         self.methods = methods
         self.alpha = alpha
         fitted = [outcome for outcome in outcomes if outcome.forecasts is not None]
@@ -88,16 +93,73 @@ class BacktestResults:
             2, 1, 0, 3, 4
         )
         self.horizon = int(min(forecasts.shape[3], len(data.y) - ends[0]))
-        forecasts = forecasts[:, :, :, : self.horizon]
+        forecasts = forecasts[:, :, :, : self.horizon, self._scored]
         self._point, self._lower, self._upper, self._crps, self._pit = forecasts
         padded = np.vstack([data.y, np.full((self.horizon, len(data.names)), np.nan)])
-        self._actual = padded[ends[:, None] + np.arange(self.horizon)]
+        self._actual = padded[ends[:, None] + np.arange(self.horizon)][
+            ..., self._scored
+        ]
         self._errors = self._actual - self._point
         self.failures = self._log(
             [(o, o.messages[-1]) for o in outcomes if o.forecasts is None]
         )
         self.warnings = self._log(
             [(o, message) for o in fitted for message in o.messages]
+        )
+
+    def select(
+        self,
+        variables: Labels = None,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        exclude: Date | slice | Sequence[Date | slice] | None = None,
+    ) -> BacktestResults:
+        """The same scores on some of the variables and origins. Nothing is fitted again.
+
+        Parameters
+        ----------
+        variables : name or list of names, optional
+            All by default.
+        start, end : date or int, optional
+            The first and last origin, as in ``backtest``.
+        exclude : date, slice or list of those, optional
+            Origins to leave out, as in ``"2020"`` or ``slice("2019Q2", "2021")``, which has
+            both its ends. Forecasts *of* those dates from earlier origins still count.
+
+        Returns
+        -------
+        BacktestResults
+        """
+        stops = np.array([outcome.window.stop for outcome in self._outcomes])
+
+        def within(first: Date | None, last: Date | None, *names: str) -> Array:
+            low = 0 if first is None else origin_row(self._data, first, names[0])
+            high = (
+                np.inf
+                if last is None
+                else origin_row(self._data, last, names[-1], True)
+            )
+            if low > high:
+                raise ValueError(f"{names[-1]}: {last!r} comes before {first!r}.")
+            return (low <= stops) & (stops <= high)
+
+        chosen = arguments.positions(variables, self._names, "variables")
+        kept = within(start, end, "start", "end")
+        is_list = np.iterable(exclude) and not isinstance(exclude, str)
+        spans: Any = exclude if is_list else [exclude] * (exclude is not None)
+        for span in spans:
+            ends = (span.start, span.stop) if isinstance(span, slice) else (span, span)
+            kept &= ~within(*ends, "exclude")
+        outcomes = [outcome for outcome, keep in zip(self._outcomes, kept) if keep]
+        if all(outcome.forecasts is None for outcome in outcomes):
+            raise ValueError(
+                f"start, end and exclude leave none of the origins, which run from "
+                f"{show(self.origins[0])} to {show(self.origins[-1])}."
+            )
+        scored = [self._scored[i] for i in chosen]
+        return BacktestResults(
+            self._data, list(self.methods), outcomes, self.alpha, scored
         )
 
     def _log(self, entries: list[tuple[Outcome, Message]]) -> pd.DataFrame:
@@ -117,7 +179,7 @@ class BacktestResults:
 
     def _table(self, values: Array) -> pd.DataFrame:
         index = pd.MultiIndex.from_product([self._methods, self._horizons])
-        return pd.DataFrame(values.reshape(len(index), -1), index, self._data.columns)
+        return pd.DataFrame(values.reshape(len(index), -1), index, self._columns)
 
     def _benchmark(self, benchmark: Label) -> int:
         return (
@@ -129,7 +191,7 @@ class BacktestResults:
     @property
     def forecasts(self) -> pd.DataFrame:
         """Every forecast: ``method, origin, horizon, variable, forecast, lower, upper, actual``."""
-        variables = self._data.columns.to_flat_index()
+        variables = self._columns.to_flat_index()
         levels = [self._methods, self.origins, self._horizons, variables]
         index = pd.MultiIndex.from_product(
             levels, names=["method", "origin", "horizon", "variable"]
@@ -211,7 +273,11 @@ class BacktestResults:
             check_leave_out(design, self.horizon)
             for h in self._horizons:
                 residuals = leave_out_residuals(design, h, design.maxlags)[0]
-                white = whitener(leave_out_covariance(design, h, residuals))
+                white = whitener(
+                    leave_out_covariance(design, h, residuals)[
+                        np.ix_(self._scored, self._scored)
+                    ]
+                )
                 losses[:, origin, h - 1] = np.sum(
                     (self._errors[:, origin, h - 1] @ white.T) ** 2, axis=1
                 )
@@ -262,9 +328,7 @@ class BacktestResults:
         base = self._benchmark(benchmark)
         rows = []
         spacing = min(np.diff([window.stop for window in self._windows]), default=1)
-        for m, h, i in np.ndindex(
-            len(self.methods), self.horizon, len(self._data.names)
-        ):
+        for m, h, i in np.ndindex(len(self.methods), self.horizon, len(self._names)):
             known = np.isfinite(self._actual[:, h, i])
             overlap = int(h // spacing) + 1
             if known.sum() < 2 * overlap + 2:
@@ -284,7 +348,7 @@ class BacktestResults:
                     if same
                     else diebold_mariano(ours**2 - theirs**2, overlap)
                 )
-                rows.append((self.methods[m], h + 1, self._data.names[i], *test))
+                rows.append((self.methods[m], h + 1, self._names[i], *test))
         return pd.DataFrame(
             rows, columns=["method", "horizon", "variable", "statistic", "pvalue"]
         )
@@ -329,6 +393,9 @@ class BacktestResults:
         notes = [
             f"{len(self.origins)} origins, {show(self.origins[0])} to {show(self.origins[-1])}."
         ]
+        if len(self._names) < len(self._data.names):
+            shown_names = map(str, self._data.shown.of(self._names))
+            notes.append(f"Only these are scored: {'; '.join(shown_names)}.")
         notes.append(
             "Ratios are geometric means over variables, and smaller is better."
         )
@@ -348,9 +415,9 @@ class BacktestResults:
     def _plot(
         self, canvas: Canvas, x: pd.Index, values: Array, title: str
     ) -> tuple[Figure, list[Axes]]:
-        axes = canvas.panels(len(self._data.names))
+        axes = canvas.panels(len(self._names))
         legend: Legend = {}
-        for i, (ax, variable) in enumerate(zip(axes, self._data.names)):
+        for i, (ax, variable) in enumerate(zip(axes, self._data.shown.of(self._names))):
             for name, line, color in zip(
                 self.methods, values[..., i], colors(len(values))
             ):

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core.linalg import Array
-from ..aliases import Data
+from .. import arguments
+from ..aliases import Data, Date
 from ..dataset import (
     Dataset,
     completed,
@@ -18,6 +19,7 @@ from ..dataset import (
     trimmed,
     with_exog_filled,
 )
+from ..dates.labels import is_dated, show
 from ..tables import require_bounded
 
 
@@ -67,3 +69,20 @@ def window_of(data: Dataset, window: slice, steps: int) -> tuple[Dataset, Array 
         require_variation(past)
     later = slice(window.stop - len(past.ragged), window.stop + steps)
     return past, data.exog[later, kept] if kept.any() else None
+
+
+def origin_row(data: Dataset, date: Date, name: str, is_last: bool = False) -> int:
+    """The number of rows up to an origin: the first in a period, or else the last."""
+    index = data.calendar.index
+    rows = data.timeline.rows_at(date)
+    is_inside = rows is not None and rows[-1] >= 0 and rows[0] < len(index)
+    if arguments.is_number(date):
+        may_count = is_dated(index) and float(date).is_integer() and date <= len(index)
+        if not is_inside or may_count or isinstance(index, pd.RangeIndex):
+            return arguments.integer(date, name)
+    if rows is None or not is_inside:
+        raise ValueError(
+            f"{name} must be a number of rows, or a date from {show(index[0])} to "
+            f"{show(index[-1])}, not {date!r}."
+        )
+    return rows.stop if is_last else max(rows.start, 0) + 1
