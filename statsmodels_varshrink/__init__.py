@@ -38,7 +38,7 @@ from .identification.max_share import MaxShare
 from .identification.recursive import Recursive
 from .identification.short_run import ShortRun
 from .identification.signs import Signs
-from .inputs.forecasting.condition_kinds import Between, Change
+from .inputs.forecasting.condition_kinds import Around, Between, Change
 from .inputs.fred import read_fred
 from .loading import load
 from .model import ShrinkageVAR
@@ -53,6 +53,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "BacktestResults",
+    "Around",
     "Between",
     "Change",
     "CombinedResults",

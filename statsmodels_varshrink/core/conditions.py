@@ -16,6 +16,7 @@ class Condition:
     """The sum of one variable at these steps, with these weights, has this value.
 
     With an ``upper`` limit it lies between the two. ``said`` is how the user put it.
+    With an ``sd`` only its mean has the value; NaN leaves its standard deviation as it was.
     """
 
     variable: int
@@ -24,6 +25,7 @@ class Condition:
     value: float
     upper: float | None = None
     said: str = ""
+    sd: float | None = None
 
 
 class Conditions:
@@ -65,8 +67,22 @@ class Conditions:
         """The upper limits of ranges."""
         return np.array([c.upper for c in self.conditions], dtype=float)
 
+    @cached_property
+    def soft(self) -> Array:
+        """Marks the conditions on a mean alone."""
+        return np.array([c.sd is not None for c in self.conditions], dtype=bool)
+
+    def firm(self) -> Conditions:
+        """The others, which hold in every path."""
+        return Conditions(c for c in self.conditions if c.sd is None)
+
+    def spreads(self, usual: Array) -> Array:
+        """Each condition's standard deviation, over the ``usual`` one that ``firm`` leaves it."""
+        wanted = np.array([c.sd or 0.0 for c in self.conditions])
+        return np.where(np.isnan(wanted), 1, wanted / np.where(self.soft, usual, 1))
+
     def split(self) -> tuple[Conditions, Conditions]:
-        """The exact conditions, and the ranges."""
+        """The conditions on values and means, and the ranges."""
         exact = [c for c in self.conditions if c.upper is None]
         return Conditions(exact), Conditions(
             c for c in self.conditions if c.upper is not None
@@ -92,8 +108,9 @@ class Conditions:
     @cached_property
     def fixed(self) -> tuple[Array, Array, Array]:
         """The steps, variables and values of the cells that one condition fixes."""
-        alone = np.repeat(self._sizes == 1, self._sizes)
-        values = self.values[self._sizes == 1] / self._weights[alone]
+        fixes = (self._sizes == 1) & ~self.soft
+        alone = np.repeat(fixes, self._sizes)
+        values = self.values[fixes] / self._weights[alone]
         return self.steps[alone], self.variables[alone], values
 
     def exactly(self, paths: Array) -> Array:

@@ -466,8 +466,9 @@ class FitResults(VARResults):
         conditions : mapping or DataFrame, optional
             A scenario: by name, values to hold, with NaN where a series is free. A list
             starts at the series' first date that is not out, a Series or mapping goes by
-            its dates, and a number holds throughout. ``Between`` gives a range, and ``Change``
-            a growth rate. A frame's dates outside the forecast are left out. Any shock may
+            its dates, and a number holds throughout. ``Between`` gives a range, ``Around``
+            a mean, and ``Change`` a growth rate.
+            A frame's dates outside the forecast are left out. Any shock may
             bring the conditions about; ``identify`` gives scenarios with named shocks.
         estimation_error : bool
             Count the error in the coefficients. False takes them as known.

@@ -3,7 +3,8 @@
 With M the conditions' loadings on the shocks that may move, the smallest shocks that close
 the gaps g are M'(MM')^-1 g. The same rule closes the gaps that each path's own errors
 open, so the conditions hold exactly whatever the coefficients' error. A structural scenario
-moves only the named shocks (Antolín-Díaz, Petrella and Rubio-Ramírez, 2021).
+moves only the named shocks (Antolín-Díaz, Petrella and Rubio-Ramírez, 2021). A condition on
+a mean moves each path to a value of its own: the mean, plus the path's error, rescaled.
 """
 
 from __future__ import annotations
@@ -111,10 +112,11 @@ def _steered(
     gain = convolve(predictive.ma, impacts @ smallest)
     gaps = held.gaps(distribution.mean)
     mean = held.exactly(distribution.mean + gain @ gaps)
-    conditioning = (
-        *distribution.conditioning,
-        Conditioning(held, gain, distribution.loadings_of(held)),
-    )
+    removed = distribution.loadings_of(held)
+    if held.soft.any():
+        left = _steered(distribution, held.firm(), impacts)[0].loadings_of(held)
+        removed -= held.spreads(np.linalg.norm(left, axis=1))[:, None] * left
+    conditioning = (*distribution.conditioning, Conditioning(held, gain, removed))
     return replace(distribution, mean=mean, conditioning=conditioning), smallest @ gaps
 
 
@@ -160,6 +162,16 @@ def _steered_paths(
     draws = predictive.estimate.draws
     assert draws is not None
     count, length, neqs = paths.shape
+    gaps = held.gaps(paths)
+    if held.soft.any():
+        firm = held.firm()
+        free = (
+            _steered_paths(predictive, paths, firm, Conditions([]), None)
+            if firm
+            else paths
+        )
+        left = held.of(free - free.mean(axis=0))
+        gaps += held.spreads(left.std(axis=0)) * left
     cells = np.append(held.steps, ranges.steps)
     reach = int(cells.max()) + 1
     size = max(
@@ -192,10 +204,7 @@ def _steered_paths(
             )[..., 0]
 
         matrix = loadings(held)
-        move(
-            matrix.mT
-            @ np.linalg.solve(matrix @ matrix.mT, held.gaps(paths[part])[..., None])
-        )
+        move(matrix.mT @ np.linalg.solve(matrix @ matrix.mT, gaps[part, :, None]))
         if ranges:
             assert rng is not None
             shocks = (
@@ -287,7 +296,9 @@ def scenario(
         basis, triangle = np.linalg.qr(white / np.linalg.norm(white, axis=0))
         movers = np.tile(basis, (length, 1, 1))
         movers[: known.steps.max(initial=-1) + 1] = 0
-    distribution, shocks, test = _exactly(predictive, known, held, movers, bool(ranges))
+    distribution, shocks, test = _exactly(
+        predictive, known, held, movers, bool(ranges or held.soft.any())
+    )
     exact = known + held
     chance = None
     if ranges:

@@ -20,7 +20,7 @@ from ..dates.labels import counts_rows, is_dated, show
 from ..dates.text import names_a_month
 from ..frames import as_pandas
 from ..tables import LARGEST, Table, require_finite
-from .condition_kinds import Between, Change
+from .condition_kinds import Around, Between, Change
 
 ConditionsLike: TypeAlias = Mapping[Any, Any] | pd.DataFrame | pd.Series
 
@@ -136,10 +136,18 @@ class _Reader:
         first = self._out(variable) if first is None else first
         if isinstance(given, Between) and not given.is_plain:
             limits = self._limits(given, key, first)
+        elif isinstance(given, Around) and not _is_one(given):
+            limits = self._placed(given.mean, key, first)
+            for _, sides in limits:
+                if sides[0] != sides[1] or sides[2]:
+                    raise ValueError(
+                        f"The means of the Around for {key!r} must be numbers."
+                    )
+                sides[2] = given.sd or np.nan
         else:
             limits = self._placed(given, key, first)
         found = [
-            self._condition(variable, steps, sides[0], sides[1], periods)
+            self._condition(variable, steps, sides[0], sides[1], sides[2], periods)
             for steps, sides in limits
         ]
         return [c for c in found if c is not None]
@@ -149,7 +157,7 @@ class _Reader:
     ) -> list[tuple[Array, Array]]:
         """Two sides that are spelt apart. A number goes with each date of the other side."""
         by_steps: dict[tuple[int, ...], Array] = {}
-        usual = np.array([-np.inf, np.inf])
+        usual = np.array([-np.inf, np.inf, 0])
         sides = list(enumerate([given.lower, given.upper]))
         for side, values in sorted(
             sides, key=lambda pair: not arguments.is_number(pair[1])
@@ -158,14 +166,18 @@ class _Reader:
                 usual[side] = values
             elif values is not None:
                 for steps, limits in self._placed(values, key, first):
+                    if limits[2]:
+                        raise ValueError(
+                            "The limits of a Between are values, not an Around."
+                        )
                     by_steps.setdefault(tuple(steps), usual.copy())[side] = limits[side]
         return [(np.array(steps), limits) for steps, limits in by_steps.items()]
 
     def _placed(
         self, given: Any, key: Hashable, first: int
     ) -> list[tuple[Array, Array]]:
-        """The steps and two limits of each entry: a number, a list from ``first``, or by date."""
-        if arguments.is_number(given) or isinstance(given, Between):
+        """The steps and ``_numbers`` of each entry: a number, a list from ``first``, or by date."""
+        if arguments.is_number(given) or isinstance(given, Between | Around):
             given = [given] * max(len(self.dates) - first, 1)
         values = _numbers(given, key)
         kept = np.flatnonzero(~np.isnan(values[:, 0]))
@@ -188,7 +200,13 @@ class _Reader:
         return list(zip(first + kept[:, None], values[kept]))
 
     def _condition(
-        self, variable: int, steps: Array, lower: float, upper: float, periods: int
+        self,
+        variable: int,
+        steps: Array,
+        lower: float,
+        upper: float,
+        sd: float,
+        periods: int,
     ) -> Condition | None:
         """The mean over these steps, or its change, between two limits; None if both are open."""
         name = self.data.names[variable]
@@ -221,9 +239,8 @@ class _Reader:
             steps = steps[weights != 0]
             weights = weights[weights != 0]
         if lower == upper:
-            return Condition(
-                variable, steps, weights, lower, None, f"{name} at {lower:.6g} {where}"
-            )
+            said = f"{name} {'around' if sd else 'at'} {lower:.6g} {where}"
+            return Condition(variable, steps, weights, lower, None, said, sd or None)
         limits = f"between {lower:.6g} and {upper:.6g}"
         if np.isinf([lower, upper]).any():
             limits = f"above {lower:.6g}" if np.isinf(upper) else f"below {upper:.6g}"
@@ -323,7 +340,13 @@ class _Reader:
         found: dict[int, list[Condition]] = {}
         tied: set[int] = set()
         for condition in sorted(
-            conditions, key=lambda c: (c.upper is not None, len(c.steps), c.steps[-1])
+            conditions,
+            key=lambda c: (
+                c.upper is not None,
+                c.sd is not None,
+                len(c.steps),
+                c.steps[-1],
+            ),
         ):
             variable = condition.variable
             cells = end + condition.steps, variable
@@ -342,7 +365,7 @@ class _Reader:
                 implied = _implied(rest, earlier)
             if implied is None:
                 earlier.append(rest)
-                if free.sum() == 1 and rest.upper is None:
+                if free.sum() == 1 and rest.upper is None and rest.sd is None:
                     table[end + rest.steps, variable] = rest.value / rest.weights
                 else:
                     tied.add(variable)
@@ -380,10 +403,10 @@ def _implied(condition: Condition, others: list[Condition]) -> float | None:
         return None
     used = [(share, c) for share, c in zip(shares, others) if abs(share) > 1e-9]
     for _, other in used:
-        if other.upper is not None:
+        if other.upper is not None or other.sd is not None:
             raise ValueError(
                 f"The conditions overlap: they hold {other.said}, and also {condition.said}. "
-                "Give one range for each quantity, and none for a sum of ranged ones."
+                "Give one range or Around for each quantity, and none for a sum of such ones."
             )
     return float(sum(share * c.value for share, c in used))
 
@@ -394,7 +417,19 @@ def _is_whole(item: object) -> bool:
         isinstance(item, Change | Mapping | pd.Series)
         or isinstance(item, Between)
         and not item.is_plain
+        or isinstance(item, Around)
+        and not _is_one(item)
     )
+
+
+def _is_one(item: Around) -> bool:
+    return arguments.is_number(item.mean)
+
+
+def _entry(item: Any) -> tuple[Any, Any, float]:
+    if isinstance(item, Around):
+        return item.mean, item.mean, item.sd or np.nan
+    return (*item.limits, 0) if isinstance(item, Between) else (item, item, 0)
 
 
 def _names_a_period(label: object) -> bool:
@@ -402,14 +437,16 @@ def _names_a_period(label: object) -> bool:
 
 
 def _numbers(given: Any, key: Hashable) -> Array:
-    """Each entry's lower and upper limit. They are equal for a value, and NaN if it is free."""
+    """Each entry's lower and upper limit. They are equal for a value, and NaN if it is free.
+
+    A third column is 0, but for an ``Around``: its ``sd``, or else NaN.
+    """
     try:
         raw = pd.Series(list(given.values()) if isinstance(given, Mapping) else given)
         entries = raw.astype(object).where(raw.notna(), np.nan)
-        pairs = [x.limits if isinstance(x, Between) else (x, x) for x in entries]
-        return np.array(pairs, dtype=float).reshape(len(pairs), 2)
+        return np.array(list(map(_entry, entries)), dtype=float).reshape(len(raw), 3)
     except (TypeError, ValueError):
         raise ValueError(
             f"The conditions on {key!r} must be a number, a list of numbers, or a Series "
-            "by date; a Between of those; or a Change of any of these."
+            "by date; a Between or an Around of those; or a Change of any of these."
         ) from None
