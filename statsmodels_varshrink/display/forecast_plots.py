@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import textwrap
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,9 +13,53 @@ from ..core.conditions import Conditions
 from ..core.linalg import Array
 from .axes import on_axis, set_title, shade, time_axis
 from .canvas import Canvas, Legend
+from .tables import cell
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+EFFECT = "Effect"
+_TITLE_WIDTH = 38
+
+
+def _wrapped(title: str) -> str:
+    """A long title on two lines, broken at a comma if it has one."""
+    if len(title) <= _TITLE_WIDTH:
+        return title
+    first, comma, last = title.rpartition(", ")
+    lines = [f"{first},", last] if comma else [title]
+    return "\n".join(textwrap.fill(line, _TITLE_WIDTH) for line in lines)
+
+
+def _leave_off_outliers(ax: Axes, dates: pd.Index, history: Array, fan: Array) -> None:
+    """Where a few rows would dwarf the rest, narrow the scale and write their extremes."""
+    known = history[np.isfinite(history)]
+    if len(known) < 8:
+        return
+    usual = np.append(fan[np.isfinite(fan)], np.quantile(known, [0.15, 0.85]))
+    reach = np.ptp(usual) / 2
+    is_near = np.abs(known - usual.min() - reach) <= 2 * reach
+    kept = np.append(usual, known[is_near])
+    if not 0 < 1.6 * np.ptp(kept) < np.ptp(np.append(usual, known)):
+        return
+    margin = 0.12 * np.ptp(kept)
+    low, high = ax.set_ylim(kept.min() - margin, kept.max() + margin)
+    for row, edge, side in (
+        (np.nanargmin(history), 0.02, "bottom"),
+        (np.nanargmax(history), 0.98, "top"),
+    ):
+        if not low <= history[row] <= high:
+            ax.text(
+                dates[row],
+                edge,
+                cell(float(history[row])).replace("-", "\N{MINUS SIGN}"),
+                transform=ax.get_xaxis_transform(),
+                ha="center",
+                va=side,
+                fontsize="small",
+                bbox={"facecolor": "white", "edgecolor": "0.6", "pad": 1.5},
+            )
 
 
 def fans(
@@ -24,7 +69,7 @@ def fans(
     bands: Mapping[float, tuple[Array, Array]],
     baseline: pd.DataFrame | None,
     held: Conditions | None,
-    shown: Sequence[int],
+    shown: Mapping[int, str],
     title: str,
     label: str,
 ) -> Figure:
@@ -36,7 +81,10 @@ def fans(
         ahead = on_axis(ax, past.index[-1:].append(mean.index))
         history = past.to_numpy()[:, i]
         last = history[-1:]
-        (legend["Data"],) = ax.plot(before, history, color="0.2")
+        if label == EFFECT:
+            ax.axhline(0, color="0.3", linewidth=0.7)
+        else:
+            (legend["Data"],) = ax.plot(before, history, color="0.2")
         (legend[label],) = ax.plot(ahead, np.append(last, mean.iloc[:, i]), color="C0")
         if baseline is not None:
             dates = on_axis(ax, past.index[-1:].append(baseline.index))
@@ -54,6 +102,13 @@ def fans(
             legend["Held"] = ax.scatter(
                 ahead[1 + steps], mean.iloc[steps, i], 12, "C0", zorder=3
             )
-        set_title(ax, past.columns[i])
+        fan = [
+            last,
+            mean.iloc[:, i],
+            *(x[:, i] for band in bands.values() for x in band),
+        ]
+        fan += [] if baseline is None else [baseline.iloc[:, i]]
+        _leave_off_outliers(ax, before, history, np.concatenate(fan))
+        set_title(ax, _wrapped(shown[i]))
         time_axis(ax, mean.index)
     return canvas.finish(title, legend)

@@ -55,15 +55,18 @@ class PathTable(SafeTable):
         self,
         title: str,
         stubs: Sequence[str],
-        horizons: Sequence[int],
+        horizons: Sequence[object],
         rows: Sequence[Row],
         digits: int,
     ):
         self._paths = rows
         self._digits = digits
         self._brackets = any(STDERR in row.under for row in rows)
-        header = [*stubs, *(f"h={h}" for h in horizons)]
+        header = [*stubs, *map(self._heading, horizons)]
         super().__init__(self._lines(), header, title, len(stubs))
+
+    def _heading(self, horizon: object) -> str:
+        return f"h={horizon}"
 
     def _lines(self) -> Iterator[list[object]]:
         group = None
@@ -76,7 +79,11 @@ class PathTable(SafeTable):
             for name, values in row.under.items():
                 numbers = self._numbers(values)
                 if name == STDERR:
-                    yield [*blank, "", *(f"({number})" for number in numbers)]
+                    yield [
+                        *blank,
+                        "",
+                        *(number and f"({number})" for number in numbers),
+                    ]
                 else:
                     yield [*blank, f"({name})", *numbers]
 
@@ -88,9 +95,12 @@ class PathTable(SafeTable):
             text = text.replace("-", "\N{MINUS SIGN}").replace("inf", "\N{INFINITY}")
             return escape(text) + blank * (self._brackets and not text.endswith(")"))
 
+        header, *rows = self._all_rows()
+        pad = blank * self._brackets
+        stubs = self._stubs
         return [
-            [*map(escape, row[: self._stubs]), *map(number, row[self._stubs :])]
-            for row in self._all_rows()
+            [*map(escape, header[:stubs]), *(escape(x) + pad for x in header[stubs:])],
+            *([*map(escape, row[:stubs]), *map(number, row[stubs:])] for row in rows),
         ]
 
     def as_csv(self, **fmt_dict: object) -> str:
@@ -103,3 +113,13 @@ class PathTable(SafeTable):
         ]
         header = [*header[: self._stubs], "Statistic", *header[self._stubs :]]
         return to_csv([[self.title], header, *lines])
+
+
+class DatedTable(PathTable):
+    """Rows of forecasts at some dates. What is not known is left blank."""
+
+    def _heading(self, horizon: object) -> str:
+        return str(horizon)
+
+    def _numbers(self, values: Array) -> list[str]:
+        return ["" if np.isnan(x) else fixed(x, self._digits) for x in values]

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from ..analysis.forecasts.forecast import Forecast
+from ..analysis.forecasts.forecast import Contrast, Forecast
 from ..analysis.forecasts.news import Cells, News
 from ..analysis.forecasts.scenario import forecast_from
 from ..analysis.forecasts.transforms import Future
@@ -154,7 +154,7 @@ class NowcastResults(HidesPlumbing):
             return Forecast(future)
         return Forecast(
             future,
-            partial(self.get_forecast, steps),
+            Contrast(partial(self.get_forecast, steps)),
             months.plausibility,
             months.shocks,
         )

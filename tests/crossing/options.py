@@ -108,6 +108,11 @@ def lagged_exog(case):
     case.model["exog_lags"] = 1
 
 
+def seasonal(case):
+    case.inputs = case.inputs + np.outer(np.sin(case.index.month), EFFECT)
+    case.model |= {"seasonal": True, "labels": {"gdp": "Output", "rate": "Rate, %"}}
+
+
 def regimes(case):
     """Not among ``OPTIONS``: it is what one scheme needs, and changes the others' truth."""
     case.shocks[case.index.year % 2 == 1] *= [3, 1.5, 0.6]
@@ -123,7 +128,18 @@ def exclude(case):
 
 OPTIONS = {
     f.__name__: f
-    for f in (gaps, varying, known, exog, lagged_exog, trend, sparse, block, exclude)
+    for f in (
+        gaps,
+        varying,
+        known,
+        exog,
+        lagged_exog,
+        trend,
+        sparse,
+        block,
+        exclude,
+        seasonal,
+    )
 }
 EXCLUSIVE = [{"varying", "known"}, {"exog", "lagged_exog"}]
 PAIRS = [(), *(pair for pair in combinations(OPTIONS, 2) if set(pair) not in EXCLUSIVE)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from statsmodels_varshrink import Focus, Recursive, load
+from statsmodels_varshrink import Around, Focus, Recursive, load
 from tests.crossing.options import AT_ONCE, PAIRS, SCHEMES, case_of, cholesky_as_signs
 from tests.support import BY_POSITION, FITS, NAMES, close, saved
 
@@ -89,6 +89,17 @@ def counterfactual_and_scenario(results, case):
         close(moved.predicted_mean - base, held.irfs[..., 0], 1e-6)
 
 
+def anchor_and_value(results, case):
+    base = forecast(results, case, 3)
+    anchor, value = (
+        forecast(results, case, 3, conditions={"cpi": [x, x]}) for x in (Around(1), 1)
+    )
+    close(anchor.cov(), base.cov())
+    effect = anchor.effect(repl=20)
+    close(effect.predicted_mean, value.predicted_mean - base.predicted_mean)
+    assert (effect.se_mean["cpi"] > 0).tolist() == [False, False, True]
+
+
 def news_and_the_change(results, case):
     exog = case.model.get("exog")
     new = case.y[:-3] + 0.01
@@ -121,6 +132,7 @@ def test_every_fit(name, pair):
     cholesky_four_ways(results)
     scenario_and_response(results, case)
     counterfactual_and_scenario(results, case)
+    anchor_and_value(results, case)
     short_and_long_forecast(fit, case, y)
     news_and_the_change(results, case)
     # These score Cholesky responses, or name a series by its position.

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,12 @@ from ...compat import ErrorBand
 from ...core.linalg import Array
 from ...display import forecast_plots
 from ...display.canvas import Canvas
+from ...display.tables import SafeSummary
+from ...exceptions import UsageWarning, warn
+from ...inference.forecasts.distributions import Sampled
 from ...inputs import arguments
 from ...inputs.aliases import Alphas, AxesLike, ByVariable, FigSize, Labels, Seed
+from . import briefing
 from .transforms import (
     Event,
     Future,
@@ -27,6 +32,43 @@ from .transforms import (
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+Change = Callable[[Future], Future]
+
+
+@dataclass(frozen=True, eq=False)
+class Contrast:
+    """What sets a scenario against its baseline.
+
+    Attributes
+    ----------
+    baseline : callable
+        Makes the baseline.
+    means : callable or None
+        From a count and a seed, the scenario's mean path, drawn with the error in its effect.
+    caution : str
+        A warning for whoever compares the two.
+    """
+
+    baseline: Callable[[], Forecast]
+    means: Callable[[int, int], Future] | None = None
+    caution: str = ""
+
+    def _changed_baseline(self, change: Change) -> Forecast:
+        return Forecast(change(self.baseline().future))
+
+    def _changed_means(self, change: Change, count: int, seed: int) -> Future:
+        assert self.means is not None
+        return change(self.means(count, seed))
+
+    def changed(self, change: Change) -> Contrast:
+        """The same, for a function of the paths."""
+        return Contrast(
+            partial(self._changed_baseline, change),
+            self.means and partial(self._changed_means, change),
+            self.caution,
+        )
 
 
 class Forecast:
@@ -54,12 +96,14 @@ class Forecast:
     def __init__(
         self,
         future: Future,
-        baseline: Callable[[], Forecast] | None = None,
+        contrast: Contrast | None = None,
         plausibility: pd.Series | None = None,
         shocks: pd.DataFrame | None = None,
+        is_effect: bool = False,
     ):
         self.future = future
-        self._baseline = baseline
+        self._contrast = contrast
+        self._is_effect = is_effect
         self.predicted_mean = self._frame(future.distribution.mean)
         self.se_mean = self._frame(future.distribution.marginal.stderr)
         self.history = future.past.copy()
@@ -67,11 +111,61 @@ class Forecast:
         self.shocks = shocks
 
     @cached_property
+    def _baseline(self) -> Forecast:
+        if self._contrast is None:
+            raise ValueError("Only a forecast with conditions= has a baseline.")
+        return self._contrast.baseline()
+
+    @property
     def baseline(self) -> Forecast:
         """A scenario's forecast without its conditions."""
-        if self._baseline is None:
-            raise ValueError("Only a forecast with conditions= has a baseline.")
-        return self._baseline()
+        if self._contrast is not None and self._contrast.caution:
+            warn(self._contrast.caution, UsageWarning)
+        return self._baseline
+
+    def effect(self, *, repl: int = 1000, rng: Seed = 0) -> Forecast:
+        """A scenario less its baseline, with the error in estimating that difference.
+
+        Its intervals are like the band of an impulse response. They take the conditions' distance
+        from the baseline as given, and leave out future shocks, which the two paths share.
+
+        Parameters
+        ----------
+        repl : int
+            Draws of the estimates, unless the fit has its own.
+        rng : int or Generator
+            Their source. The default gives the same answer each time.
+
+        Returns
+        -------
+        Forecast
+            With a history of zeros. Take growth rates before or after; take a ``transform``
+            before.
+        """
+        count = arguments.integer(repl, "repl", 2)
+        seed = int(arguments.generator(rng).integers(2**63))
+        if self._contrast is None:
+            raise ValueError(
+                "Only a scenario has an effect: give get_forecast conditions= that the data "
+                "do not already meet."
+            )
+        if self._contrast.means is None:
+            raise NotImplementedError(
+                "A nowcast's effect has no standard errors. For its size, use "
+                "predicted_mean - baseline.predicted_mean."
+            )
+        mean = self.future.distribution.mean - self.baseline.future.distribution.mean
+        drawn = self._contrast.means(count, seed).distribution
+        assert isinstance(drawn, Sampled)
+        errors = drawn.paths - drawn.mean
+        rounding = 1e-12 * np.abs(drawn.mean)
+        mean, errors = (x * (np.abs(x) > rounding) for x in (mean, errors))
+        future = replace(
+            self.future,
+            past=self.future.past - self.future.past,
+            distribution=Sampled(mean, mean + errors),
+        )
+        return Forecast(future, is_effect=True)
 
     def _frame(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(
@@ -125,23 +219,33 @@ class Forecast:
         labels = pd.MultiIndex.from_product(levels, names=["date", "variable"])
         return pd.DataFrame(self.future.distribution.cov(), labels, labels)
 
-    def _derived(self, change: Callable[[Future], Future]) -> Forecast:
-        baseline = (
-            None if self._baseline is None else partial(self._derived_baseline, change)
+    def _derived(self, change: Change) -> Forecast:
+        contrast = self._contrast and self._contrast.changed(change)
+        return Forecast(
+            change(self.future),
+            contrast,
+            self.plausibility,
+            self.shocks,
+            self._is_effect,
         )
-        return Forecast(change(self.future), baseline, self.plausibility, self.shocks)
 
-    def _derived_baseline(self, change: Callable[[Future], Future]) -> Forecast:
-        return Forecast(change(self.baseline.future))
+    def _positions(self, variables: Labels) -> list[int]:
+        names = self.future.past.columns.tolist()
+        return arguments.positions(variables, names, "variables")
 
-    def diff(self, periods: int = 1) -> Forecast:
+    def diff(self, periods: int = 1, *, variables: Labels = None) -> Forecast:
         """The forecast of changes over so many periods: in logs, growth rates.
 
-        The first changes are from observed values.
+        Parameters
+        ----------
+        periods : int
+            The rows that a change is over. The first changes are from observed values.
+        variables : name or list of names, optional
+            The series to difference; all by default. The others stay as they are.
         """
-        return self._derived(
-            partial(differenced, periods=arguments.integer(periods, "periods"))
-        )
+        periods = arguments.integer(periods, "periods")
+        marked = np.isin(range(self.future.past.shape[1]), self._positions(variables))
+        return self._derived(partial(differenced, periods=periods, marked=marked))
 
     def cumsum(self, start: ByVariable = 0) -> Forecast:
         """The forecast of levels, from one of changes.
@@ -157,7 +261,12 @@ class Forecast:
         return self._derived(partial(cumulated, start=level))
 
     def transform(
-        self, func: Transform, *, repl: int = 2000, rng: Seed = 0
+        self,
+        func: Transform,
+        *,
+        repl: int = 2000,
+        rng: Seed = 0,
+        title: str = "transformed",
     ) -> Forecast:
         """The forecast of any function of the path, with intervals by simulation.
 
@@ -170,12 +279,16 @@ class Forecast:
             Paths to simulate, unless the fit has its own draws.
         rng : int or Generator
             Their source. The default gives the same answer each time.
+        title : str
+            What plots and tables say that it shows, as in ``"growth over a year"``.
         """
         if not callable(func):
             raise ValueError(f"func must be a function of a frame, not {func!r}.")
         count = arguments.integer(repl, "repl", 2)
         seed = int(arguments.generator(rng).integers(2**63))
-        return self._derived(partial(transformed, func=func, count=count, seed=seed))
+        return self._derived(
+            partial(transformed, func=func, count=count, seed=seed, title=title)
+        )
 
     def probability(
         self, func: Event, *, repl: int = 4000, rng: Seed = 0
@@ -200,6 +313,74 @@ class Forecast:
         seed = int(arguments.generator(rng).integers(2**63))
         return chance(self.future, func, arguments.integer(repl, "repl", 2), seed)
 
+    def _other(self, baseline: bool | Forecast) -> Forecast | None:
+        """The forecast to show beside this one."""
+        if not isinstance(baseline, Forecast):
+            return self.baseline if arguments.flag(baseline, "baseline") else None
+        columns = self.future.past.columns
+        if not baseline.predicted_mean.columns.equals(columns):
+            raise ValueError(f"baseline must forecast {columns.tolist()} too.")
+        return baseline
+
+    def table(
+        self,
+        digits: int | None = None,
+        *,
+        variables: Labels = None,
+        by: Literal["date", "year"] = "date",
+        history: int = 1,
+        alpha: float | None = None,
+        stderr: bool = True,
+        baseline: bool | Forecast = False,
+    ) -> SafeSummary:
+        """A briefing table, with a row per variable and a column per date or year.
+
+        For growth rates beside levels, call it on ``diff(4, variables=...)``.
+
+        Parameters
+        ----------
+        digits : int, optional
+            Decimals. By default two, or as many as the smallest row needs.
+        variables : name or list of names, optional
+            The rows; all by default.
+        by : {"date", "year"}
+            ``"year"`` gives each year's mean, with the rows that are already out. A year that
+            the forecast does not finish is left out.
+        history : int
+            Columns of data before the forecasts. An effect has none.
+        alpha : float, optional
+            Show the limits of this interval, in place of standard errors.
+        stderr : bool
+            False leaves out the standard errors.
+        baseline : bool or Forecast
+            Add a row for this scenario's baseline, or for another forecast.
+
+        Returns
+        -------
+        Summary
+            With ``as_text``, ``as_html``, ``as_csv`` and ``as_latex``, which needs the
+            booktabs package.
+        """
+        if digits is not None and arguments.integer(digits, "digits", 0) > 15:
+            raise ValueError(f"digits must be at most 15, not {digits}.")
+        is_yearly = arguments.option(by, "by", ("date", "year")) == "year"
+        future = briefing.by_year(self.future) if is_yearly else self.future
+        beside = None
+        if (other := self._other(baseline)) is not None:
+            own = briefing.by_year(other.future) if is_yearly else other.future
+            means = pd.DataFrame(own.distribution.mean, own.dates)
+            beside = means.reindex(future.dates).to_numpy()
+        return briefing.tables(
+            future,
+            beside,
+            self._positions(variables),
+            arguments.integer(history, "history", 0) * (not self._is_effect),
+            None if alpha is None else arguments.probability(alpha),
+            arguments.flag(stderr, "stderr"),
+            digits,
+            self._title + ", yearly means" * is_yearly,
+        )
+
     def plot(
         self,
         alpha: Alphas | None = 0.05,
@@ -219,7 +400,8 @@ class Forecast:
         variables : name or list of names, optional
             All by default.
         history : int
-            Rows of data to show.
+            Rows of data to show. A few that would dwarf the fan, as in 2020, are left off
+            the scale, and marked with their values.
         baseline : bool or Forecast
             Also draw this scenario's baseline, or another forecast.
         figsize : tuple, optional
@@ -233,31 +415,36 @@ class Forecast:
         """
         levels = [] if alpha is None else arguments.listed(alpha, "alpha")
         past = self.future.past
-        shown = arguments.positions(variables, past.columns.tolist(), "variables")
-        other = None
-        if isinstance(baseline, Forecast) or arguments.flag(baseline, "baseline"):
-            other = (
-                baseline if isinstance(baseline, Forecast) else self.baseline
-            ).predicted_mean
-            if not other.columns.equals(past.columns):
-                raise ValueError(f"baseline must forecast {past.columns.tolist()} too.")
+        titles = self.future.titles(shared=True)
+        shown = {i: titles[i] for i in self._positions(variables)}
+        other = self._other(baseline)
+        rows = arguments.integer(history, "history")
         return forecast_plots.fans(
             Canvas(figsize, ax),
-            past.iloc[-arguments.integer(history, "history") :],
+            past.iloc[-1 if self._is_effect else -rows :],
             self.predicted_mean,
             {level: self._limits(level) for level in levels},
-            other,
+            other and other.predicted_mean,
             self.future.held,
             shown,
             self._title,
-            "Forecast" if self.plausibility is None else "Scenario",
+            self._kind,
         )
 
     @property
+    def _kind(self) -> str:
+        if self._is_effect:
+            return forecast_plots.EFFECT
+        return "Forecast" if self.plausibility is None else "Scenario"
+
+    @property
     def _title(self) -> str:
-        return (
-            "Forecasts" if self.plausibility is None else "Scenario"
-        ) + self.future.suffix
+        kind = self._kind
+        titles = {
+            "Forecast": "Forecasts",
+            forecast_plots.EFFECT: "Scenario less baseline",
+        }
+        return titles.get(kind, kind) + self.future.suffix
 
     @property
     def _conditions(self) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -11,13 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ...core.conditions import Conditions
-from ...core.linalg import Array
 from ...exceptions import DataWarning, UsageWarning, warn
+from ...identification.recursive import Recursive
 from ...inference.estimate import Estimate
 from ...inference.forecasts import scenarios
-from ...inference.forecasts.distributions import Distribution
+from ...inference.forecasts.distributions import Distribution, Sampled
+from ...inference.forecasts.effects import Effect
 from ...inference.forecasts.predictive import Predictive
 from ...inference.forecasts.surprises import latest_surprises, widened
+from ...inference.statistics.base import Statistic
+from ...inference.statistics.responses import responses_to
 from ...inputs import arguments
 from ...inputs.aliases import Data, Seed
 from ...inputs.dataset import Dataset
@@ -29,7 +32,7 @@ from ...inputs.forecasting.conditions import (
 )
 from ...inputs.forecasting.origins import edge_exog, with_lags_from
 from ...inputs.tables import flat_index
-from .forecast import Forecast
+from .forecast import Contrast, Forecast
 from .origin import Origin, place_origin, warn_of_surprise
 from .transforms import Future
 
@@ -38,20 +41,64 @@ USUAL_STEPS = 8
 _ABSURD = 25
 
 
-def _future(past: pd.DataFrame, dates: pd.Index, distribution: Distribution) -> Future:
+class Named(NamedTuple):
+    """The shocks that may move, their places, and all shocks' responses up to a horizon."""
+
+    names: list[Hashable]
+    places: list[int]
+    responses: Callable[[int], Statistic]
+
+
+def _future(data: Dataset, dates: pd.Index, distribution: Distribution) -> Future:
     """A distribution on the dates asked for, where it ran on to the end of the ragged edge."""
     steps = len(dates)
     if len(distribution.mean) > steps:
         distribution = distribution.mapped(
             np.eye(steps, len(distribution.mean)), distribution.mean[:steps]
         )
-    return Future(past, dates, distribution)
+    past = pd.DataFrame(data.y, data.calendar.index, data.columns, copy=True)
+    return Future(past, dates, distribution, shown=data.shown)
 
 
 def _baseline(
-    past: pd.DataFrame, dates: pd.Index, predictive: Predictive, known: Conditions
+    data: Dataset, dates: pd.Index, predictive: Predictive, known: Conditions
 ) -> Forecast:
-    return Forecast(_future(past, dates, scenarios.baseline(predictive, known)))
+    return Forecast(_future(data, dates, scenarios.baseline(predictive, known)))
+
+
+def _means(
+    data: Dataset,
+    start: Baseline,
+    held: Conditions,
+    found: Distribution,
+    named: Named | None,
+    count: int,
+    seed: int,
+) -> Future:
+    """The scenario's mean path, drawn with the error in its effect."""
+    dates, predictive, known = start
+    periods = len(predictive.mean) - 1
+    responses = (
+        named.responses(periods)
+        if named
+        else responses_to(predictive.estimate, Recursive().bind(data), periods)
+    )
+    effect = Effect(
+        predictive, known, held, found, responses, named.places if named else None
+    )
+    errors = effect.errors(count, np.random.default_rng(seed))
+    return _future(data, dates, Sampled(found.mean, found.mean + errors))
+
+
+def _caution(estimate: Estimate) -> str:
+    """What to say where a scenario is set against its baseline."""
+    if not estimate.procedure.flattens_responses:
+        return ""
+    return (
+        "This fit_auto was made for forecasts. It shrinks each series' effect on the others, "
+        "so it understates a scenario's effect, often by far. For what-if questions use "
+        f"fit_auto({estimate.fit.horizon}, target='irf')."
+    )
 
 
 def _over_edge(
@@ -109,7 +156,7 @@ def get_forecast(
     conditions: ConditionsLike | None,
     estimation_error: bool,
     rng: Seed,
-    named: tuple[list[Hashable], Array] | None = None,
+    named: Named | None = None,
 ) -> Forecast:
     """Forecasts after the last complete row. ``named`` holds the shocks that may move."""
     if steps is None:
@@ -132,16 +179,16 @@ def forecast_from(
     data: Dataset,
     conditions: ConditionsLike | None,
     generator: np.random.Generator,
-    named: tuple[list[Hashable], Array] | None = None,
+    named: Named | None = None,
 ) -> Forecast:
     """The baseline as a ``Forecast``, or a scenario around it."""
     dates, predictive, known = start
-    past = pd.DataFrame(data.y, data.calendar.index, data.columns, copy=True)
-    baseline = partial(_baseline, past, dates, predictive, known)
+    baseline = partial(_baseline, data, dates, predictive, known)
     held = None if conditions is None else read_conditions(conditions, data, dates)
     if not held:
         return baseline()
-    names, impact = named or (data.names, None)
+    names = named.names if named else data.names
+    impact = named.responses(0).value[0][:, named.places] if named else None
     try:
         found = scenarios.scenario(predictive, known, held, impact, generator)
     except scenarios.Unreachable as failure:
@@ -165,8 +212,12 @@ def forecast_from(
     if found.range_probability is not None:
         report["range_probability"] = found.range_probability
     return Forecast(
-        replace(_future(past, dates, found.distribution), held=held),
-        baseline,
+        replace(_future(data, dates, found.distribution), held=held),
+        Contrast(
+            baseline,
+            partial(_means, data, start, held, found.distribution, named),
+            _caution(predictive.estimate),
+        ),
         pd.Series(report, name="plausibility"),
         pd.DataFrame(found.shocks[: len(dates)], dates, flat_index(names)),
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from ...core.limits import check_size
 from ...core.linalg import Array
 from ...core.progress import counted
 from ...inference.forecasts.distributions import Distribution, Sampled
+from ...inputs.long_names import LongNames
 
 Transform = Callable[[pd.DataFrame], "pd.DataFrame | pd.Series | Array"]
 Event = Callable[[pd.DataFrame], "bool | np.bool_ | pd.DataFrame | pd.Series | Array"]
@@ -20,20 +21,40 @@ Event = Callable[[pd.DataFrame], "bool | np.bool_ | pd.DataFrame | pd.Series | A
 
 @dataclass(frozen=True, eq=False)
 class Future:
-    """The history, and the dates and distribution of what follows. ``suffix`` goes in a title.
+    """The history, and the dates and distribution of what follows.
 
-    ``held`` has a scenario's conditions, while the path is in their units.
+    ``held`` has a scenario's conditions, while the path is in their units. ``made`` says, for
+    each variable, what has been done to it.
     """
 
     past: pd.DataFrame
     dates: pd.Index
     distribution: Distribution
-    suffix: str = ""
     held: Conditions | None = None
+    shown: LongNames = LongNames()
+    made: tuple[str, ...] = ()
+
+    @property
+    def suffix(self) -> str:
+        """What has been done to all the variables alike, for a title."""
+        return self.made[0] if len(set(self.made)) == 1 else ""
+
+    def after(self, done: str, marked: Array | bool = True) -> tuple[str, ...]:
+        """``made``, once this is done to the variables marked."""
+        made = self.made or ("",) * self.past.shape[1]
+        marks = np.broadcast_to(marked, len(made))
+        return tuple(f"{x}, {done}" if mark else x for x, mark in zip(made, marks))
+
+    def titles(self, shared: bool) -> list[str]:
+        """What each variable is. Unless ``shared``, they leave out the ``suffix``."""
+        names = list(map(str, self.shown.of(self.past.columns)))
+        if not self.made or self.suffix and not shared:
+            return names
+        return [name + made for name, made in zip(names, self.made)]
 
 
-def differenced(future: Future, periods: int) -> Future:
-    """Changes over so many periods."""
+def differenced(future: Future, periods: int, marked: Array) -> Future:
+    """Changes over so many periods, in the variables marked."""
     past = future.past
     rows = len(past.dropna())
     if periods > rows:
@@ -42,11 +63,21 @@ def differenced(future: Future, periods: int) -> Future:
         )
     steps = len(future.dates)
     path = np.vstack([past.to_numpy()[-periods:], future.distribution.mean])
+    earlier = np.eye(steps, k=-periods)
     distribution = future.distribution.mapped(
-        np.eye(steps) - np.eye(steps, k=-periods), path[periods:] - path[:steps]
+        np.eye(steps) - (earlier if marked.all() else marked[:, None, None] * earlier),
+        path[periods:] - np.where(marked, path[:steps], 0),
     )
-    suffix = f"{future.suffix}, changes over {periods} period{'s' * (periods > 1)}"
-    return Future(past.diff(periods), future.dates, distribution, suffix)
+    held = future.held.conditions if future.held else []
+    return replace(
+        future,
+        past=past - past.shift(periods).where(np.tile(marked, (len(past), 1)), 0),
+        distribution=distribution,
+        held=Conditions(each for each in held if not marked[each.variable]),
+        made=future.after(
+            f"changes over {periods} period{'s' * (periods > 1)}", marked
+        ),
+    )
 
 
 def cumulated(future: Future, start: Array) -> Future:
@@ -55,11 +86,12 @@ def cumulated(future: Future, start: Array) -> Future:
     distribution = future.distribution.mapped(
         np.tri(len(future.dates)), start + future.distribution.mean.cumsum(axis=0)
     )
-    return Future(
-        sums - sums.iloc[-1] + start,
-        future.dates,
-        distribution,
-        f"{future.suffix}, cumulated",
+    return replace(
+        future,
+        past=sums - sums.iloc[-1] + start,
+        distribution=distribution,
+        held=None,
+        made=future.after("cumulated"),
     )
 
 
@@ -114,8 +146,10 @@ def chance(
     return found.iloc[-steps:] if found.index[-steps:].equals(future.dates) else found
 
 
-def transformed(future: Future, func: Transform, count: int, seed: int) -> Future:
-    """Any function of the history and the path."""
+def transformed(
+    future: Future, func: Transform, count: int, seed: int, title: str
+) -> Future:
+    """Any function of the history and the path, which ``title`` describes."""
     past = future.past
     index = past.index.append(future.dates)
     whole = _joined(future)
@@ -159,9 +193,14 @@ def transformed(future: Future, func: Transform, count: int, seed: int) -> Futur
     distribution = Sampled(
         np.where(np.ptp(values, axis=0) > 0, mean, values[0]), values
     )
-    suffix = f"{future.suffix}, transformed"
+    made = dict(zip(past.columns, future.after(title)))
+    usual = f"{future.suffix}, {title}"
     return Future(
-        center.iloc[:-steps].astype(float), center.index[-steps:], distribution, suffix
+        center.iloc[:-steps].astype(float),
+        center.index[-steps:],
+        distribution,
+        shown=future.shown,
+        made=tuple(made.get(name, usual) for name in center.columns),
     )
 
 

@@ -27,7 +27,7 @@ from ...inputs.tables import flat_index, unused_name
 from ...storage import file_format
 from ...storage.state import State
 from ..forecasts.forecast import Forecast
-from ..forecasts.scenario import get_forecast
+from ..forecasts.scenario import Named, get_forecast
 from ..shocks.responses import ImpulseResponses
 from ..shocks.shock_arguments import warn_if_flattened
 from ..shocks.variance_shares import VarianceDecomposition
@@ -384,7 +384,9 @@ class StructuralResults:
                     "shocks= says what may bring conditions= about: give those too."
                 )
             warn_if_flattened(structure.estimate)
-            named = [self.shock_names[j] for j in chosen], structure.impact[:, chosen]
+            named = Named(
+                [self.shock_names[j] for j in chosen], chosen, structure.responses
+            )
         return get_forecast(
             structure.with_implied_sigma(),
             self._data,

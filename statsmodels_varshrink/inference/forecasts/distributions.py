@@ -86,7 +86,10 @@ class Distribution(ABC):
 
     @abstractmethod
     def mapped(self, matrix: Array, mean: Array) -> Distribution:
-        """The distribution of ``matrix @ path``, moved to this mean."""
+        """The distribution of ``matrix @ path``, moved to this mean.
+
+        A stack of matrices has one for each variable.
+        """
 
     @abstractmethod
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
@@ -132,7 +135,11 @@ class Linear(Distribution):
             loadings -= stage.gain[:, variable] @ stage.loadings
             steps, variables, _ = stage.held.fixed
             loadings[steps[variables == variable]] = 0
-        return loadings if self.matrix is None else self.matrix @ loadings
+        if self.matrix is None:
+            return loadings
+        return (
+            self.matrix if self.matrix.ndim == 2 else self.matrix[variable]
+        ) @ loadings
 
     def loadings_of(self, held: Conditions) -> Array:
         """The loadings of some conditions' sums, on the steps as they were before ``mapped``."""
@@ -231,7 +238,9 @@ class Loaded(Distribution):
 
     def mapped(self, matrix: Array, mean: Array) -> Distribution:
         """The distribution of ``matrix @ path``, moved to this mean."""
-        return Loaded(mean, np.tensordot(matrix, self.loadings, 1), self.dof)
+        return Loaded(
+            mean, (matrix @ self.loadings.swapaxes(0, 1)).swapaxes(0, 1), self.dof
+        )
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Independent paths."""
@@ -280,7 +289,7 @@ class Sampled(Distribution):
 
     def mapped(self, matrix: Array, mean: Array) -> Distribution:
         """The distribution of ``matrix @ path``, moved to this mean."""
-        return Sampled(mean, mean + matrix @ (self.paths - self.mean))
+        return Sampled(mean, mean + (matrix @ (self.paths - self.mean).T).T)
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """The paths in random order, each used as evenly as the count allows."""
