@@ -24,6 +24,7 @@ WORKED = {
     "open_economy": ["australia_read2023.csv"],
     "nowcast": ["fred_md.csv", "fred_qd.csv"],
     "pandemic": ["fred_qd.csv"],
+    "briefing": ["fred_qd.csv"],
 }
 
 

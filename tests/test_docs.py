@@ -161,6 +161,17 @@ def test_the_pandemic_example_gives_what_its_page_says(tmp_path, monkeypatch):
         assert (outcome > forecast.predicted_mean["Prices"]["2022"]).all()
 
 
+@pytest.mark.long
+def test_the_briefing_example_gives_what_its_page_says(tmp_path, monkeypatch, capsys):
+    found = run_worked("briefing", "fred_qd.csv", tmp_path, monkeypatch)
+    page = (ROOT / "docs" / "examples" / "briefing.rst").read_text("utf-8")
+    assert found["data"].shape[1] == 25
+    tables = capsys.readouterr().out.split("errors.")
+    assert len(tables) == 2
+    for table in tables:
+        assert " ".join(table.split()) in " ".join(page.split())
+
+
 def test_the_open_economy_example_gives_what_its_page_says(tmp_path, monkeypatch):
     found = run_worked("open_economy", "australia_read2023.csv", tmp_path, monkeypatch)
     small, free = (fit.irf(size=1).orth_irfs[..., 5] for fit in found["fits"].values())

@@ -42,7 +42,7 @@ def trial(rng):
             results = fit(model)
         scenario = results.get_forecast(8, conditions={2: y[200:204, 2]})
         for forecast, actual in (
-            (scenario.baseline.diff(4), y[200:] - y[196:204]),
+            (results.get_forecast(8).diff(4), y[200:] - y[196:204]),
             (scenario, y[200:]),
         ):
             lower, upper = forecast.conf_int(0.1)

@@ -20,8 +20,9 @@ for ax, (name, fit) in zip(axes[1:], fits.items()):
     ax.set(title=f"Jobless: {name}", ylim=(0, 18))
 figure.savefig("pandemic.png")
 
-# Two quarters on: take in the new rows, and suppose that jobs recover fast.
-later = fits["fit_auto"].append(data["2021-01":"2021-06"], refit=True)
+# Two quarters on, what if jobs recover fast? That asks for the fit for effects.
+what_if = model.fit_auto(8, target="irf")
+later = what_if.append(data["2021-01":"2021-06"], refit=True)
 scenario = later.get_forecast(conditions={"Jobless": [5.0, 4.2, 3.8, 3.6]}).diff(4)
 print(later.summary(), scenario, sep="\n\n")
 figure = scenario.plot(
