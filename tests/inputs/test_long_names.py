@@ -28,6 +28,8 @@ def outputs():
         yield each.table()
     yield from (each.summary() for each in (shocks, projection, both, news))
     yield fit.summary(False)
+    yield shocks.counterfactual("rate", {"gdp": 0}, periods=2).summary()
+    yield shocks.irf(2).transform(lambda r: r.sum(), "gdp", repl=10).table()
     yield both.specifications()
     yield fit.get_forecast(2, X).table()
     yield fit.irf(2).plot(True, impulse="gdp", response="gdp")

@@ -231,9 +231,12 @@ class TransformedResponses:
         frame = self.summary_frame(
             alpha, method=method, simultaneous=simultaneous, **options
         )
+        shown = self._paths.shown
         rows = [
             [
-                ", ".join(map(str, label)) if isinstance(label, tuple) else label,
+                ", ".join(map(str, shown.of(label)))
+                if isinstance(label, tuple)
+                else shown(label),
                 *(x if digits is None else fixed(x, digits) for x in numbers),
             ]
             for label, *numbers in frame.itertuples()

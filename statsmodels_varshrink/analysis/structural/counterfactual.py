@@ -173,7 +173,8 @@ class Counterfactual(ResponseResults):
         used = responses.values[..., [first, *steering]]
         if timing == "surprises" and not self._policy.can_hold(used):
             self._policy = replace(self._policy, dates=np.arange(horizons[-1] + 1))
-        description = structure.rule.describe(size, self.names)
+        self._shown = responses.shown
+        description = structure.rule.describe(size, self._shown.of(self.names))
         self._own = _SteeredPaths(
             _Steered(
                 responses,
@@ -185,12 +186,13 @@ class Counterfactual(ResponseResults):
             self.names,
             responses.summed,
             "Counterfactual",
+            shown=self._shown,
         )
         self._check()
 
     @property
     def _held_names(self) -> str:
-        return " and ".join(str(self.names[i]) for i in self._held)
+        return " and ".join(str(self._shown(self.names[i])) for i in self._held)
 
     def _of(self, function: Callable[[Array], Array]) -> Array:
         return replace(self._own.statistic, function=function).value
@@ -275,7 +277,7 @@ class Counterfactual(ResponseResults):
         table = self.table(alpha=0.1)
         when = "on impact" if self.timing == "impact" else "as new surprises"
         note = (
-            f"The shocks {self._steering} come {when}. The largest is "
+            f"The shocks {self._shown.of(self._steering)} come {when}. The largest is "
             f"{np.abs(self.shocks).max(axis=None):.2g} standard deviations, and the path is "
             f"missed by at most {np.abs(self.miss).max(axis=None):.2g}."
         )
