@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from statsmodels_varshrink import Around, Focus, Recursive, load
+from statsmodels_varshrink.inference.posterior import conjugate_of
 from tests.crossing.options import AT_ONCE, PAIRS, SCHEMES, case_of, cholesky_as_signs
 from tests.support import BY_POSITION, FITS, NAMES, close, saved
 
@@ -57,6 +58,10 @@ def cholesky_four_ways(results):
     close(recursive.conf_int(), results.irf(3).conf_int(orth=True))
     if results._fit.covariance != "members":  # Stein's sub-models have their own sigma.
         close(results.irf(3, impact=expected[0]).orth_irfs, expected)
+    # The conjugate posterior of sigma loses no degrees of freedom for 11 dummies, so its
+    # draws are smaller than sigma_u: the manual says so under Seasons.
+    if results.model.dataset.seasons and conjugate_of(results._fit) is not None:
+        return
     signs = results.identify(cholesky_as_signs(order=NAMES[::-1])).impact[NAMES]
     close(np.diag(signs), np.diag(expected[0]), 0.02)
 
