@@ -129,10 +129,15 @@ class NowcastResults(HidesPlumbing):
                         f"conditions are for the monthly series, and {name!r} is quarterly. Put "
                         "its value in the data, or condition a quarterly ShrinkageVAR on it."
                     )
+        index = quarterly.calendar.index
+        is_named = isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")
+        named = index.freqstr if is_named else "Q-DEC"
         generator = arguments.generator(rng)
         outlook, start = self._alarm.widen(outlook)
         try:
-            months = forecast_from(start, self._months, conditions, generator)
+            months = forecast_from(
+                start, self._months, conditions, generator, None, named
+            )
         except TooLate as late:
             month = self._start + len(self._months.y) + late.steps - 1
             needed = self._data.quarter_of(month) + 1 - first

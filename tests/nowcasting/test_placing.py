@@ -182,3 +182,13 @@ def test_news_warns_of_a_huge_surprise():
     results = MixedFrequencyVAR(monthly[:-3], quarterly[:-1]).fit_auto()
     with pytest.warns(DataWarning, match="standard deviations"):
         results.news(pd.concat([monthly[:-3], 50 + monthly[-3:-2]]))
+
+
+def test_a_scenario_names_the_same_fiscal_quarters_as_the_forecast():
+    monthly, quarterly = sums("Q-MAR")
+    results = MixedFrequencyVAR(monthly[:-3], quarterly[:-1]).fit_auto(4)
+    name = str(quarterly.index[-1])
+    forecast = results.get_forecast(conditions={"x": {name: 1.0}})
+    assert forecast.predicted_mean.iloc[0, 0] == pytest.approx(3, abs=1e-4)
+    with pytest.warns(DataWarning, match="calendar quarter"):
+        results.get_forecast(conditions={"x": pd.Series({name: 1.0})})

@@ -180,11 +180,16 @@ def forecast_from(
     conditions: ConditionsLike | None,
     generator: np.random.Generator,
     named: Named | None = None,
+    quarters: str = "Q-DEC",
 ) -> Forecast:
     """The baseline as a ``Forecast``, or a scenario around it."""
     dates, predictive, known = start
     baseline = partial(_baseline, data, dates, predictive, known)
-    held = None if conditions is None else read_conditions(conditions, data, dates)
+    held = (
+        None
+        if conditions is None
+        else read_conditions(conditions, data, dates, quarters)
+    )
     if not held:
         return baseline()
     names = named.names if named else data.names

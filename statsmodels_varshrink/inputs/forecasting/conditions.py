@@ -47,7 +47,7 @@ def known_values(data: Dataset, steps: int) -> Array:
 
 
 def read_conditions(
-    conditions: ConditionsLike, data: Dataset, dates: pd.Index
+    conditions: ConditionsLike, data: Dataset, dates: pd.Index, quarters: str = "Q-DEC"
 ) -> Conditions:
     """What the user holds, less whatever the data or the other conditions imply."""
     conditions = as_pandas(conditions)
@@ -58,7 +58,7 @@ def read_conditions(
             "conditions must map names to values, as in {'rate': [4.0, 3.75]}, or be a "
             f"frame with NaN where a series is free, not {type(conditions).__name__}."
         )
-    reader = _Reader(data, dates)
+    reader = _Reader(data, dates, quarters)
     first = None
     if isinstance(conditions, pd.DataFrame) and len(conditions):
         conditions, first = reader.frame(conditions)
@@ -77,8 +77,9 @@ def read_conditions(
 class _Reader:
     """Reads conditions on the steps from the sample's end. Earlier ones are negative."""
 
-    def __init__(self, data: Dataset, dates: pd.Index):
+    def __init__(self, data: Dataset, dates: pd.Index, quarters: str):
         self.data = data
+        self.quarters = quarters
         self.dates = dates
         self.known = known_values(data, max(len(dates), len(data.ragged)))
         self.timeline = data.timeline
@@ -288,8 +289,24 @@ class _Reader:
             )
         return dates
 
+    def _fiscal(self, label: object) -> object:
+        """A quarter's name, as that of a nowcast's own fiscal ``quarters``."""
+        if self.quarters == "Q-DEC":
+            return label
+        found = self.timeline.label(label)
+        if not isinstance(found, pd.PeriodIndex) or found.freqstr != "Q-DEC":
+            return label
+        if isinstance(label, str):
+            return pd.Period(str(found[0]), self.quarters)
+        warn(
+            f"The condition at {found[0]} is taken for that calendar quarter, while the "
+            f"quarterly data are fiscal. For theirs, use periods with freq={self.quarters!r}.",
+            DataWarning,
+        )
+        return label
+
     def _steps(self, label: object, key: Hashable, limits: Array) -> Array | None:
-        rows = self.timeline.rows_at(label)
+        rows = self.timeline.rows_at(self._fiscal(label))
         steps = np.array(rows or [-1]) - len(self.data.y)
         if rows is not None and rows[0] >= 0 and 0 <= steps[-1] < len(self.dates):
             return steps
