@@ -374,7 +374,12 @@ class ShrinkageVAR(CheckedVAR):
 
     @few_threads
     def fit_ar(
-        self, lags: int, *, trend: Trend = "c", volatility: VolatilityLike = "constant"
+        self,
+        lags: int,
+        *,
+        trend: Trend = "c",
+        volatility: VolatilityLike = "constant",
+        cov_type: CovType | None = None,
     ) -> ShrinkageVARResults:
         """A least-squares autoregression for each series alone, as a benchmark.
 
@@ -384,13 +389,17 @@ class ShrinkageVAR(CheckedVAR):
             The lag order.
         trend, volatility
             See ``ShrinkageVAR``.
+        cov_type : str, optional
+            By default ``"sandwich"``, the autoregressions' own errors. The others are built on
+            the whole VAR, and so allow for the effects that this fit leaves out.
 
         Returns
         -------
         ShrinkageVARResults
         """
         design = self._weighted(lags, trend, volatility)
-        return run(self, design, Benchmark(random_walk=False), Request("sandwich"))
+        request = Request("sandwich" if cov_type is None else cov_type)
+        return run(self, design, Benchmark(random_walk=False), request)
 
     @few_threads
     def fit_random_walk(

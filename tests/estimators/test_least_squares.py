@@ -133,3 +133,10 @@ def test_the_summary_has_statsmodels_likelihood_criteria_and_correlations():
     for value in (theirs.llf, theirs.aic, theirs.bic, theirs.hqic, theirs.fpe):
         assert f"{value:.6g}" in text
     assert f"{theirs.resid_corr[1, 0]:.3f}" in text.split("Correlations")[1]
+
+
+def test_an_autoregression_can_borrow_the_vars_errors():
+    model = ShrinkageVAR(frame())
+    close(model.fit_ar(2, cov_type="unshrunk").stderr, model.fit(2).stderr, 0.15)
+    assert not np.any(model.fit_ar(2).irf(2).stderr()[:, 0, 1])
+    assert model.fit_ar(2, cov_type="lag_robust").irf(2).stderr()[1:].all()
