@@ -190,7 +190,7 @@ def one_more_series(sample):
 
 PAIRS = {
     "LP-IV": (projection_and_var, "news"),
-    "LP-IV, weak": (partial(projection_and_var, weak=True), "news"),
+    "LP-IV, weak": (partial(projection_and_var, weak=True), ""),
     "subsamples": (subsamples, "break"),
     "subsamples, instrument": (partial(subsamples, weak=False), "break"),
     "subsamples, weak": (partial(subsamples, weak=True), ""),
