@@ -47,6 +47,8 @@ class DriftingProcess:
         self, coefs: ArrayLike, sigma_u: ArrayLike, drift: ArrayLike, alpha: float
     ):
         limit = Process(coefs, sigma_u)
+        used = np.flatnonzero(limit.coefs.any(axis=(1, 2)))
+        limit = Process(limit.coefs[: used.max(initial=0) + 1], sigma_u)
         self.order = len(limit.coefs)
         if (
             not self.order

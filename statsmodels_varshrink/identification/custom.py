@@ -38,7 +38,9 @@ class Custom(Scheme):
     func : callable
         ``func(sigma, coefs)`` gives the impact matrix, with a row per variable and a column
         per shock. Its arguments are arrays like ``sigma_u`` and ``coefs``, with any far lags
-        of a long VAR, so it must take any number of lags. It must be smooth in them
+        of a long VAR, so it must take any number of lags. A mix gives it the mean of its
+        VARs' coefficients, while its responses are the mean of theirs. So a restriction after
+        impact then holds only roughly; ``LongRun``'s holds exactly. It must be smooth
         for the delta method, so fix each column's sign. For variance shares the
         shocks must be uncorrelated, and of one standard deviation.
     names : name or list of names

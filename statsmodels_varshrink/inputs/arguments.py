@@ -205,7 +205,11 @@ def per_variable(value: object, labels: Sequence[Hashable], name: str) -> Array:
     if isinstance(value, Mapping):
         array = np.full(len(labels), np.nan)
         for key, number in value.items():
-            array[position(key, labels, name)] = numbers(number, name)
+            if (given := numbers(number, name)).size > 1:
+                raise ValueError(
+                    f"{name} takes one number for {key!r}, not {number!r}."
+                )
+            array[position(key, labels, name)] = given.item()
         return array
     array = numbers(value, name)
     if array.shape != (len(labels),):

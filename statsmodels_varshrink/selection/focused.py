@@ -15,6 +15,7 @@ from ..estimators.mixture import Fit, mix
 from ..estimators.procedure import Combination
 from ..estimators.report import FocusEstimate, Report
 from ..estimators.shrinkage import Shrinkage
+from ..exceptions import UsageWarning, warn
 from .focus import Focus, focus_derivatives, focus_on, focus_value, scheme_of
 from .simplex import choose, vertex
 
@@ -113,6 +114,13 @@ class FocusedRisk:
         flat = (shares < _SINGULAR).sum(axis=1) > 1
         if flat.any():
             self._refuse_singular(self._orders[np.flatnonzero(flat)[-1]])
+        if count > 2:
+            warn(
+                f"The focus has {count} quantities. With more than two, a short VAR can nearly "
+                "tie them together, and then has a small determinant even if it is far off. A "
+                "path of horizons is the usual case. Use criterion='trace'.",
+                UsageWarning,
+            )
         biases = np.einsum(
             "mi,mij->mj", self.biases / deviations @ left / singular, axes
         )

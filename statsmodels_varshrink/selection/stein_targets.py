@@ -13,7 +13,7 @@ from ..core.linalg import Array
 from ..estimators.mixture import Fit
 from ..inputs import arguments
 from ..inputs.aliases import ByVariable
-from .focus import Focus, Quantity, focus_derivatives, focus_value
+from .focus import Focus, Quantity, focus_derivatives, focus_value, slope_units
 
 
 class Block(NamedTuple):
@@ -49,6 +49,11 @@ def read_loss_weights(
         return None
     design.require_rows(ols="Stein combination, which needs least squares")
     count = len(focus_value(focus, design.regression().ols, design.sigma))
+    if getattr(getattr(given, "index", None), "nlevels", 1) > 1:
+        raise ValueError(
+            "loss_weights takes a Series only by response. For one weight per quantity, in the "
+            "order of focus_estimate, give its values."
+        )
     if isinstance(focus.func, Quantity):
         names = [labels[i] for i in _responding(focus.func, design.neqs)]
         sizes: tuple[int, ...] = (len(names),)
@@ -109,6 +114,13 @@ def focus_blocks(
     design: Design, fits: list[Fit], focus: Focus, weights: Array | None
 ) -> list[Block]:
     """A focus at each of its horizons, or whole. What the slopes do not move is left out."""
+    if getattr(focus.func, "kind", "") == "long_run" and getattr(
+        focus.func, "orth", False
+    ):
+        raise ValueError(
+            "Stein's sub-models have their own Cholesky shocks, so Focus.long_run(orth=True) is "
+            "not the sum of the responses. Use Focus.irf with cumulative=True, at a far horizon."
+        )
     sigma = design.sigma
     values = np.array(
         [focus_value(focus, fit.one_step().slopes, sigma, fit.sigma) for fit in fits]
@@ -126,9 +138,13 @@ def focus_blocks(
         for h, part in zip(horizons, parts)
         if jacobian[part].any()
     ]
-    if not blocks:
+    units = slope_units(sigma, design.regression().width).ravel()
+    differs = np.ptp(values, axis=0) > 1e-12 * (np.abs(jacobian) @ units)
+    if weights is not None and len(weights) == len(differs):
+        differs &= np.diag(weights) > 0
+    if not blocks or not differs.any():
         raise ValueError(
             "The focus does not depend on the slopes, so it cannot tell the sub-models apart. "
-            "Give it a horizon after impact."
+            "Give it, and any loss_weights, a response that is free after impact."
         )
     return sorted(blocks, key=lambda block: block.horizon)

@@ -135,7 +135,11 @@ def test_risk_equals_the_delta_method_on_population_moments(process, target):
 
 def test_a_second_lag_of_zeros_leaves_the_risk_as_it_is():
     first = drifting(2)
-    padded = DriftingProcess([first.coefs, 0 * first.coefs], BASE.sigma_u, BASE.ma, 2)
+    zeros, padded = (
+        DriftingProcess([first.coefs, x * first.coefs], BASE.sigma_u, BASE.ma, 2)
+        for x in (0, 1e-14)
+    )
+    assert (zeros.order, padded.order) == (1, 2)
     options = {"offset": first.prior_offset(3, 0.5), "penalties": [0, 1]}
     pd.testing.assert_frame_equal(
         padded.risk(3, 4, **options), first.risk(3, 4, lags=[2, 3, 4], **options)

@@ -19,6 +19,7 @@ from statsmodels_varshrink import (
     ShortRun,
     ShrinkageVAR,
     Signs,
+    UsageWarning,
     load,
 )
 from statsmodels_varshrink.core import dynamics
@@ -308,6 +309,7 @@ DETERMINANTS = {
 
 
 @pytest.mark.parametrize(("focus", "function"), DETERMINANTS.values(), ids=DETERMINANTS)
+@pytest.mark.filterwarnings("ignore:The focus has . quantities")
 def test_the_determinant(focus, function):
     expected = averaging.focused(Y, 3, function)
     values = MODEL.fit(3).fic(focus, criterion="determinant")
@@ -327,6 +329,7 @@ def test_the_determinant_of_one_quantity_is_the_fic():
         close(results.fic(focus, criterion="determinant"), results.fic(focus))
 
 
+@pytest.mark.filterwarnings("ignore:The focus has . quantities")
 def test_the_determinant_where_the_shortest_model_is_singular():
     """An AR(1) has one coefficient for two responses."""
     y = Y[["gdp"]]
@@ -356,6 +359,7 @@ def test_choices_are_free_of_units():
 
 
 @pytest.mark.long
+@pytest.mark.filterwarnings("ignore:The focus has . quantities")
 def test_the_determinants_estimate_is_unbiased():
     """Against the determinant of each order's simulated MSE matrix, in a long sample."""
     rows = 4000
@@ -503,3 +507,17 @@ REFUSED = {
 def test_refusals(message):
     with pytest.raises(ValueError, match=message):
         REFUSED[message]()
+
+
+def test_doubtful_targets_are_refused_or_warn():
+    model = ShrinkageVAR(frame())
+    with pytest.warns(UsageWarning, match="more than two"):
+        model.fit(3).fic(Focus.irf(0, 1, [1, 2, 3], True), criterion="determinant")
+    with pytest.raises(ValueError, match="not the sum of the responses"):
+        model.fit_stein(2, focus=Focus.long_run(orth=True))
+    with pytest.raises(ValueError, match="cannot tell the sub-models apart"):
+        focus = Focus.irf(None, 1, [0, 2], orth=True)
+        model.fit_stein(2, focus=focus, loss_weights=[1, 1, 1, 0, 0, 0])
+    with pytest.raises(ValueError, match="cannot tell the sub-models apart"):
+        block = ShrinkageVAR(frame(), exogenous_block=["gdp"])
+        block.fit_stein(2, focus=Focus.irf("gdp", "cpi", [2]))

@@ -306,7 +306,11 @@ class ImpulseResponses(ResponseResults, IRAnalysis):
 
     @cached_property
     def orth_lr_effects(self) -> Array:
-        """Sum of the responses to the identified shocks over all horizons."""
+        """Sum of the responses to the identified shocks over all horizons.
+
+        It is ``lr_effects`` times the impact. Stein's sub-models have impacts of their own, so
+        for that fit read ``orth_cum_effects`` instead.
+        """
         if isinstance(self._responses, SignResponses):
             raise NotImplementedError(
                 "Under Signs each draw has its own long run. Use orth_cum_effects."
