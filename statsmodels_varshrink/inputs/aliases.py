@@ -49,6 +49,6 @@ ShockErrors = Literal["robust", "homoskedastic"]
 Target = Literal["forecast", "irf"]
 Sampler = Literal["metropolis", "independence", "mode"]
 CovType = Literal[
-    "unshrunk", "corrected", "lag_robust", "robust", "sandwich", "posterior"
+    "unshrunk", "corrected", "lag_robust", "robust", "sandwich", "posterior", "pooled"
 ]
 BandMethod = Literal["delta", "bootstrap", "posterior", "weak_iv"]

@@ -8,12 +8,21 @@ from ...inputs import arguments
 from ...inputs.aliases import CovType
 from .corrected import Corrected
 from .lag_robust import LagRobust
+from .pooled import PartlyPooled
 from .shrunk import Posterior, Sandwich
 from .unshrunk import Covariance, Robust
 
 COVARIANCES = {
     kind.name: kind
-    for kind in (Covariance, Corrected, LagRobust, Robust, Sandwich, Posterior)
+    for kind in (
+        Covariance,
+        Corrected,
+        LagRobust,
+        Robust,
+        Sandwich,
+        Posterior,
+        PartlyPooled,
+    )
 }
 
 

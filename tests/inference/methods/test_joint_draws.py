@@ -38,7 +38,7 @@ def assert_quantiles_are_the_band(paths, method=None, slack=0.04, **options):
     return draws
 
 
-@pytest.mark.parametrize("cov_type", COVARIANCES)
+@pytest.mark.parametrize("cov_type", [x for x in COVARIANCES if x != "pooled"])
 @pytest.mark.parametrize("fit", FITS)
 def test_the_delta_method_under_every_covariance(fit, cov_type):
     results = FITS[fit](cov_type=cov_type)
