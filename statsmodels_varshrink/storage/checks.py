@@ -9,15 +9,26 @@ from typing import Literal, Union, get_args, get_origin, get_type_hints, is_type
 
 import numpy as np
 
+from ..core.limits import MAX_HORIZON
+from ..core.linalg import Array
 from ..core.records import CLASSES, NAMES
 from ..core.volatility import Volatility
+from ..identification.instrument import InstrumentRule
 from ..identification.scheme import Rule
 from ..identification.signs import SignRule
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated
 from ..inputs.dates.numbers import FORMS
+from ..inputs.panel import Panel
 from ..inputs.seasons import SEASONS
-from .state import NowcastState, ProjectionState, Saved, State
+from .state import (
+    NowcastState,
+    PanelProjectionState,
+    PanelState,
+    ProjectionState,
+    Saved,
+    State,
+)
 
 
 @cache
@@ -76,12 +87,54 @@ def require_consistent(state: Saved) -> None:
     if isinstance(state, NowcastState):
         _require_nowcast(state)
         return
+    if isinstance(state, PanelState | PanelProjectionState):
+        _require_panel(state)
+        return
     _require_data(state.data)
     if isinstance(state, ProjectionState):
         _require_projection(state)
     else:
         _require_data(state.fitted_on or state.data)
         _require_fit(state)
+
+
+def _is_on(data: Panel, values: Array | None, earlier: int = 0) -> bool:
+    """Whether a series has the panel's dates, for each entity or for all at once."""
+    return values is None or (
+        values.ndim == 3
+        and len(values) in (1, len(data.entities))
+        and values.shape[1] == earlier + len(data.calendar.index)
+        and not np.isinf(values).any()
+    )
+
+
+def _require_panel(state: PanelState | PanelProjectionState) -> None:
+    data = state.data
+    _require_data(data.template)
+    neqs = len(data.columns)
+    sizes = [
+        _is_on(data, data.y) and data.y.shape[::2] == (len(data.entities), neqs),
+        _is_on(data, data.exog, data.exog_lags),
+        data.exog.shape[2:] == data.exog_columns.shape and data.entities.is_unique,
+    ]
+    if isinstance(state, PanelProjectionState):
+        spec = state.spec
+        series = spec.shock, spec.instruments, spec.controls, spec.state
+        sizes += [_is_on(data, values) for values in series]
+        sizes += [
+            spec.summed.shape == (neqs,) and spec.horizon <= MAX_HORIZON,
+            all(map(_is_count, (spec.lags, spec.horizon, spec.hac_lags or 0))),
+        ]
+    else:
+        rule = state.rule
+        sizes += [
+            _is_count(state.lags)
+            and (state.auto is None) != (state.pooling == "partial"),
+            rule is None or set(rule.own) <= set(range(neqs)),
+            not isinstance(rule, InstrumentRule) or _is_on(data, rule.values),
+        ]
+    if not all(sizes):
+        raise ValueError("The panel and its model do not match.")
 
 
 def _require_nowcast(state: NowcastState) -> None:

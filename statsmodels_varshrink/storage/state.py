@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from ..core.design import Design, Trend
 from ..core.gaps import Gaps
+from ..core.linalg import Array
 from ..core.records import stored_as
 from ..core.volatility import Volatility
 from ..estimators.bridge import Bridges
@@ -14,6 +16,7 @@ from ..estimators.one_shock import OneShock
 from ..estimators.procedure import Procedure
 from ..identification.scheme import Rule
 from ..inference.covariance import COVARIANCES
+from ..inference.covariance.clusters import PanelErrors
 from ..inference.estimate import Estimate
 from ..inference.posterior import Draws
 from ..inference.request import Request
@@ -21,6 +24,8 @@ from ..inference.structural.sign_draws import SignDraws
 from ..inputs.aliases import CovType
 from ..inputs.dataset import Dataset
 from ..inputs.forecasting.mixed import MixedData
+from ..inputs.panel import Panel
+from ..selection.recipes.choose import AutoRequest
 
 
 @stored_as("covariance")
@@ -121,4 +126,37 @@ class NowcastState:
     horizon: int
 
 
-Saved = State | ProjectionState | NowcastState
+@stored_as("panel_projection_state")
+@dataclass(frozen=True, eq=False)
+class PanelProjectionState:
+    """A panel and its regression, whose series go by entity and date. Reading runs it again."""
+
+    data: Panel
+    trend: Trend
+    spec: OneShock
+    effects: Literal["entity", "two-way"]
+    exposure: Array | None
+    cov_type: PanelErrors | None
+    debiased: bool
+    allows_for_bias: bool = False
+
+
+@stored_as("panel_state")
+@dataclass(frozen=True, eq=False)
+class PanelState:
+    """A panel, the VAR that was asked for, and any scheme. Reading estimates it again.
+
+    So each ``pooling`` keeps its numbers: a better rule needs a name of its own.
+    """
+
+    data: Panel
+    trend: Trend
+    lags: int
+    pooling: Literal["fixed", "mean_group", "partial"]
+    bias_correction: bool = False
+    cov_type: Literal["entity", "date"] | None = None
+    auto: AutoRequest | None = None
+    rule: Rule | None = None
+
+
+Saved = State | ProjectionState | NowcastState | PanelProjectionState | PanelState
