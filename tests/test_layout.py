@@ -26,6 +26,7 @@ LAYERS = [
     "results",
     "model",
     "nowcasting",
+    "panels",
     "loading",
     "evaluation",
     "__init__",

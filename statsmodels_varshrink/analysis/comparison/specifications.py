@@ -52,7 +52,7 @@ def _described(paths: Paths, shocks: list[int]) -> dict[str, Any]:
     """A result's estimator, sample, rows, lags and least robust F of these shocks."""
     found = plain(paths)
     f = np.nan
-    if isinstance(found, ProjectedResponses):
+    if isinstance(found, ProjectedResponses) and paths.calendar is not None:
         spec = found.found.spec
         rows = found.found.fits[0].dates
         lags = spec.lags

@@ -1,0 +1,1 @@
+"""Panels: VARs and local projections of several countries or firms."""
