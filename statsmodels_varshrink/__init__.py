@@ -44,6 +44,11 @@ from .loading import load
 from .model import ShrinkageVAR
 from .nowcasting.model import MixedFrequencyVAR
 from .nowcasting.results import NowcastResults
+from .panels.forecasts import PanelForecast
+from .panels.model import PanelVAR
+from .panels.projection_results import PanelProjectionResults
+from .panels.responses import PanelResponses
+from .panels.results import PanelResults, PanelStructuralResults
 from .results.direct_and_combined import CombinedResults, DirectResults
 from .results.iterated import ShrinkageVARResults
 from .selection.cross_validation import CrossValidation
@@ -83,6 +88,12 @@ __all__ = [
     "NowcastBacktest",
     "NowcastResults",
     "OverfitWarning",
+    "PanelForecast",
+    "PanelProjectionResults",
+    "PanelResponses",
+    "PanelResults",
+    "PanelStructuralResults",
+    "PanelVAR",
     "PersistenceWarning",
     "Prior",
     "ProjectionResults",

@@ -4,21 +4,29 @@ from dataclasses import replace
 
 from .analysis.projections.results import ProjectionResults
 from .analysis.structural.results import StructuralResults
-from .exceptions import PersistenceWarning, diverted
+from .exceptions import DataWarning, PersistenceWarning, diverted
 from .inference.structural.structure import Structure
 from .inputs.aliases import File
 from .model import ShrinkageVAR
 from .nowcasting.placing import warn_if_misplaced
 from .nowcasting.results import NowcastResults
+from .panels.estimate import PanelEstimate
+from .panels.projection_results import PanelProjectionResults
+from .panels.results import PanelFit, PanelResults, PanelStructuralResults
 from .results.fit_results import FitResults
 from .results.fitting import bare_results, results_of
 from .storage import file_format
-from .storage.state import NowcastState, ProjectionState
+from .storage.state import (
+    NowcastState,
+    PanelProjectionState,
+    PanelState,
+    ProjectionState,
+)
 
 
 def load(
     fname: File,
-) -> FitResults | StructuralResults | ProjectionResults | NowcastResults:
+) -> FitResults | StructuralResults | ProjectionResults | NowcastResults | PanelFit:
     """Read a result that ``save`` wrote, with this or any earlier release.
 
     Parameters
@@ -35,6 +43,12 @@ def load(
     state = file_format.read(fname)
     if isinstance(state, ProjectionState):
         return ProjectionResults(state.data, state.trend, state.spec)
+    if isinstance(state, PanelProjectionState):
+        return PanelProjectionResults(state)
+    if isinstance(state, PanelState):
+        with diverted(DataWarning):
+            found = PanelEstimate.of(state)
+        return (PanelResults if state.rule is None else PanelStructuralResults)(found)
     if isinstance(state, NowcastState):
         warn_if_misplaced(state.data)
         return NowcastResults(

@@ -30,6 +30,8 @@ from ..resampling import Bootstrap, DrawOptions, without_failures
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+    from ..methods.bootstrap import DrawnBands
+
 _CHUNK_ELEMENTS = 2_000_000
 
 

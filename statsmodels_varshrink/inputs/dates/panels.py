@@ -20,7 +20,7 @@ _ENTITY_NAME = re.compile(
 )
 _ONE_AT_A_TIME = (
     "A model has one country or firm, and would take the next one's first row to follow "
-    "the last one's end. Fit each on its own"
+    "the last one's end. Use PanelVAR, or fit each on its own"
 )
 
 
