@@ -25,6 +25,7 @@ WORKED = {
     "nowcast": ["fred_md.csv", "fred_qd.csv"],
     "pandemic": ["fred_qd.csv"],
     "briefing": ["fred_qd.csv"],
+    "crises": ["cerra_saxena2008.csv"],
 }
 
 

@@ -189,6 +189,13 @@ def test_the_nowcast_example_gives_what_its_page_says(tmp_path, monkeypatch):
     assert gap.mean(axis=None) == pytest.approx(-0.7, abs=0.1)
 
 
+def test_the_crises_example_gives_what_its_page_says(tmp_path, monkeypatch):
+    with pytest.warns(statsmodels_varshrink.DataWarning, match="and 10 more"):
+        found = run_worked("crises", "cerra_saxena2008.csv", tmp_path, monkeypatch)
+    losses = [fit.irfs[10].item() for fit in found["fits"].values()]
+    assert losses == pytest.approx([-4.5, -7.9], abs=0.05)
+
+
 def test_every_figure_is_shown_and_every_image_is_there():
     pages = [ROOT / "README.rst", *(ROOT / "docs").rglob("*.rst")]
     shown = re.findall(
