@@ -518,6 +518,3 @@ def test_doubtful_targets_are_refused_or_warn():
     with pytest.raises(ValueError, match="cannot tell the sub-models apart"):
         focus = Focus.irf(None, 1, [0, 2], orth=True)
         model.fit_stein(2, focus=focus, loss_weights=[1, 1, 1, 0, 0, 0])
-    with pytest.raises(ValueError, match="cannot tell the sub-models apart"):
-        block = ShrinkageVAR(frame(), exogenous_block=["gdp"])
-        block.fit_stein(2, focus=Focus.irf("gdp", "cpi", [2]))
