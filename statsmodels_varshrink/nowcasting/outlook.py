@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -151,17 +151,20 @@ class Outlook:
         first = self.data.next_quarter
         size = len(monthly.values)
 
-        def filled(cells: Array) -> Array:
-            months = monthly.fill(cells[:size])
-            quarterly = cells[size:].reshape(table.shape).copy()
-            found = self.quarters(months.reshape(rows, -1), quarterly)
-            quarterly[first : first + len(found)] = found
-            return np.append(months, np.nan_to_num(quarterly))
-
         read = monthly.read | (
             np.arange(rows).repeat(size // rows) >= self.window.start
         )
         recent = np.arange(quarters).repeat(table.shape[1]) >= first - OWN_LAGS
         return Vintage(
-            np.append(monthly.values, table), np.append(read, recent), filled
+            np.append(monthly.values, table),
+            np.append(read, recent),
+            partial(self._filled, monthly),
         )
+
+    def _filled(self, monthly: Vintage, cells: Array) -> Array:
+        size = len(monthly.values)
+        months = monthly.fill(cells[:size])
+        quarterly = cells[size:].reshape(-1, len(self.bridges.root)).copy()
+        found = self.quarters(months.reshape(-1, len(self.months.names)), quarterly)
+        quarterly[self.data.next_quarter :][: len(found)] = found
+        return np.append(months, np.nan_to_num(quarterly))

@@ -4,23 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from ...core.limits import MAX_ELEMENTS, check_size
 from ...core.linalg import Array
 from ...display import news_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary, SafeTable
-from ...inference.forecasts.news import Decomposition
+from ...inference.forecasts.news import Decomposition, Figures
 from ...inputs import arguments
 from ...inputs.aliases import AxesLike, Date, FigSize, Labels
 from ...inputs.dataset import Dataset
+from ...inputs.tables import flat_index
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PER_ROW = 10
 _MODEL = (
     "'Model' is what the releases and revisions leave. A mix of VARs, or a direct fit, moves a "
     "little as its origin does, and so does one whose estimate of volatility has changed. "
@@ -47,12 +51,6 @@ class News:
     ----------
     previous, updated, total : DataFrame
         The old forecast, the new one, and their difference: dates by variables.
-    details : DataFrame
-        A row for each release or revision and each forecast. ``forecast_date`` and
-        ``variable`` name the forecast; ``kind``, ``series`` and ``date`` the figure. Its
-        ``value`` less the ``previous`` or expected one is the ``surprise``, and that times the
-        ``weight`` is the ``impact``. Impacts add up to ``total``. Rows of the kind ``"model"``
-        hold any part that comes from no figure, as in a mix of VARs whose origin has moved.
     """
 
     def __init__(
@@ -73,42 +71,94 @@ class News:
         )
         self.total = self.updated - self.previous
         self._names = columns.tolist()
-        count = len(found.before)
-        target, cell = np.indices((count, len(found.cells))).reshape(2, -1)
-        details = pd.DataFrame(
+        self._found = found
+        self._cells = cells
+        groups, self._revised = cells.series[found.revised.cells].factorize()
+        self._revisions = found.revision_impacts(groups)
+        surprises = found.released.values - found.released.previous
+        rest = found.after - found.before - surprises @ found.weights
+        rest -= self._revisions.sum(axis=0)
+        self._rest = rest * (np.abs(rest) > 1e-10 * np.resize(scale, len(rest)))
+
+    def _table(
+        self, figures: Figures, kind: Array | str, weights: Array
+    ) -> pd.DataFrame:
+        """A row for each figure and each column of its weights, indexed by the column."""
+        target, row = np.indices(weights.T.shape).reshape(2, -1)
+        surprises = (figures.values - figures.previous)[row]
+        return pd.DataFrame(
             {
-                "kind": np.where(found.is_release, "release", "revision")[cell],
-                "series": cells.series[found.cells[cell]].astype(object),
-                "date": cells.dates[found.cells[cell]],
-                "previous": found.previous[cell],
-                "value": found.values[cell],
-                "surprise": (found.values - found.previous)[cell],
-                "weight": found.weights.T.ravel(),
-                "impact": found.impacts.T.ravel(),
-                "shown": cells.shown[found.cells[cell]],
+                "kind": np.broadcast_to(kind, len(weights))[row],
+                "series": self._cells.series[figures.cells[row]].astype(object),
+                "date": self._cells.dates[figures.cells[row]],
+                "previous": figures.previous[row],
+                "value": figures.values[row],
+                "surprise": surprises,
+                "weight": weights.T.ravel(),
+                "impact": surprises * weights.T.ravel(),
             },
             target,
         )
-        left = np.flatnonzero(np.abs(found.rest) > 1e-10 * np.resize(scale, count))
+
+    @cached_property
+    def details(self) -> pd.DataFrame:
+        """A row for each release or revision and each forecast.
+
+        ``forecast_date`` and ``variable`` name the forecast; ``kind``, ``series`` and ``date``
+        the figure. Its ``value`` less the ``previous`` or expected one is the ``surprise``, and
+        that times the ``weight`` is the ``impact``. Impacts add up to ``total``. Rows of the
+        kind ``"model"`` hold any part that comes from no figure, as in a mix of VARs whose
+        origin has moved. Past 2.5 million rows, revisions too old to have a weight are left out.
+        """
+        found = self._found
+        released = found.released
+        revised = found.revised
+        size = _PER_ROW * len(self._rest)
+        if (len(released.cells) + len(revised.cells)) * size > MAX_ELEMENTS:
+            revised = Figures(*(x[found.old.read[revised.cells]] for x in revised))
+        counts = len(released.cells), len(revised.cells)
+        cure = "Use summary, or news with fewer steps."
+        check_size("The details of the news", sum(counts), size, cure=cure)
+        details = self._table(
+            Figures(*map(np.append, released, revised)),
+            np.repeat(["release", "revision"], counts),
+            np.vstack([found.weights, found.revision_weights(revised.cells)]),
+        )
+        left = np.flatnonzero(self._rest)
         if left.size:
-            rest = pd.DataFrame({"kind": "model", "impact": found.rest[left]}, left)
+            rest = pd.DataFrame({"kind": "model", "impact": self._rest[left]}, left)
             details = pd.concat(
                 [details, rest]
                 if len(details)
                 else [rest.reindex(columns=details.columns)]
             )
             details = details.sort_index(kind="stable")
-        self._targets = details.index.to_numpy()
-        step, variable = np.divmod(self._targets, len(columns))
+        step, variable = np.divmod(details.index.to_numpy(), len(self._names))
+        dates = self._data.calendar.span(self._rows.start, len(self._rows))
         details.insert(0, "forecast_date", dates[step])
-        details.insert(1, "variable", columns.to_flat_index()[variable])
-        self._details = details.reset_index(drop=True)
-        self.details = self._details.drop(columns="shown")
+        details.insert(1, "variable", self._data.columns.to_flat_index()[variable])
+        return details.reset_index(drop=True)
+
+    def _parts(self, target: int, top: int) -> list[_Part]:
+        """What moved one forecast: releases, revised series and the rest, each largest first."""
+        released = self._found.released
+        releases = self._table(released, "release", self._found.weights[:, [target]])
+        releases["shown"] = self._cells.shown[released.cells]
+        releases["series"] = self._data.shown.of(releases["series"])
+        names = flat_index(self._data.shown.of(self._revised))
+        revised = pd.Series(self._revisions[:, target], names)
+        parts = [*_releases(releases, top), *_revisions(revised, top)]
+        rest = self._rest[target]
+        largest = np.abs(np.append(releases["impact"], revised)).max(initial=0)
+        return parts + [_Part("model", "Model", rest)] * bool(
+            abs(rest) > 2e-4 * largest
+        )
 
     def _chosen(
-        self, variables: Labels, date: Date | None
-    ) -> Iterator[tuple[str, pd.DataFrame]]:
-        """For each variable, a title and the figures that moved it, largest first."""
+        self, variables: Labels, date: Date | None, top: int
+    ) -> Iterator[tuple[str, list[_Part], float]]:
+        """For each variable, a title, what moved it, and by how much in all."""
+        top = arguments.integer(top, "top")
         dates = self._data.calendar.brief(self.total.index)
         step = 0
         if date is not None:
@@ -121,7 +171,6 @@ class News:
                 )
             step = found[0] - self._rows.start
         for i in arguments.positions(variables, self._names, "variables"):
-            rows = self._details[self._targets == step * len(self._names) + i]
             before, after = (
                 frame.iloc[step, i] for frame in (self.previous, self.updated)
             )
@@ -130,11 +179,7 @@ class News:
                 f"{self._data.shown(self._names[i])}, {dates[step]}: from {before:.{digits}f} to "
                 f"{after:.{digits}f} ({after - before:+.{digits}f})"
             )
-            rows = rows.assign(series=self._data.shown.of(rows["series"]))
-            yield (
-                title,
-                rows.iloc[np.argsort(-rows["impact"].abs().to_numpy(), kind="stable")],
-            )
+            yield title, self._parts(step * len(self._names) + i, top), after - before
 
     def summary(
         self, variables: Labels = None, date: Date | None = None, *, top: int = 10
@@ -157,15 +202,14 @@ class News:
         header = ["Series", "Date", "Expected", "Actual", "Weight", "Impact"]
         tables = []
         has_rest = False
-        for title, rows in self._chosen(variables, date):
-            parts = _parts(rows, arguments.integer(top, "top"))
+        for title, parts, total in self._chosen(variables, date, top):
             has_rest |= any(part.kind == "model" for part in parts)
             digits = _decimals(max((abs(part.impact) for part in parts), default=1)) + 1
             lines = [
                 [part.label, *part.figures, f"{part.impact:+.{digits}f}"]
                 for part in parts
             ]
-            lines.append(["Total", *[""] * 4, f"{rows['impact'].sum():+.{digits}f}"])
+            lines.append(["Total", *[""] * 4, f"{total:+.{digits}f}"])
             tables.append(SafeTable(lines, header, title, 2))
         notes = ["A release's impact is its weight times actual less expected."]
         notes += [_MODEL] * has_rest
@@ -188,9 +232,9 @@ class News:
                     part.kind,
                     part.impact,
                 )
-                for part in _parts(rows, arguments.integer(top, "top"))
+                for part in parts
             ]
-            for title, rows in self._chosen(variables, date)
+            for title, parts, _ in self._chosen(variables, date, top)
         }
         return news_plots.impacts(Canvas(figsize, ax), panels)
 
@@ -216,10 +260,8 @@ class _Part:
     figures: tuple[str, ...] = ("",) * 4
 
 
-def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
-    releases, revisions, model = (
-        rows[rows["kind"] == kind] for kind in ("release", "revision", "model")
-    )
+def _releases(releases: pd.DataFrame, top: int) -> list[_Part]:
+    releases = releases.sort_values("impact", key=lambda x: -x.abs(), kind="stable")
     parts = [
         _Part(
             "release",
@@ -243,9 +285,12 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
                 releases["impact"][top:].sum(),
             )
         )
-    revised = revisions.groupby("series", sort=False)["impact"].sum()
+    return parts
+
+
+def _revisions(revised: pd.Series, top: int) -> list[_Part]:
     revised = revised.iloc[np.argsort(-revised.abs().to_numpy(), kind="stable")]
-    parts += [
+    parts = [
         _Part("revision", f"{name}, revised", impact)
         for name, impact in revised[:top].items()
     ]
@@ -257,5 +302,4 @@ def _parts(rows: pd.DataFrame, top: int) -> list[_Part]:
                 revised[top:].sum(),
             )
         )
-    shown = model["impact"].abs() > 2e-4 * rows["impact"].abs().max()
-    return parts + [_Part("model", "Model", x) for x in model["impact"][shown]]
+    return parts

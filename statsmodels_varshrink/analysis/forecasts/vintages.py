@@ -53,9 +53,7 @@ def vintage(data: Dataset, fill: Filler, rows: int) -> Vintage:
     given = np.vstack([data.observed, data.ragged])
     table[: len(given)] = given
     read = np.arange(rows).repeat(table.shape[1]) >= fill.first
-    return Vintage(
-        table.ravel(), read, lambda cells: fill(cells.reshape(table.shape)).ravel()
-    )
+    return Vintage(table.ravel(), read, fill)
 
 
 def news_of(

@@ -7,9 +7,10 @@ weight. A surprise is from what the revised old data led one to expect.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,50 +35,71 @@ class Vintage:
     read: Array
     fill: Callable[[Array], Array]
 
-    def weights(self, cells: Array, targets: Array, scale: Array) -> Array:
-        """How the targets move with each of these cells: (cell, target)."""
+    def effects(
+        self, moves: Sequence[tuple[Array, Array]], targets: Array, scale: Array
+    ) -> Array:
+        """How the targets move with each (cells, changes): (move, target)."""
         base = self.fill(self.values)[targets]
 
-        def moved(cell: int) -> Array:
+        def effect(cells: Array, changes: Array) -> Array:
+            # A move of the usual size keeps the digits of a tiny one.
+            size = np.abs(changes / scale[cells]).max()
             values = self.values.copy()
-            values[cell] += scale[cell]
-            return (self.fill(values)[targets] - base) / scale[cell]
+            values[cells] += changes / size
+            return (self.fill(values)[targets] - base) * size
 
-        weights = np.zeros((len(cells), len(targets)))
-        if read := cells[self.read[cells]].tolist():
-            weights[self.read[cells]] = counted(map(moved, read), len(read), "News")
-        return weights
+        check_size("The news", len(moves), len(targets), cure="Use fewer steps.")
+        effects = np.zeros((len(moves), len(targets)))
+        if read := [i for i, move in enumerate(moves) if self.read[move[0]].any()]:
+            found = (effect(*moves[i]) for i in read)
+            effects[read] = counted(found, len(read), "News")
+        return effects
+
+    def weights(self, cells: Array, targets: Array, scale: Array) -> Array:
+        """How the targets move with each of these cells: (cell, target)."""
+        moves = [(cell, np.ones(1)) for cell in cells[:, None]]
+        return self.effects(moves, targets, scale)
+
+
+class Figures(NamedTuple):
+    """Some ``cells``, with what each was or was expected to be, and their new ``values``."""
+
+    cells: Array
+    previous: Array
+    values: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Decomposition:
-    """The forecasts ``before`` and ``after``, and the ``cells`` that were released or revised.
+    """The forecasts ``before`` and ``after``, and the figures ``released`` and ``revised``.
+
+    A benchmark revises every cell, so the revisions' weights are found only on request.
 
     Attributes
     ----------
-    previous : ndarray
-        Each cell's old value, or what was expected of it.
     weights : ndarray
-        By cell and forecast.
+        Those of the releases, by cell and forecast.
     """
 
     before: Array
     after: Array
-    cells: Array
-    is_release: Array
-    previous: Array
-    values: Array
+    released: Figures
     weights: Array
+    revised: Figures
+    old: Vintage
+    targets: Array
+    scale: Array
 
-    @property
-    def impacts(self) -> Array:
-        """By cell and forecast."""
-        return (self.values - self.previous)[:, None] * self.weights
+    def revision_weights(self, cells: Array) -> Array:
+        """Those of these cells, by cell and forecast."""
+        return self.old.weights(cells, self.targets, self.scale)
 
-    @property
-    def rest(self) -> Array:
-        """What is left where a fit is no one VAR, or weighs the new vintage differently."""
-        return self.after - self.before - self.impacts.sum(axis=0)
+    def revision_impacts(self, groups: Array) -> Array:
+        """By group and forecast, where ``groups`` numbers the revised cells' from zero."""
+        cells, previous, values = self.revised
+        marks = (groups == group for group in np.unique(groups))
+        moves = [(cells[mark], (values - previous)[mark]) for mark in marks]
+        return self.old.effects(moves, self.targets, self.scale)
 
 
 def decomposed(
@@ -87,22 +109,16 @@ def decomposed(
     had, has = (np.isfinite(each.values) for each in (old, new))
     revised = np.flatnonzero(had & has & (old.values != new.values))
     released = np.flatnonzero(has & ~had)
-    cells = np.append(released, revised)
-    check_size("The news", 10, len(cells), len(targets), cure="Use fewer steps.")
     expected = old.fill(np.where(had & has, new.values, old.values))
     return Decomposition(
         old.fill(old.values)[targets],
         new.fill(new.values)[targets],
-        cells,
-        ~had[cells],
-        np.append(expected[released], old.values[revised]),
-        new.values[cells],
-        np.vstack(
-            [
-                new.weights(released, targets, scale),
-                old.weights(revised, targets, scale),
-            ]
-        ),
+        Figures(released, expected[released], new.values[released]),
+        new.weights(released, targets, scale),
+        Figures(revised, old.values[revised], new.values[revised]),
+        old,
+        targets,
+        scale,
     )
 
 
@@ -155,8 +171,9 @@ class Filler:
         """What takes those means to the fit's own, which another VAR may have filled."""
         return self.filled[self.first :] - self._smoothed(self.given)
 
-    def __call__(self, table: Array) -> Array:
-        """The table, without NaN up to the last forecast."""
+    def __call__(self, cells: Array) -> Array:
+        """The table's cells, row after row, without NaN up to the last forecast."""
+        table = cells.reshape(-1, len(self.sigma))
         predictive = self.predictive
         fit = predictive.estimate.fit
         result = table.copy()
@@ -165,7 +182,7 @@ class Filler:
         state = result[self.end - fit.lags : self.end][::-1].ravel()
         path = predictive.estimate.forecast(state, predictive.terms)
         for stage in self.conditioning:
-            cells = stage.held.steps, stage.held.variables
-            path = path + stage.gain @ (table[self.end :][cells] - path[cells])
+            held = stage.held.steps, stage.held.variables
+            path = path + stage.gain @ (table[self.end :][held] - path[held])
         result[self.end : self.end + len(path)] = path[: len(result) - self.end]
-        return np.where(np.isnan(table), result, table)
+        return np.where(np.isnan(table), result, table).ravel()

@@ -1,5 +1,7 @@
 """``apply`` and ``news`` on a VAR."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -135,3 +137,21 @@ def test_vintages_that_do_not_fit():
         results.news(Y)
     with pytest.raises(ValueError, match="exog must have"):
         ShrinkageVAR(Y[:80], exog_for(frame(80))).fit(2).apply(Y)
+
+
+def test_a_revision_of_every_cell():
+    y = pd.DataFrame(np.random.default_rng(0).normal(size=(660, 30))).add_prefix("y")
+    results = ShrinkageVAR(y[:-1]).fit(2)
+    news = pickle.loads(pickle.dumps(results.news(1.1 * y, steps=12)))
+    details = news.details
+    assert set(details["date"]) == {657, 658, 659}
+    sums = details.groupby(["forecast_date", "variable"], sort=False)["impact"].sum()
+    close(sums, news.total.to_numpy().ravel())
+    own = details.query("forecast_date == 660 and variable == 'y0' and date < 659")
+    expected = own.groupby("series")["impact"].sum()
+    axes = news.plot("y0", top=30).axes[0]
+    bars = {
+        label.get_text(): bar.get_width()
+        for label, bar in zip(axes.get_yticklabels(), axes.patches)
+    }
+    close([bars[f"{name}, revised"] for name in expected.index], expected)
