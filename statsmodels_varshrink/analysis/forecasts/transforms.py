@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.conditions import Conditions
 from ...core.limits import check_size
 from ...core.linalg import Array
-from ...core.progress import counted
+from ...core.progress import counted, progress_bar
 from ...inference.forecasts.distributions import Distribution, Sampled
 from ...inputs.long_names import LongNames
 
@@ -111,7 +111,9 @@ def _joined(future: Future) -> Callable[[Array], pd.DataFrame]:
     if isinstance(index, pd.DatetimeIndex) and str(index.freqstr).startswith("QS"):
         # With this frequency, "2025Q4" may pick a fiscal quarter.
         index = pd.DatetimeIndex(index, freq=None)
-    return lambda path: pd.DataFrame(np.vstack([history, path]), index, past.columns)
+    return lambda path: pd.DataFrame(
+        np.vstack([history, path]), index, past.columns, copy=False
+    )
 
 
 def chance(
@@ -132,8 +134,12 @@ def chance(
         return result
 
     paths = _paths(future.distribution, count, seed)
-    check_size("The events", len(paths), np.size(first), cure="Lower repl.")
-    shares = np.mean(counted(map(happens, paths), len(paths), "Paths"), axis=0)
+    counts = np.zeros(np.shape(first))
+    with progress_bar(len(paths), "Paths") as advance:
+        for path in paths:
+            counts += happens(path)
+            advance(1)
+    shares = counts / len(paths)
     if not shares.ndim:
         return float(shares)
     kind = pd.Series if shares.ndim == 1 else pd.DataFrame
