@@ -20,6 +20,8 @@ from ...core.progress import counted
 from ..posterior import student_factors
 from .predictive import Predictive
 
+_CHUNK_ELEMENTS = 500_000
+
 
 @dataclass(frozen=True, eq=False)
 class Student:
@@ -170,24 +172,46 @@ class Linear(Distribution):
         combined = matrix if self.matrix is None else matrix @ self.matrix
         return replace(self, mean=mean, matrix=combined)
 
-    def noise(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        """White noise for so many paths, times each one's Student factor; and those."""
-        width = self.loadings(0).shape[1]
-        check_size(
-            "The simulated paths", count, width, cure="Lower repl, or use fewer steps."
-        )
-        noise = rng.standard_normal((count, width))
-        factors = student_factors(self.predictive.dof, count, rng)
-        return noise * factors[:, None], factors
+    def _errors(self, noise: Array) -> Array:
+        """Each row of noise times all the ``loadings``, which are never formed."""
+        errors = self.predictive.errors(noise)
+        for stage in self.conditioning:
+            errors -= np.tensordot(stage.gain, stage.loadings @ noise.T, 1)
+            errors[stage.held.fixed[:2]] = 0
+        errors = errors.swapaxes(0, 1)
+        return (errors if self.matrix is None else self.matrix @ errors).T
 
-    def at(self, noise: Array) -> Array:
-        """The path that each row of noise gives."""
-        errors = [noise @ self.loadings(i).T for i in range(self.mean.shape[1])]
-        return self.mean + np.stack(errors, axis=-1)
+    def draw(
+        self, errors: Array, rng: np.random.Generator, sums: Array
+    ) -> tuple[Array, Array]:
+        """Fill an array with paths' errors; give their shocks' ``sums`` and Student factors.
+
+        ``sums`` has a row for each of the first shocks, by step, and a column for each sum.
+        """
+        width = self.predictive.width
+        size = max(_CHUNK_ELEMENTS // width, 1)
+        found = np.empty((len(errors), sums.shape[1]))
+        for first in range(0, len(errors), size):
+            part = slice(first, first + size)
+            noise = rng.standard_normal((len(errors[part]), width))
+            errors[part] = self._errors(noise)
+            found[part] = noise[:, : len(sums)] @ sums
+        factors = student_factors(self.predictive.dof, len(errors), rng)
+        errors *= factors[:, None, None]
+        return found * factors[:, None], factors
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Independent paths."""
-        return self.at(self.noise(count, rng)[0])
+        check_size(
+            "The simulated paths",
+            count,
+            self.mean.size,
+            cure="Lower repl, or use fewer steps.",
+        )
+        paths = np.empty((count, *self.mean.shape))
+        self.draw(paths, rng, np.zeros((0, 0)))
+        paths += self.mean
+        return paths
 
     def root(self) -> Array:
         """Rows whose products are the covariances."""
@@ -269,7 +293,8 @@ class Sampled(Distribution):
     @cached_property
     def stderr(self) -> Array:
         """The paths' standard deviation."""
-        return self.paths.std(axis=0) * (np.ptp(self.paths, axis=0) > 0)
+        steps = self.paths.swapaxes(0, 1)  # One at a time spares a copy of them all.
+        return np.array([x.std(axis=0) * (x != x[0]).any(axis=0) for x in steps])
 
     def limits(self, alpha: float) -> tuple[Array, Array]:
         """The central interval."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
 from ...core.design import lag_matrix
 from ...core.limits import check_size
@@ -20,6 +21,8 @@ from ...core.volatility import VaryingVolatility, usual_steps
 from ..covariance import Sandwich
 from ..estimate import Estimate
 from ..linearization import DirectErrors
+
+_MOST_GROWTH = 1e4
 
 
 def convolve(ma: Array, inputs: Array) -> Array:
@@ -277,6 +280,39 @@ class Predictive:
             scale = self._rescaling[steps, variables, None]
             parts.append(scale * self._own_loadings(steps, variables))
         return np.hstack(parts)
+
+    @property
+    def width(self) -> int:
+        """The number of white noises that ``loadings`` are on."""
+        steps, neqs = self.mean.shape
+        return neqs * (steps + (self._leverage[1].shape[1] if self.estimation else 0))
+
+    @cached_property
+    def _spectrum(self) -> Array | None:
+        """The Fourier transform of ``ma``, unless an explosive one would swamp early steps."""
+        sizes = np.sqrt(np.diag(self.estimate.fit.sigma))
+        if np.abs(self.ma * sizes / sizes[:, None]).max() > _MOST_GROWTH:
+            return None
+        return fft.rfft(self.ma, 2 * fft.next_fast_len(len(self.ma), True), axis=0)
+
+    def _effects(self, inputs: Array) -> Array:
+        """``convolve``, in work that grows with the steps and not with their square."""
+        if self._spectrum is None:
+            return convolve(self.ma, inputs)
+        waves = fft.rfft(inputs, 2 * len(self._spectrum) - 2, axis=0)
+        return fft.irfft(self._spectrum @ waves, axis=0)[: len(inputs)]
+
+    def errors(self, noise: Array) -> Array:
+        """Every cell's ``loadings`` times each row of noise: (step, K, row)."""
+        steps, neqs = self.mean.shape
+        shocks, own = np.split(noise.T.reshape(-1, neqs, len(noise)), [steps])
+        errors = self._effects(self.roots @ shocks)
+        if len(own):
+            deviations, root = self._leverage
+            factor = np.linalg.cholesky(self.estimate.fit.sigma)
+            inputs = deviations[..., None] * np.tensordot(root, factor @ own, 1)
+            errors += self._rescaling[..., None] * self._effects(inputs)
+        return errors
 
     def variable_loadings(self, variable: int) -> Array:
         """``loadings`` of one variable at every step."""

@@ -32,7 +32,7 @@ from .distributions import (
 )
 from .filtered import filtered
 from .predictive import Predictive, convolve, rows_of
-from .ranges import PATHS, redrawn
+from .ranges import PATHS, check_ranges, directions, moves, redrawn
 
 _CHUNK_ELEMENTS = 2_000_000
 
@@ -137,18 +137,22 @@ def _within(
     _loadings(predictive, held + ranges, impacts)
     parts = [_loadings(predictive, each, impacts) for each in (held, ranges) if each]
     rows = np.vstack([matrix * sizes[:, None] for matrix, sizes in parts])
-    noise, factors = distribution.noise(PATHS // 2, rng)
-    noise = np.vstack([noise, -noise])
-    paths = distribution.at(noise)
-    shocks = noise[:, : length * neqs].reshape(PATHS, length, 1, neqs) @ movers
-    change = redrawn(
-        rows, ranges, paths, shocks.reshape(PATHS, -1), np.tile(factors, 2), rng
+    basis, root = directions(rows, len(ranges))
+    basis = basis.reshape(length, -1, len(ranges))
+    paths = np.empty((PATHS, length, neqs))
+    errors, mirrored = np.split(paths, 2)
+    before, factors = distribution.draw(
+        errors, rng, (movers @ basis).reshape(-1, len(ranges))
     )
-    change = change.reshape(PATHS, length, -1)
-    paths += convolve(predictive.ma, impacts @ change.transpose(1, 2, 0)).transpose(
-        2, 0, 1
+    np.subtract(distribution.mean, errors, out=mirrored)
+    errors += distribution.mean
+    change = moves(
+        root, ranges, paths, np.vstack([before, -before]), np.tile(factors, 2), rng
     )
-    return Sampled(paths.mean(axis=0), paths), change.mean(axis=0)
+    effects = convolve(predictive.ma, impacts @ basis)
+    for step, effect in enumerate(effects):
+        paths[:, step] += change @ effect.T
+    return Sampled(paths.mean(axis=0), paths), basis @ change.mean(axis=0)
 
 
 def _steered_paths(
@@ -287,6 +291,8 @@ def scenario(
     """
     held, ranges = given.split()
     length, neqs = predictive.mean.shape
+    if ranges:
+        check_ranges(ranges, length * neqs)
     movers = None
     if impact is not None:
         # Volatility rescales each series, and so the named shocks' impact on it.

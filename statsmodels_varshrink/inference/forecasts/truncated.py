@@ -80,39 +80,47 @@ def truncated_normals(
     """
     size = lower.shape[1]
     root = root.reshape(-1, size, size)
-    inverse = np.linalg.inv(root)
-    normals, values, _ = _one_by_one(root, lower, upper, rng)
+    drawn = _one_by_one(root, lower, upper, rng)[:2]
+    # The draws go on the last axis, so that each update reads whole rows.
+    normals, values, lower, upper, root, inverse = (
+        np.ascontiguousarray(x.T)
+        for x in (*drawn, lower, upper, root, np.linalg.inv(root))
+    )
+    sides = [
+        (side, sign)
+        for side, sign in ((lower, 1), (upper, -1))
+        if np.isfinite(side).any()
+    ]
+
+    def reach(j: int) -> tuple[Array, Array]:
+        """How far one normal can fall and rise before any value meets a limit."""
+        # The nearest limit has the largest effect over slack, whose sign tells which way.
+        falls = rises = np.zeros(normals.shape[1])
+        for side, sign in sides:
+            slack = np.abs(values[j:] - side[j:])
+            with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+                rates = np.divide(sign * root[j, j:], slack, out=slack)
+            falls = np.fmax(falls, np.fmax.reduce(rates))
+            rises = np.fmax(rises, -np.fmin.reduce(rates))
+        with np.errstate(divide="ignore", over="ignore"):
+            return -1 / np.abs(falls), 1 / np.abs(rises)
 
     def sweep() -> Array:
         for j in range(size):
-            column = root[:, j:, j]
-            with np.errstate(divide="ignore", invalid="ignore"):
-                ends = [
-                    (side[:, j:] - values[:, j:]) / column for side in (lower, upper)
-                ]
-            down = (
-                np.where(column == 0, -np.inf, np.minimum(*ends))
-                .max(axis=1)
-                .clip(max=0)
-            )
-            up = (
-                np.where(column == 0, np.inf, np.maximum(*ends)).min(axis=1).clip(min=0)
-            )
-            step = (
-                between(normals[:, j] + down, normals[:, j] + up, rng) - normals[:, j]
-            )
-            normals[:, j] += step
-            values[:, j:] += column * step[:, None]
+            down, up = reach(j)
+            step = between(normals[j] + down, normals[j] + up, rng) - normals[j]
+            normals[j] += step
+            values[j:] += root[j, j:] * step
         for j in range(size):
-            column = inverse[:, j:, j]
-            length = np.linalg.norm(column, axis=1)
-            now = np.sum(column * normals[:, j:], axis=1) / length
-            down, up = ((side[:, j] - values[:, j]) * length for side in (lower, upper))
+            column = inverse[j, j:]
+            length = np.linalg.norm(column, axis=0)
+            now = np.einsum("ij,ij->j", column, normals[j:]) / length
+            down, up = ((side[j] - values[j]) * length for side in (lower, upper))
             step = (between(now + down, now + up, rng) - now) / length
-            values[:, j] += step
-            normals[:, j:] += column * step[:, None]
+            values[j] += step
+            normals[j:] += column * step
         return normals
 
     sweeps = _SWEEPS * (size > 1)
     counted((sweep() for _ in range(sweeps)), sweeps, "Ranges")
-    return normals
+    return normals.T

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from statsmodels_varshrink import Between, Change, DataWarning, Recursive, ShrinkageVAR
+from statsmodels_varshrink.inference.forecasts import distributions
+from statsmodels_varshrink.inference.posterior import student_factors
 from tests.support import close, every_fit, frame
 
 Y = frame(120).to_period("Q")
@@ -199,3 +201,67 @@ def test_probabilities():
     )
     with pytest.raises(ValueError, match="True or False"):
         BASE.probability(lambda y: y["gdp"].iloc[-1])
+
+
+def test_a_bound_on_many_dates_is_what_rejection_keeps():
+    options = {"steps": 48, "estimation_error": False}
+    plain = RESULTS.get_forecast(**options)
+    floor = (plain.predicted_mean - 1.2 * plain.se_mean)["rate"].to_numpy()
+    paths = plain.simulate(100_000, 0)
+    kept = paths[(paths[..., 2] > floor).all(axis=1)]
+    found = RESULTS.get_forecast(conditions={"rate": Between(floor)}, rng=0, **options)
+    assert len(kept) > 1000
+    assert (found.simulate(4000, 0)[..., 2] >= floor - 1e-9).all()
+    errors = kept.std(axis=0) * np.sqrt(1 / len(kept) + 1 / 4000)
+    assert (np.abs(found.predicted_mean - kept.mean(axis=0)) < 4 * errors).all(
+        axis=None
+    )
+    np.testing.assert_allclose(found.se_mean, kept.std(axis=0), rtol=0.1)
+
+
+def test_too_many_ranges_or_steps_are_refused():
+    with pytest.raises(ValueError, match="501 ranges, and the limit is 500"):
+        RESULTS.get_forecast(501, conditions={"rate": Between(0)})
+    wide = ShrinkageVAR(np.random.default_rng(0).normal(size=(100, 20))).fit(1)
+    with pytest.raises(ValueError, match="within the ranges .* Use fewer steps"):
+        wide.get_forecast(700, conditions={"y1": Between([0], [1])})
+
+
+def assert_paths_follow_the_loadings(forecast):
+    law = forecast.future.distribution
+    root = law.root()
+    rng = np.random.default_rng(1)
+    noise = rng.standard_normal((7, root.shape[1]))
+    noise *= student_factors(law.predictive.dof, 7, rng)[:, None]
+    errors = (forecast.simulate(7, 1) - law.mean).reshape(7, -1)
+    sizes = np.linalg.norm(root, axis=1).clip(1e-9)
+    close(errors / sizes, noise @ root.T / sizes, 1e-6)
+
+
+@every_fit
+def test_paths_are_the_loadings_times_the_noise(fit, monkeypatch):
+    monkeypatch.setattr(distributions, "_CHUNK_ELEMENTS", 60)
+    results = fit(ShrinkageVAR(Y))
+    held = {"gdp": [np.nan, 1.0]}
+    scenario = results.get_forecast(4, conditions=held)
+    if not isinstance(scenario.future.distribution, distributions.Linear):
+        scenario = known(held, results)
+    assert_paths_follow_the_loadings(scenario)
+    assert_paths_follow_the_loadings(scenario.cumsum())
+
+
+@pytest.mark.filterwarnings("ignore::statsmodels_varshrink.PersistenceWarning")
+@pytest.mark.parametrize("root", [1.0, 1.2])
+def test_long_paths_keep_their_digits_in_any_units_and_if_explosive(root):
+    y = np.random.default_rng(0).normal(size=(60, 2))
+    y[:, 0] = signal.lfilter([1], [1, -root], y[:, 0])
+    results = ShrinkageVAR(y * [1e8, 1e-3]).fit(1)
+    assert_paths_follow_the_loadings(results.get_forecast(200))
+
+
+def test_the_chances_of_a_frame_of_events_after_a_long_history():
+    y = np.random.default_rng(0).normal(size=(4000, 2))
+    forecast = ShrinkageVAR(y).fit(1).get_forecast(2)
+    found = forecast.probability(lambda y: y > 1)
+    expected = stats.norm.sf(1, forecast.predicted_mean, forecast.se_mean)
+    np.testing.assert_allclose(found, expected, atol=0.02)
