@@ -149,6 +149,10 @@ class BacktestResults:
         is_list = np.iterable(exclude) and not isinstance(exclude, str)
         spans: Any = exclude if is_list else [exclude] * (exclude is not None)
         for span in spans:
+            if isinstance(span, slice) and span.step is not None:
+                raise ValueError(
+                    "exclude takes no step. List the origins to leave out."
+                )
             ends = (span.start, span.stop) if isinstance(span, slice) else (span, span)
             kept &= ~within(*ends, "exclude")
         outcomes = [outcome for outcome, keep in zip(self._outcomes, kept) if keep]

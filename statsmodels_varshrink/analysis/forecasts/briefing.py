@@ -63,7 +63,7 @@ def tables(
     index = past.index.append(future.dates)
     dates = Calendar.infer(future.past.index.append(future.dates)).brief(index)
     marginal = future.distribution.marginal
-    notes = [f"Columns up to {dates[len(past) - 1]} are data."] if len(past) else []
+    notes = [f"Columns up to {dates[len(past) - 1]} are history."] if len(past) else []
     under = {}
     if alpha is not None:
         under = dict(zip(("lower", "upper"), marginal.limits(alpha)))

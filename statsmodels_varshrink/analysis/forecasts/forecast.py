@@ -71,6 +71,10 @@ class Contrast:
         )
 
 
+# The gap between a function's mean and its value at the mean, in standard deviations.
+_NEARLY_LINEAR = 0.15
+
+
 class Forecast:
     """Dated forecasts, with intervals that include estimation error.
 
@@ -140,7 +144,7 @@ class Forecast:
         -------
         Forecast
             With a history of zeros. Take growth rates before or after; take a ``transform``
-            before.
+            before. That must be smooth and nearly linear, as ``exp`` of a log level is.
         """
         count = arguments.integer(repl, "repl", 2)
         seed = int(arguments.generator(rng).integers(2**63))
@@ -157,6 +161,14 @@ class Forecast:
         mean = self.future.distribution.mean - self.baseline.future.distribution.mean
         drawn = self._contrast.means(count, seed).distribution
         assert isinstance(drawn, Sampled)
+        own = self.future.distribution
+        slack = _NEARLY_LINEAR * own.marginal.stderr + 1e-9 * np.abs(own.mean)
+        if (np.abs(drawn.mean - own.mean) > slack + drawn.marginal.stderr / 5).any():
+            raise NotImplementedError(
+                "This transform is too far from linear, as a probability or a floor is, for its "
+                "effect to have standard errors. For the effect's size, use predicted_mean - "
+                "baseline.predicted_mean."
+            )
         errors = drawn.paths - drawn.mean
         rounding = 1e-12 * np.abs(drawn.mean)
         mean, errors = (x * (np.abs(x) > rounding) for x in (mean, errors))
@@ -319,7 +331,21 @@ class Forecast:
             return self.baseline if arguments.flag(baseline, "baseline") else None
         columns = self.future.past.columns
         if not baseline.predicted_mean.columns.equals(columns):
-            raise ValueError(f"baseline must forecast {columns.tolist()} too.")
+            raise ValueError(
+                f"baseline must forecast {columns.tolist()}, in that order."
+            )
+        ours, theirs = (x.future.after("") for x in (self, baseline))
+        if ours != theirs or self._is_effect:
+            warn(
+                "baseline shows another quantity than this forecast. Give both the same diff "
+                "or transform. An effect needs no baseline.",
+                UsageWarning,
+            )
+        if not baseline.future.dates.isin(self.future.dates).any():
+            warn(
+                "baseline shares no date with this forecast. Give both the same kind of index.",
+                UsageWarning,
+            )
         return baseline
 
     def table(

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.conditions import Conditions
+from ...core.linalg import Array
 from ...exceptions import DataWarning, UsageWarning, warn
 from ...identification.recursive import Recursive
 from ...inference.estimate import Estimate
@@ -204,6 +205,7 @@ def forecast_from(
             "they do not move that series by then. They start after any values that are "
             "already out. Permit more shocks, or drop conditions."
         ) from None
+    _warn_if_anchor_widens(start, held, impact, found.distribution)
     largest = np.abs(found.shocks).max()
     if largest > _ABSURD:
         _warn_of_units(data, predictive, held, largest)
@@ -226,6 +228,33 @@ def forecast_from(
         pd.Series(report, name="plausibility"),
         pd.DataFrame(found.shocks[: len(dates)], dates, flat_index(names)),
     )
+
+
+def _warn_if_anchor_widens(
+    start: Baseline, held: Conditions, impact: Array | None, found: Distribution
+) -> None:
+    """An ``Around`` keeps the spread that exact values leave, whatever else narrows it."""
+    is_plain = [c.sd is not None and np.isnan(c.sd) for c in held.conditions]
+    anchors, others = (
+        Conditions(c for c, plain in zip(held.conditions, is_plain) if plain == kind)
+        for kind in (True, False)
+    )
+    if not anchors or not (others.soft.any() or others.split()[1]):
+        return
+    rng = np.random.default_rng(0)
+    without = scenarios.scenario(start.predictive, start.known, others, impact, rng)
+    before, after = (
+        anchors.of(each.simulate(2000, rng)).std(axis=0)
+        for each in (without.distribution, found)
+    )
+    if (after > 1.2 * before).any():
+        worst = np.argmax(after / before)
+        warn(
+            f"An Around without sd has a spread of {after[worst]:.3g} here, where the other "
+            f"conditions leave {before[worst]:.3g}. It takes no account of ranges, or of another "
+            "Around's sd. Give it an sd.",
+            UsageWarning,
+        )
 
 
 def _warn_of_units(

@@ -25,7 +25,7 @@ from ..statistics.base import Statistic, chunks
 from .distributions import Distribution
 from .predictive import Predictive, convolve, rows_of
 from .ranges import PATHS
-from .scenarios import holding, scenario
+from .scenarios import baseline, holding, scenario
 
 
 def _solved(
@@ -33,8 +33,7 @@ def _solved(
     sizes: Array,
     held: Conditions,
     norms: Array,
-    noise: Array,
-    aims: Array,
+    gaps: Array,
 ) -> Array:
     """The effect in each draw of the responses. A set of models is too wide to linearise."""
     count, length, _, shocks = responses.shape
@@ -47,8 +46,8 @@ def _solved(
     )
     rows = held.summed(rows_of(responses, held.steps, held.variables), 1) * sizes
     loadings = rows.reshape(count, len(held), -1) / norms[:, None]
-    gram = loadings @ loadings.mT + np.diag(noise)
-    moved = loadings.mT @ np.linalg.solve(gram, aims[None, :, None])
+    gram = loadings @ loadings.mT
+    moved = loadings.mT @ np.linalg.solve(gram, gaps[None, :, None])
     inputs = moved.reshape(count, length, shocks) * sizes
     return convolve(responses, inputs[..., None])[..., 0]
 
@@ -74,6 +73,11 @@ class Effect:
         check_size("The effect's draws", count, length, neqs, cure="Lower repl.")
         if not predictive.estimation:
             return np.zeros((2, length, neqs))
+        if self.responses.methods == ("posterior",) and self.given.split()[1]:
+            raise NotImplementedError(
+                "Under Signs, a scenario with Between has no standard errors for its effect. Hold "
+                "values, or for the effect's size use predicted_mean - baseline.predicted_mean."
+            )
         base = holding(predictive, self.known)[0]
         shocks = list(range(neqs)) if self.named is None else self.named
         value = self.responses.value[..., shocks]
@@ -122,9 +126,8 @@ class Effect:
         method = self.responses.shown_method
         found = bands(self.responses, method, {"repl": count, "rng": rng})
         if self.responses.methods == ("posterior",):
-            aims = (gram + np.diag(noise)) @ prices
             drawn = found.sample(count, rng)[..., shocks] @ unit
-            free = _solved(drawn, sizes[:, 0], held, norms, noise, aims)
+            free = _solved(drawn, sizes[:, 0], held, norms, gaps)
             return self._pinned(free - (self.distribution.mean - base.mean))
         parts = chunks(count, self.responses.value.size // 10)
         free = np.concatenate(
@@ -149,7 +152,11 @@ class Effect:
         if not ranges:
             return np.zeros(len(held))
         named = None if self.named is None else impact
-        loose = scenario(self.predictive, self.known, exact, named, rng).distribution
+        loose = (
+            scenario(self.predictive, self.known, exact, named, rng).distribution
+            if exact
+            else baseline(self.predictive, self.known)
+        )
         before, after = (
             ranges.of(each.simulate(PATHS, rng)).var(axis=0)
             for each in (loose, self.distribution)

@@ -71,7 +71,7 @@ class Around:
         Spelt as a condition is.
     sd : float, optional
         The standard deviation around it, at each date. By default it stays what it is
-        without this condition.
+        in the baseline, given any exact values. Ranges and other ``sd`` do not narrow it.
 
     Examples
     --------
