@@ -80,12 +80,12 @@ class LongRunRule(Rule):
         cure = "Difference the persistent series, or use MaxShare at a long horizon."
         if largest >= 1 or (near and gap <= 0.01):
             raise ValueError(
-                f"The fit has a root of {largest:.3f}. At a unit root summed effects are "
+                f"A VAR in the fit has a root of {largest:.3f}. At a unit root summed effects are "
                 f"infinite, so long-run restrictions have no meaning. {cure}"
             )
         if near and gap < 0.1:
             warn(
-                f"The fit has a root of {1 - gap:.3f}, which this sample cannot tell from "
+                f"A VAR in the fit has a root of {1 - gap:.3f}, which the sample cannot tell from "
                 f"a unit root, where long-run restrictions fail. {cure}",
                 PersistenceWarning,
             )

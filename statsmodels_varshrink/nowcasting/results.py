@@ -129,14 +129,15 @@ class NowcastResults(HidesPlumbing):
                         f"conditions are for the monthly series, and {name!r} is quarterly. Put "
                         "its value in the data, or condition a quarterly ShrinkageVAR on it."
                     )
-        index = quarterly.calendar.index
-        is_named = isinstance(index, pd.PeriodIndex) and index.freqstr.startswith("Q")
-        named = index.freqstr if is_named else "Q-DEC"
+        labels = quarterly.calendar.span(0, outlook.stop)
+        named = pd.period_range(self._data.periods[0], periods=len(labels))
+        is_named = str(labels.dtype).startswith("period[Q")
+        quarters = pd.Series(labels if is_named else named, labels)
         generator = arguments.generator(rng)
         outlook, start = self._alarm.widen(outlook)
         try:
             months = forecast_from(
-                start, self._months, conditions, generator, None, named
+                start, self._months, conditions, generator, None, quarters
             )
         except TooLate as late:
             month = self._start + len(self._months.y) + late.steps - 1

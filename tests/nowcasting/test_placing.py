@@ -192,3 +192,18 @@ def test_a_scenario_names_the_same_fiscal_quarters_as_the_forecast():
     assert forecast.predicted_mean.iloc[0, 0] == pytest.approx(3, abs=1e-4)
     with pytest.warns(DataWarning, match="calendar quarter"):
         results.get_forecast(conditions={"x": pd.Series({name: 1.0})})
+
+
+@pytest.mark.filterwarnings("ignore:The quarter labelled")
+@pytest.mark.parametrize("label", ["first day", "first day of the last month"])
+def test_a_scenario_on_the_forecasts_own_dates_holds_its_quarters(label):
+    monthly, quarterly = sums("Q-NOV")
+    dated = quarterly.set_axis(LABELS[label](quarterly.index))
+    results = MixedFrequencyVAR(monthly[:-3], dated[:-1]).fit_auto(2)
+    path = pd.Series([1.0, 2.0], results.get_forecast().predicted_mean.index)
+    found = results.get_forecast(conditions={"x": path})
+    close(found.predicted_mean["y"], [3, 6], 1e-4)
+    with pytest.warns(DataWarning, match="that month alone"):
+        results.get_forecast(conditions={"x": dict(path)})
+    with pytest.warns(DataWarning, match="without dates"):
+        results.apply(monthly.to_numpy())

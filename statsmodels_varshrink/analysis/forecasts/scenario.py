@@ -181,7 +181,7 @@ def forecast_from(
     conditions: ConditionsLike | None,
     generator: np.random.Generator,
     named: Named | None = None,
-    quarters: str = "Q-DEC",
+    quarters: pd.Series | None = None,
 ) -> Forecast:
     """The baseline as a ``Forecast``, or a scenario around it."""
     dates, predictive, known = start

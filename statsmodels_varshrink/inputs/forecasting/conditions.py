@@ -47,9 +47,15 @@ def known_values(data: Dataset, steps: int) -> Array:
 
 
 def read_conditions(
-    conditions: ConditionsLike, data: Dataset, dates: pd.Index, quarters: str = "Q-DEC"
+    conditions: ConditionsLike,
+    data: Dataset,
+    dates: pd.Index,
+    quarters: pd.Series | None = None,
 ) -> Conditions:
-    """What the user holds, less whatever the data or the other conditions imply."""
+    """What the user holds, less whatever the data or the other conditions imply.
+
+    A nowcast gives its ``quarters``: the period that each of its labels stands for.
+    """
     conditions = as_pandas(conditions)
     if isinstance(conditions, pd.Series) and conditions.name is not None:
         conditions = conditions.to_frame()
@@ -77,7 +83,7 @@ def read_conditions(
 class _Reader:
     """Reads conditions on the steps from the sample's end. Earlier ones are negative."""
 
-    def __init__(self, data: Dataset, dates: pd.Index, quarters: str):
+    def __init__(self, data: Dataset, dates: pd.Index, quarters: pd.Series | None):
         self.data = data
         self.quarters = quarters
         self.dates = dates
@@ -189,6 +195,12 @@ class _Reader:
                 if is_series
                 else list(given)
             )
+            if not is_series and self._are_quarters(labels):
+                warn(
+                    f"The conditions on {key!r} have the dates of quarters, and each holds in "
+                    "that month alone. To hold each quarter's mean, give them as a Series.",
+                    DataWarning,
+                )
             return [
                 (steps, values[i])
                 for i in kept
@@ -279,6 +291,9 @@ class _Reader:
         if not is_dated(index) and all(map(_names_a_period, index)):
             return index
         whole = as_periods(dates)
+        if whole is not None and self._are_quarters(dates):
+            assert self.quarters is not None
+            return pd.PeriodIndex(self.quarters[dates])
         if whole is not None and own_days(whole) > 1.45 * calendar.days:
             return whole
         if days > max(27, 1.45 * calendar.days):
@@ -289,18 +304,26 @@ class _Reader:
             )
         return dates
 
+    def _are_quarters(self, labels: Any) -> bool:
+        """Whether several dates all label quarters of a nowcast's ``quarters``."""
+        if self.quarters is None or not isinstance(
+            self.quarters.index, pd.DatetimeIndex
+        ):
+            return False
+        return len(labels) > 1 and set(labels) <= set(self.quarters.index)
+
     def _fiscal(self, label: object) -> object:
         """A quarter's name, as that of a nowcast's own fiscal ``quarters``."""
-        if self.quarters == "Q-DEC":
+        if self.quarters is None or (freq := self.quarters.iloc[0].freqstr) == "Q-DEC":
             return label
         found = self.timeline.label(label)
         if not isinstance(found, pd.PeriodIndex) or found.freqstr != "Q-DEC":
             return label
-        if isinstance(label, str):
-            return pd.Period(str(found[0]), self.quarters)
+        if isinstance(label, str) and self.quarters.index.dtype == self.quarters.dtype:
+            return pd.Period(str(found[0]), freq)
         warn(
             f"The condition at {found[0]} is taken for that calendar quarter, while the "
-            f"quarterly data are fiscal. For theirs, use periods with freq={self.quarters!r}.",
+            f"quarterly data are fiscal. For theirs, use periods with freq={freq!r}.",
             DataWarning,
         )
         return label

@@ -109,6 +109,18 @@ class MixedData:
 
     def revised(self, monthly: Data | None, quarterly: Data | None) -> MixedData:
         """A new vintage, on the same rows. A frame that is left out stays as it is."""
+        for given in (monthly, quarterly):
+            rows = getattr(given, "index", None)
+            if isinstance(given, np.ndarray) or (
+                isinstance(rows, pd.RangeIndex)
+                and set(getattr(given, "columns", ()))
+                <= {*self.monthly.names, *self.quarterly.names}
+            ):
+                warn(
+                    "A new vintage without dates is taken to start where the old one does. If "
+                    "it starts elsewhere, every value is misplaced: give it its dates.",
+                    DataWarning,
+                )
         parts = [
             old if given is None else on_same_rows(old, given, None, name)
             for old, given, name in (
