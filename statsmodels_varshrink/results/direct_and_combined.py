@@ -169,6 +169,11 @@ class CombinedResults(HorizonResults):
 
     def focus_region(self) -> FocusRegion:
         """Intervals and the joint region for the focus of ``fit_focused``."""
+        if self._data.zeros is not None:
+            raise NotImplementedError(
+                "focus_region ignores the zeros of exclude and exogenous_block. Use the bands of "
+                "irf(), which hold them."
+            )
         procedure = self._estimate.procedure
         focus = self._fit.report.focus
         if not isinstance(procedure, Focused) or focus is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def read_loss_weights(
     count = len(focus_value(focus, design.regression().ols, design.sigma))
     if getattr(getattr(given, "index", None), "nlevels", 1) > 1:
         raise ValueError(
-            "loss_weights takes a Series only by response. For one weight per quantity, in the "
+            "loss_weights takes labels only of responses. For one weight per quantity, in the "
             "order of focus_estimate, give its values."
         )
     if isinstance(focus.func, Quantity):
@@ -65,6 +65,15 @@ def read_loss_weights(
                     f"loss_weights must have a row for each of the focus's responses, {names}, "
                     f"or for each of its {count} quantities, not {sizes[0]} rows."
                 )
+            is_series = hasattr(given, "to_frame")
+            if is_series or isinstance(
+                given, Mapping
+            ):  # A position counts all the columns.
+                keyed: Any = given
+                given = {
+                    labels[arguments.position(key, labels, "loss_weights")]: weight
+                    for key, weight in keyed.items()
+                }
             return arguments.loss_weights(given, names)
     return arguments.loss_weights(given, range(count))
 

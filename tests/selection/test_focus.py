@@ -518,3 +518,18 @@ def test_doubtful_targets_are_refused_or_warn():
     with pytest.raises(ValueError, match="cannot tell the sub-models apart"):
         focus = Focus.irf(None, 1, [0, 2], orth=True)
         model.fit_stein(2, focus=focus, loss_weights=[1, 1, 1, 0, 0, 0])
+
+
+def test_positions_in_loss_weights_count_all_the_columns():
+    model = ShrinkageVAR(frame())
+    focus = Focus.irf([1, 2], 0, 2)
+    by_position, by_name = (
+        model.fit_stein(2, focus=focus, loss_weights={key: 1}) for key in (1, "cpi")
+    )
+    close(by_position.weights, by_name.weights)
+
+
+def test_a_region_that_would_ignore_zeros_is_refused():
+    results = ShrinkageVAR(frame(), exogenous_block=["gdp"]).fit_focused(2)
+    with pytest.raises(NotImplementedError, match="ignores the zeros"):
+        results.focus_region()
