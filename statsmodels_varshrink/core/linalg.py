@@ -58,6 +58,11 @@ def permute(matrix: Array, order: Array) -> Array:
     return matrix[..., order[:, None], order]
 
 
+def picked(matrix: Array, rows: list[int], columns: list[int] | slice) -> Array:
+    """Some rows and columns of one matrix, or of a stack."""
+    return matrix[..., rows, :][..., columns]
+
+
 def ordered_cholesky(sigma: Array, order: Array) -> Array:
     """The root of sigma that is lower triangular once put in this order."""
     return permute(np.linalg.cholesky(permute(sigma, order)), np.argsort(order))

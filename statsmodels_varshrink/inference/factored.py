@@ -14,7 +14,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..core.limits import check_size
-from ..core.linalg import Array, gaussian_changes
+from ..core.linalg import Array, gaussian_changes, picked
 from ..core.scores import bartlett
 
 CURE = "Use fewer horizons or series."
@@ -276,7 +276,8 @@ class GaussianImpact:
     """Errors ma[h] dP, where P comes from a covariance of ``rows`` Gaussian errors.
 
     ``derivative`` takes changes in sigma to changes in P. A ``root`` of each shock's covariance
-    is a shortcut: for Cholesky shocks, with Theta = ma[h] P, it gives::
+    is a shortcut, taken for all or for the ``shocks`` named. For Cholesky shocks, with
+    Theta = ma[h] P, it gives::
 
         var Theta[i, j] = (Theta[i, j]^2 / 2 + sum_(l > j) Theta[i, l]^2) / rows
 
@@ -294,6 +295,7 @@ class GaussianImpact:
     rows: float
     derivative: Callable[[Array], Array]
     root: Callable[[int], Array] | None = None
+    shocks: list[int] | None = None
 
     @cached_property
     def _scores(self) -> Scores:
@@ -302,7 +304,8 @@ class GaussianImpact:
         return Scores.uncorrelated(self.ma[:, None] @ self.derivative(changes))
 
     def _roots(self, root: Callable[[int], Array]) -> Iterator[Array]:
-        return (self.ma @ root(j) / np.sqrt(self.rows) for j in range(len(self.sigma)))
+        shocks = self.shocks or range(len(self.sigma))
+        return (self.ma @ root(j) / np.sqrt(self.rows) for j in shocks)
 
     def variances(self) -> Array:
         """Variance of each entry."""
@@ -365,6 +368,31 @@ class ByVariable:
         """Joint normal draws."""
         both = (errors.draws(seed, count) for errors in (self.first, self.second))
         return np.where(self.marked[:, None], *both)
+
+
+@dataclass(frozen=True, eq=False)
+class OfCells:
+    """Some rows and columns of another error's matrices."""
+
+    errors: FactoredCovariance
+    rows: list[int]
+    columns: list[int] | slice
+
+    def variances(self) -> Array:
+        """Variance of each entry."""
+        return picked(self.errors.variances(), self.rows, self.columns)
+
+    def paths(self) -> Array:
+        """Each entry's covariance across horizons."""
+        return self.errors.paths()[self.rows][:, self.columns]
+
+    def matrices(self) -> Array:
+        """Not available."""
+        raise NotImplementedError("Take the covariance of all responses.")
+
+    def draws(self, seed: int, count: int) -> Array:
+        """Joint normal draws."""
+        return picked(self.errors.draws(seed, count), self.rows, self.columns)
 
 
 @dataclass(frozen=True, eq=False)

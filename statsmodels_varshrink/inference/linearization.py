@@ -193,11 +193,15 @@ class DirectErrors(Errors):
         first: int,
         lags: int | None,
         cumulative: bool = False,
+        columns: int = 1,
     ) -> FactoredCovariance:
-        """Errors dPsi(h) regressors[h - 1], after a zero matrix if ``first`` is 0."""
+        """Errors dPsi(h) regressors[h - 1], after a zero matrix if ``first`` is 0.
+
+        Without any regressors, that matrix has so many ``columns``.
+        """
         horizons = np.arange(first, len(regressors) + 1)
         rows = self.regression.rows
-        columns = regressors[0].shape[1] if regressors else self.design.neqs
+        columns = regressors[0].shape[1] if regressors else columns
         posterior = self.covariance.is_posterior
         parts = [self._regression(h)[1:] for h in range(1, len(regressors) + 1)]
         terms = max((len(factors.left) for _, factors in parts), default=1)
@@ -261,7 +265,9 @@ class DirectErrors(Errors):
             terms = len(self.design.regression(h).kept)
             regressors.append(np.eye(terms + self.design.width, neqs, -terms) @ impact)
             ma.append(self._regression(h)[0][:, :neqs])
-        found = self._errors(regressors, 0, self.covariance.hac_lags, cumulative)
+        found = self._errors(
+            regressors, 0, self.covariance.hac_lags, cumulative, impact.shape[1]
+        )
         return found, np.cumsum(ma, axis=0) if cumulative else np.array(ma)
 
 

@@ -34,7 +34,7 @@ from ..projections.results import ProjectionResults
 from ..risk import USUAL_HORIZON
 from ..shocks.paths import Level, Paths, plotted_method
 from ..shocks.responses import ImpulseResponses
-from ..shocks.tables import Layout, response_tables, source_of, sources_of
+from ..shocks.tables import Layout, response_tables, shown, source_of, sources_of
 from ..structural.results import StructuralResults
 from . import criteria
 from .difference import Difference
@@ -472,7 +472,9 @@ class Comparison:
             banded = [0]
         levels = alpha if signif is None else signif
         limits = {
-            k: paths[k].limits(levels, method, simultaneous, options)
+            k: shown(
+                paths[k], matched.picks(paths[k]), panels, matched.variables
+            ).limits(levels, method, simultaneous, options)
             for k in banded
             if levels is not None and plot_stderr
         }

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...compat import ErrorBand
 from ...core.completion import HidesPlumbing
-from ...core.linalg import Array
+from ...core.linalg import Array, picked
 from ...display import response_plots
 from ...display.canvas import Canvas
 from ...display.tables import SafeSummary
@@ -44,6 +44,10 @@ class BandedResults(HidesPlumbing, ABC):
         """An array by horizon, response and impulse, in the layout of the estimates."""
         return values
 
+    def _picked(self, values: Array, variables: list[int], shocks: list[int]) -> Any:
+        """Some responses and impulses of such an array, in that layout."""
+        return self._shaped(picked(values, variables, shocks))
+
     def _tidy(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The rows of ``summary_frame``, with any changes of its own."""
         return frame
@@ -64,6 +68,8 @@ class BandedResults(HidesPlumbing, ABC):
         self,
         alpha: float = 0.05,
         *,
+        impulse: Labels = None,
+        response: Labels = None,
         orth: bool | None = None,
         cumulative: Cumulative = False,
         method: BandMethod | None = None,
@@ -78,6 +84,9 @@ class BandedResults(HidesPlumbing, ABC):
         ----------
         alpha : float
             One minus the coverage.
+        impulse, response : name or list of names, optional
+            Give only these, in this order; all by default. The limits are the same, and take
+            less time and memory.
         orth : bool
             For a fit's responses, use the identified shocks. The band includes the error in
             the impact matrix, unless that was given. Other results have one kind of shock.
@@ -121,7 +130,7 @@ class BandedResults(HidesPlumbing, ABC):
         Returns
         -------
         lower, upper : ndarray
-            Each shaped like the estimates.
+            Each shaped like the estimates, with only the impulses and responses named.
 
         See Also
         --------
@@ -134,17 +143,20 @@ class BandedResults(HidesPlumbing, ABC):
         Montiel Olea, Stock and Watson's (2021).
         """
         level = Level(alpha, simultaneous)
-        bands = self._paths(orth, cumulative).bands(
+        paths = self._paths(orth, cumulative)
+        cells = paths.cells(impulse, response)
+        bands = paths.within(*cells).bands(
             method, {"repl": repl, "rng": rng, **options}
         )
-        return ErrorBand(
-            *map(self._shaped, bands.limits(level.alpha, level.simultaneous))
-        )
+        limits = bands.limits(level.alpha, level.simultaneous)
+        return ErrorBand(*(self._picked(side, *cells) for side in limits))
 
     def summary_frame(
         self,
         alpha: float = 0.05,
         *,
+        impulse: Labels = None,
+        response: Labels = None,
         orth: bool | None = None,
         cumulative: Cumulative = False,
         method: BandMethod | None = None,
@@ -163,9 +175,9 @@ class BandedResults(HidesPlumbing, ABC):
         """
         level = Level(alpha, simultaneous)
         paths = self._paths(orth, cumulative)
-        return self._tidy(
-            paths.frame(level, method, {"repl": repl, "rng": rng, **options})
-        )
+        paths = paths.within(*paths.cells(impulse, response))
+        frame = paths.frame(level, method, {"repl": repl, "rng": rng, **options})
+        return paths.rows_of(self._tidy(frame))
 
     def table(
         self,

@@ -59,7 +59,32 @@ class Paths:
         wanted = (
             [place for place, _ in side] for side in (panels.responses, panels.impulses)
         )
-        return replace(self, statistic=self.statistic.only(*wanted))
+        return self.within(*wanted)
+
+    def cells(self, impulse: Labels, response: Labels) -> tuple[list[int], list[int]]:
+        """The places of the variables and shocks named. A name stands for all its states."""
+        panels = self.panels(impulse, response)
+        names = self.impulses
+        shocks = [
+            k
+            for j, _ in panels.impulses
+            for k in range(len(names))
+            if names[k] == names[j]
+        ]
+        return [i for i, _ in panels.responses], shocks
+
+    def within(self, variables: list[int], shocks: list[int]) -> Paths:
+        """The same, of which only the bands of these cells are wanted."""
+        return replace(self, statistic=self.statistic.only(variables, shocks))
+
+    def rows_of(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The rows that are wanted, of a frame that has one per horizon, impulse and response."""
+        variables = self.statistic.variables or slice(None)
+        rows = np.arange(len(frame)).reshape(self.values.mT.shape)
+        rows = rows[:, self.statistic.shocks or slice(None)][..., variables]
+        wanted = type(frame)(frame.iloc[rows.ravel()].reset_index(drop=True))
+        wanted.attrs = frame.attrs
+        return wanted
 
     def bands(self, method: BandMethod | None, options: DrawOptions) -> Bands:
         """Bands at any level."""

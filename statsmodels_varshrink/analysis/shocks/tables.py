@@ -131,6 +131,20 @@ def digest(paths: Paths) -> SafeSummary:
     return layout.tables(["Shock", "Response"], [(paths.title, rows)], note)
 
 
+def shown(
+    paths: Paths,
+    pick: Sequence[int],
+    panels: Panels,
+    variables: Sequence[Hashable] | None,
+) -> Paths:
+    """A result, of which only the panels' bands are wanted. See ``response_tables``."""
+    rows = [i for i, _ in panels.responses]
+    if variables is not None:
+        names = [variables[i] for i in rows]
+        rows = [k for k, own in enumerate(paths.responses) if own in names]
+    return paths.within(rows, [pick[j] for j, _ in panels.impulses])
+
+
 def response_tables(
     layout: Layout,
     results: Mapping[object, tuple[Paths, Sequence[int]]],
@@ -151,7 +165,8 @@ def response_tables(
         raise ValueError("method='weak_iv' gives a band: give alpha too, such as 0.1.")
     methods = [method or paths.statistic.shown_method for paths, _ in results.values()]
     bands = [
-        paths.bands(own, options) for (paths, _), own in zip(results.values(), methods)
+        shown(paths, pick, panels, variables).bands(own, options)
+        for (paths, pick), own in zip(results.values(), methods)
     ]
     under = list(map(layout.under, bands))
     count = 1 if stub is None else 2

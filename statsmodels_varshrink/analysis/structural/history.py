@@ -74,6 +74,12 @@ class HistoricalDecomposition(BandedResults):
         flat = values.reshape(len(self._index), -1)
         return pd.DataFrame(flat, self._index, self._columns, copy=True)
 
+    def _picked(
+        self, values: Array, variables: list[int], shocks: list[int]
+    ) -> pd.DataFrame:
+        places = np.add.outer(np.multiply(variables, len(self._parts)), shocks)
+        return self._shaped(values).iloc[:, places.ravel()]
+
     def __getitem__(self, name: Label) -> pd.DataFrame:
         variable = arguments.position(name, self._names, "response")
         return pd.DataFrame(
@@ -96,10 +102,17 @@ class HistoricalDecomposition(BandedResults):
         self,
         alpha: float | None = None,
         *,
+        impulse: Labels = None,
+        response: Labels = None,
         method: BandMethod | None = None,
         **options: Unpack[DrawOptions],
     ) -> pd.DataFrame:
-        """A tidy frame: ``date, impulse, response, estimate``; with ``alpha``, a band too."""
+        """A tidy frame: ``date, impulse, response, estimate``; with ``alpha``, a band too.
+
+        The other arguments are those of ``conf_int``.
+        """
+        paths = self._paths(None, False)
+        paths = paths.within(*paths.cells(impulse, response))
         date, part, variable = np.indices(self._values.mT.shape).reshape(3, -1)
         frame = pd.DataFrame(
             {
@@ -110,15 +123,12 @@ class HistoricalDecomposition(BandedResults):
             }
         )
         if alpha is not None:
-            limits = (
-                self._paths(None, False)
-                .bands(method, options)
-                .limits(arguments.probability(alpha), False)
-            )
+            level = arguments.probability(alpha)
+            limits = paths.bands(method, options).limits(level, False)
             frame["lower"], frame["upper"] = (side.mT.ravel() for side in limits)
         elif method or options:
             raise ValueError("Options for bands need alpha too, such as 0.1.")
-        return frame
+        return paths.rows_of(frame)
 
     def plot(  # type: ignore[override]
         self,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -11,7 +12,7 @@ import numpy as np
 from scipy import stats
 
 from ...core.design import Design
-from ...core.limits import check_size
+from ...core.limits import check_drawn, slices
 from ...core.linalg import Array
 from ...core.threads import threads_for
 from ...identification.side_data import SideData
@@ -33,6 +34,8 @@ from ..resampling import (
 if TYPE_CHECKING:
     from ..statistics.base import FitStatistic, Statistic
 
+_CACHED = 100_000  # Numbers that a processor's cache holds.
+
 
 def bands(statistic: Statistic, options: DrawOptions) -> DrawnBands | StudentizedBands:
     """Bands from the statistic's errors in samples whose true value is known."""
@@ -47,7 +50,9 @@ def bands(statistic: Statistic, options: DrawOptions) -> DrawnBands | Studentize
             statistic.value, draws, truth, interval, statistic.has_heavy_tails(draws)
         )
     draws, truth = replicate(replicated, replace(settings, interval="studentized"))
-    ratios = (draws[:, 0] - truth) / np.where(draws[:, 1] > 0, draws[:, 1], np.inf)
+    ratios = draws[:, 0] - truth
+    draws[:, 1][draws[:, 1] <= 0] = np.inf
+    ratios /= draws[:, 1]
     return StudentizedBands(statistic.value, replicated.value[1], ratios)
 
 
@@ -88,7 +93,7 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
     fit = estimate.fit
     count = int(settings.repl)
     shape = statistic.value.shape
-    check_size("The bootstrap draws", count, *shape, cure="Lower repl or the horizon.")
+    check_drawn("The bootstrap draws", count, statistic.value.size)
     statistic.side.check_resampling(settings.scheme)
     if settings.retune:
         estimate.procedure.check(design)
@@ -121,9 +126,34 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
     return without_failures(draws, "bootstrap samples"), truth
 
 
+def _horizons(draws: Array) -> list[slice]:
+    """Groups of horizons. Taking one at a time, no second copy of the draws is made."""
+    return slices(draws.shape[1], draws[:, 0].size, _CACHED)
+
+
+def quantiles(draws: Array, levels: Sequence[float]) -> Array:
+    """``np.quantile`` over the first axis, but faster, and with little memory.
+
+    Examples
+    --------
+    >>> quantiles(np.array([[4.0], [0], [1]]), [0.25, 1]).tolist()
+    [[0.5], [4.0]]
+    """
+    places = (len(draws) - 1) * np.array(levels)
+    below = places.astype(int)
+    above = (below + 1).clip(max=len(draws) - 1)
+    found = np.empty((*draws.shape[1:], len(levels)))
+    for part in _horizons(draws):
+        ordered = np.moveaxis(draws[:, part], 0, -1).copy()
+        ordered.sort()
+        low = ordered[..., below]
+        found[part] = low + (ordered[..., above] - low) * (places - below)
+    return np.moveaxis(found, -1, 0)
+
+
 def quantile_spread(draws: Array) -> Array:
     """Half the width of the central 68%: the standard deviation, were the draws normal."""
-    return np.ptp(np.quantile(draws, stats.norm.cdf([-1, 1]), axis=0), axis=0) / 2
+    return np.ptp(quantiles(draws, stats.norm.cdf([-1, 1])), axis=0) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,24 +171,24 @@ class DrawnBands:
         """The draws' standard deviation; or, where they have none, a spread like it."""
         if self.heavy_tails:
             return quantile_spread(self.draws)
-        return self.draws.std(axis=0, ddof=1)
+        parts = (self.draws[:, part] for part in _horizons(self.draws))
+        return np.concatenate([part.std(axis=0, ddof=1) for part in parts])
 
     def limits(self, alpha: float, simultaneous: bool) -> tuple[Array, Array]:
         """Lower and upper limits."""
         if self.interval == "symmetric":
             half = np.empty_like(self.truth)
             worst = np.zeros_like(self.draws[:, 0])
-            # A horizon at a time, so that no second copy of the draws is made.
-            for h, truth in enumerate(self.truth):
-                errors = np.abs(self.draws[:, h] - truth)
-                half[h] = np.quantile(errors, 1 - alpha, axis=0)
+            for h in _horizons(self.draws):
+                errors = np.abs(self.draws[:, h] - self.truth[h])
+                half[h] = quantiles(errors, [1 - alpha])[0]
                 if simultaneous:
                     errors /= np.where(half[h] > 0, half[h], np.inf)
-                    worst = np.maximum(worst, errors)
+                    worst = np.maximum(worst, errors.max(axis=1))
             if simultaneous:
                 half *= np.quantile(worst, 1 - alpha, axis=0).clip(1)
             return self.estimate - half, self.estimate + half
-        lower, upper = np.quantile(self.draws, [alpha / 2, 1 - alpha / 2], axis=0)
+        lower, upper = quantiles(self.draws, [alpha / 2, 1 - alpha / 2])
         if simultaneous:
             low, high = _joint_quantiles(self.draws, alpha)
             lower = np.minimum(lower, low)
@@ -210,13 +240,14 @@ class StudentizedBands:
 def _joint_quantiles(draws: Array, alpha: float) -> tuple[Array, Array]:
     """The narrowest equal-tailed order statistics that hold 1 - alpha of the paths."""
     count = len(draws)
-    ordered = np.sort(draws, axis=0)
-    ranks = draws.argsort(axis=0).argsort(axis=0)
-    depth = np.where(
-        ordered[0] < ordered[-1], np.minimum(ranks, count - 1 - ranks), count // 2
-    )
-    cut = np.quantile(depth.min(axis=1), alpha, axis=0, method="lower")[None, None]
-    lower, upper = (
-        np.take_along_axis(ordered, c, axis=0)[0] for c in (cut, count - 1 - cut)
-    )
+    least = np.full(draws[:, 0].shape, count)
+    for h in _horizons(draws):
+        ranks = draws[:, h].argsort(axis=0).argsort(axis=0)
+        varies = np.ptp(draws[:, h], axis=0) > 0
+        depth = np.where(varies, np.minimum(ranks, count - 1 - ranks), count // 2)
+        least = np.minimum(least, depth.min(axis=1))
+    cut = np.quantile(least, alpha, axis=0, method="lower")
+    ends = np.array([cut, count - 1 - cut])[:, None]
+    parts = (np.sort(draws[:, h], axis=0) for h in _horizons(draws))
+    lower, upper = np.hstack([np.take_along_axis(x, ends, axis=0) for x in parts])
     return lower, upper

@@ -12,8 +12,8 @@ import numpy as np
 
 from ...core.design import Design
 from ...core.dynamics import accumulate
-from ...core.limits import check_size
-from ...core.linalg import Array
+from ...core.limits import check_drawn, slices
+from ...core.linalg import Array, picked
 from ...core.regression import Equation
 from ...estimators.mixture import Fit
 from ...identification.scheme import KnownVAR
@@ -21,7 +21,7 @@ from ...identification.side_data import SideData
 from ...inputs import arguments
 from ...inputs.aliases import BandMethod, Seed
 from ..estimate import Estimate, finite
-from ..factored import ByVariable, FactoredCovariance
+from ..factored import ByVariable, FactoredCovariance, OfCells
 from ..methods.bootstrap import DrawnBands
 from ..methods.delta import NormalBands
 from ..methods.weak_iv import RatioSets
@@ -29,17 +29,6 @@ from ..resampling import Bootstrap, DrawOptions, without_failures
 
 if TYPE_CHECKING:
     from typing_extensions import Self
-
-    from ..methods.bootstrap import DrawnBands
-
-_CHUNK_ELEMENTS = 2_000_000
-
-
-def chunks(count: int, size: int) -> list[Array]:
-    """The numbers of so many draws, in groups that fit in memory at ``size`` numbers each."""
-    return np.array_split(
-        np.arange(count), min(1 + count * size // _CHUNK_ELEMENTS, count)
-    )
 
 
 class Linearization(NamedTuple):
@@ -90,7 +79,14 @@ class Statistic(ABC):
 
     def only(self, variables: list[int], shocks: list[int]) -> Self:
         """The same statistic, of which only these cells are wanted."""
-        return replace(self, variables=variables, shocks=shocks)
+        wanted = replace(self, variables=variables, shocks=shocks)
+        # What is cached is of all cells, and so still holds.
+        vars(wanted).update(vars(self) | vars(wanted))
+        return wanted
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> Statistic | None:
+        """The statistic whose array has only these cells; None if that would save no work."""
+        return None
 
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""
@@ -180,6 +176,15 @@ class FitStatistic(Statistic):
                 self.of_fit(self.estimate.design, self.estimate.fit, self.side)
             )
 
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic | None:
+        """The statistic whose array has only these cells; None if that would save no work."""
+        return None
+
+    @property
+    def working_size(self) -> int:
+        """The numbers that ``of_var`` holds at once, for one VAR."""
+        return len(self.value) * self.estimate.fit.sigma.size
+
     def for_long_var(self, estimate: Estimate) -> Self:
         """The same statistic of a fit with more lags."""
         side = self.side.for_long_var(estimate.design, estimate.fit)
@@ -228,26 +233,21 @@ class FitStatistic(Statistic):
         generator = arguments.generator(rng)
         draws = self.estimate.posterior(repl, generator)
         count = len(draws.sigma)
-        check_size(
-            "The drawn values",
-            count,
-            self.value.size,
-            cure="Use fewer draws or horizons.",
-        )
+        name = "repl" if self.estimate.draws is None else "the fit's draws"
+        check_drawn("The drawn values", count, self.value.size, name)
         rows = design.length - design.maxlags
-        size = max(len(self.value) * draws.sigma[0].size, rows * self.side.is_dated)
-        parts = []
-        for chunk in chunks(count, size):
+        values = np.empty((count, *self.value.shape))
+        for chunk in slices(count, max(self.working_size, rows * self.side.is_dated)):
             equation = Equation(
                 1, draws.equation.slopes[chunk], draws.equation.terms[chunk]
             )
             # Rubin's (1981) weights on the rows give the side data's error, given the slopes.
             weights = generator.exponential(
-                size=(len(chunk), rows * self.side.is_dated)
+                size=(len(equation.slopes), rows * self.side.is_dated)
             )
             side = self.side.moment(design, equation, self.estimate.fit.sigma, weights)
-            parts.append(self.of_var(KnownVAR(equation, draws.sigma[chunk], side)))
-        return without_failures(np.concatenate(parts), "posterior draws")
+            values[chunk] = self.of_var(KnownVAR(equation, draws.sigma[chunk], side))
+        return without_failures(values, "posterior draws")
 
 
 @dataclass(frozen=True, eq=False)
@@ -297,7 +297,11 @@ class Transformed(FitStatistic):
 
     def posterior(self, repl: int, rng: Seed) -> Array:
         """The function of the inner statistic's draws."""
-        return self.function(self.inner.posterior(repl, rng))
+        draws = self.inner.posterior(repl, rng)
+        values = np.empty((len(draws), *self.function(draws[:1]).shape[1:]))
+        for chunk in slices(len(draws), draws[0].size):
+            values[chunk] = self.function(draws[chunk])
+        return values
 
     def for_long_var(self, estimate: Estimate) -> Self:
         """The same statistic of a fit with more lags."""
@@ -320,6 +324,11 @@ class Accumulated(Transformed):
     def methods(self) -> tuple[BandMethod, ...]:
         """The inner statistic's."""
         return self.inner.methods
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic | None:
+        """The sums of the inner statistic's cells."""
+        inner = self.inner.of_cells(variables, shocks)
+        return inner and inner.summed(self.marked[variables])
 
     def linearization(self, cumulative: bool = False) -> Linearization:
         """That of the sums for the variables marked, and the plain one for the others."""
@@ -355,3 +364,50 @@ class Accumulated(Transformed):
         """Marks the cells of which the data say nothing."""
         unknown = np.broadcast_to(self.inner.unknown, self.value.shape)
         return self.function(1.0 * unknown) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Cells(Transformed):
+    """Some variables and shocks of a statistic. Its draws keep no others."""
+
+    rows: list[int]
+    columns: list[int] | slice
+
+    @classmethod
+    def among(
+        cls,
+        inner: FitStatistic,
+        rows: list[int],
+        columns: list[int] | slice = slice(None),
+    ) -> Cells:
+        """These rows and columns of each horizon's matrix."""
+        function = partial(picked, rows=rows, columns=columns)
+        return cls.of(inner, function, rows=rows, columns=columns)
+
+    @property
+    def methods(self) -> tuple[BandMethod, ...]:
+        """The inner statistic's."""
+        return self.inner.methods
+
+    @property
+    def working_size(self) -> int:
+        """The inner statistic's."""
+        return self.inner.working_size
+
+    def linearization(self, cumulative: bool = False) -> Linearization:
+        """The inner statistic's, in these cells."""
+        parts, expanded = self.inner.linearization(cumulative)
+        return Linearization(
+            [OfCells(part, self.rows, self.columns) for part in parts],
+            self.function(expanded),
+        )
+
+    def with_stderr(self, summed: Array) -> FitStatistic:
+        """These cells of the values, stacked on their standard errors."""
+        marked = np.zeros(self.inner.value.shape[-2], dtype=bool)
+        marked[self.rows] = summed
+        return replace(self, inner=self.inner.with_stderr(marked))
+
+    def posterior(self, repl: int, rng: Seed) -> Array:
+        """These cells, for each posterior draw of the VAR."""
+        return FitStatistic.posterior(self, repl, rng)

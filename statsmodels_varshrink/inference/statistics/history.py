@@ -16,7 +16,7 @@ from scipy.signal import fftconvolve
 
 from ...core import dynamics
 from ...core.design import Design
-from ...core.limits import MAX_ELEMENTS, check_size
+from ...core.limits import MAX_ELEMENTS, check_size, slices
 from ...core.linalg import Array
 from ...core.regression import Equation
 from ...estimators.mixture import Fit
@@ -25,7 +25,7 @@ from ...identification.shocks import cleaned, shock_filter
 from ...identification.side_data import SideData
 from ...inputs.aliases import BandMethod, Seed
 from ..structural.sign_draws import SignDraws
-from .base import FitStatistic, chunks
+from .base import Cells, FitStatistic
 from .signs import NO_POINT
 
 
@@ -40,13 +40,14 @@ class History(FitStatistic):
     """The parts by date and series: shocks, so many ``exog``, any remainder, the baseline.
 
     Each draw of the model splits the data as they are. The last terms, so many ``seasons``,
-    stay in the baseline.
+    stay in the baseline. With ``rows``, only those series are split.
     """
 
     rule: Rule
     exog: int
     remainder: bool
     seasons: int = field(default=0, kw_only=True)
+    rows: list[int] | None = field(default=None, kw_only=True)
 
     methods: ClassVar[tuple[BandMethod, ...]] = ("bootstrap", "posterior")
 
@@ -58,6 +59,11 @@ class History(FitStatistic):
     def band_name(self, method: BandMethod) -> str:
         """What a legend calls a band."""
         return "band"
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic | None:
+        """These parts, with no other series split."""
+        inner = replace(self, rows=variables)
+        return Cells.among(inner, list(range(len(variables))), shocks)
 
     @property
     def memory(self) -> int:
@@ -77,8 +83,10 @@ class History(FitStatistic):
         filters = shock_filter(impact, sigma)
         terms = whole.plain.terms
         stop = terms.shape[1] - self.seasons
+        rows = self.rows or slice(None)
         sums = []
-        for ma, equation in pairs:
+        for whole_ma, equation in pairs:
+            ma = whole_ma[..., rows, :]
             residuals = whole.residuals(equation)
             inputs = [
                 terms[:, own] @ equation.terms[..., own].mT
@@ -95,7 +103,7 @@ class History(FitStatistic):
                 )
             sums.append(np.concatenate([shocks, *others], axis=-1))
         parts = np.sum(sums, axis=0)
-        baseline = whole.sample.y[whole.maxlags :] - parts.sum(axis=-1)
+        baseline = whole.sample.y[whole.maxlags :, rows] - parts.sum(axis=-1)
         return np.concatenate([parts, baseline[..., None]], axis=-1)
 
     def _impact(self, moments: Moments) -> Array:
@@ -142,6 +150,9 @@ class SignHistory(History):
         """Why no other method applies."""
         return NO_POINT
 
+    def of_cells(self, variables: list[int], shocks: list[int]) -> None:
+        """None: the draws are thinned to what all cells have room for."""
+
     def _thinned(self, size: int) -> SignDraws:
         """As many of the draws as fit in memory, at so many numbers per date."""
         draws = self.draws
@@ -168,9 +179,7 @@ class SignHistory(History):
         draws = self._thinned(self.value[0].size)
         impact = draws.impact
         parts = []
-        for chunk in chunks(
-            len(impact), len(self.value) * self.estimate.fit.sigma.size
-        ):
+        for chunk in slices(len(impact), self.working_size):
             forms = draws.forms[chunk]
             identity = np.broadcast_to(np.eye(impact.shape[1]), forms.roots.shape)
             ma = forms.responses(self.estimate, identity, self.memory)

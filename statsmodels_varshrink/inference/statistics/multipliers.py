@@ -17,7 +17,7 @@ from ...identification.side_data import SideData
 from ..estimate import Estimate
 from ..factored import FactoredCovariance
 from ..linearization import IteratedErrors
-from .base import FitStatistic, Linearization
+from .base import Cells, FitStatistic, Linearization
 
 
 def unit_changes(k_trend: int, count: int, lags: int, periods: int) -> Array:
@@ -73,6 +73,10 @@ class Multipliers(FitStatistic):
             for path in paths
         ]
         return ~np.transpose(known)[:, None]
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic:
+        """The multipliers of these variables, with no other exog traced."""
+        return Cells.among(replace(self, changes=self.changes[..., shocks]), variables)
 
     def for_long_var(self, estimate: Estimate) -> Multipliers:
         """Those of the long VAR; or of the short one, if an event comes too early for it."""

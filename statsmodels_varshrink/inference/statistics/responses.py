@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -24,7 +24,7 @@ from ..factored import CURE, FactoredCovariance, GaussianImpact, Scores
 from ..methods.bootstrap import quantile_spread
 from ..methods.weak_iv import RatioSets
 from ..structural.impact_errors import ImpactErrors
-from .base import FitStatistic, Linearization, Transformed
+from .base import Cells, FitStatistic, Linearization, Transformed
 from .studentized import WithStderr
 
 
@@ -39,12 +39,15 @@ class Responses(FitStatistic):
     remainder : ndarray or None
         If given, a last column holds what the shocks leave of the forecast errors' variance,
         once it is summed over horizons for the variables marked here.
+    columns : list of int or None
+        If given, only these of the rule's shocks are traced.
     """
 
     rule: Rule
     periods: int
     size: float | None = None
     remainder: Array | None = None
+    columns: list[int] | None = field(default=None, kw_only=True)
 
     @property
     def methods(self) -> tuple[BandMethod, ...]:
@@ -74,7 +77,25 @@ class Responses(FitStatistic):
             impact = self.rule.impact(moments)
             if not isinstance(self.rule, GivenRule | TriangularRule):
                 impact = cleaned(impact, moments.sigma)
-            return resized(impact, self.rule.own, self.size)
+            impact = resized(impact, self.rule.own, self.size)
+        if self.columns is None:
+            return impact
+        # A draw that fails for any shock is left out for all, whichever are asked for.
+        is_whole = np.isfinite(impact).all(axis=(-2, -1), keepdims=True)
+        return np.where(is_whole, impact[..., self.columns], np.nan)
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic | None:
+        """The responses of these variables, with no other shocks traced."""
+        if self._may_have_heavy_tails:  # They are judged on all the impacts.
+            return None
+        if self.remainder is not None:
+            return Cells.among(self, variables, shocks)
+        return Cells.among(replace(self, columns=shocks), variables)
+
+    @property
+    def working_size(self) -> int:
+        """The numbers that ``of_var`` holds at once, for one VAR."""
+        return self.value.size if self.remainder is None else super().working_size
 
     def completed(self, responses: Array, paths: Array) -> Array:
         """With the remainder. ``paths`` are the responses to any root of sigma."""
@@ -132,9 +153,9 @@ class Responses(FitStatistic):
     def impact_changes(self, moments: Moments, changes: Array) -> Array:
         """The change in the impact matrix for each symmetric change in sigma."""
         moved = self.rule.derivative(moments, changes)
-        return resized_changes(
-            self.rule.impact(moments), moved, self.rule.own, self.size
-        )
+        impact = self.rule.impact(moments)
+        moved = resized_changes(impact, moved, self.rule.own, self.size)
+        return moved if self.columns is None else moved[..., self.columns]
 
     def gaussian_impact(
         self, ma: Array, moments: Moments, rows: float
@@ -143,9 +164,8 @@ class Responses(FitStatistic):
         root = None
         if isinstance(self.rule, TriangularRule):
             root = partial(self.rule.gaussian_root, moments.sigma, size=self.size)
-        return GaussianImpact(
-            ma, moments.sigma, rows, partial(self.impact_changes, moments), root
-        )
+        derivative = partial(self.impact_changes, moments)
+        return GaussianImpact(ma, moments.sigma, rows, derivative, root, self.columns)
 
     def impact_errors(self, ma: Array) -> list[FactoredCovariance]:
         """The errors ``ma[h] @ dP`` that come from sigma; none if the impact is known."""
@@ -154,7 +174,9 @@ class Responses(FitStatistic):
             return []
         if not errors.covariance.is_robust:
             return [self.gaussian_impact(ma, self.moments, errors.sigma_rows)]
-        check_size("Robust errors", errors.regression.rows, ma.size, cure=CURE)
+        rows = errors.regression.rows
+        size = max(len(ma) * self.value[0].size, ma[0].size)
+        check_size("Robust errors", rows, size, cure=CURE)
         changes = self.impact_changes(self.moments, errors.sigma_scores())
         return [Scores.uncorrelated(ma[:, None] @ changes)]
 
@@ -212,9 +234,13 @@ class Responses(FitStatistic):
         )
         return WithStderr(self.estimate, self, summed)
 
+    @property
+    def _may_have_heavy_tails(self) -> bool:
+        return self.size is not None and not isinstance(self.rule, TriangularRule)
+
     def has_heavy_tails(self, draws: Array) -> bool:
         """A sized draw is divided by an impact that may be near zero."""
-        if self.size is None or isinstance(self.rule, TriangularRule):
+        if not self._may_have_heavy_tails:
             return False
         impacts = draws[:, 0]
         spread = quantile_spread(impacts) + 1e-9 * np.abs(impacts[0])
@@ -245,6 +271,12 @@ class Shares(Transformed):
     """Each shock's share of the forecast error variance. Near 0 or 1 the delta method fails."""
 
     bounds = 0.0, 1.0
+
+    def of_cells(self, variables: list[int], shocks: list[int]) -> FitStatistic | None:
+        """These shares. Each draw traces all shocks, for the total."""
+        if self.methods == ("posterior",):
+            return None
+        return Cells.among(self, variables, shocks)
 
     @cached_property
     def value(self) -> Array:

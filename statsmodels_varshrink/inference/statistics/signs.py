@@ -38,6 +38,9 @@ class SignResponses(Responses):
         """What a legend calls a band."""
         return "credible band (uniform prior on rotations)"
 
+    def of_cells(self, variables: list[int], shocks: list[int]) -> None:
+        """None: the medians have already taken the draws of all cells."""
+
     def has_heavy_tails(self, draws: Array) -> bool:
         """A sized draw is divided by an impact that may be near zero."""
         return self.size is not None

@@ -37,7 +37,7 @@ class Forms:
     equation: Equation
     noise: Array | None = None
 
-    def __getitem__(self, draws: Array) -> Forms:
+    def __getitem__(self, draws: Array | slice) -> Forms:
         equation = Equation(1, self.equation.slopes[draws], self.equation.terms[draws])
         noise = None if self.noise is None else self.noise[draws]
         return Forms(self.roots[draws], equation, noise)
