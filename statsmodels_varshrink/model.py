@@ -985,7 +985,8 @@ class ShrinkageVAR(CheckedVAR):
             scale makes the fit depend on the data's units.
         draws : int
             Posterior draws to keep, for ``conf_int(method="posterior")`` and for
-            predictive intervals.
+            predictive intervals. If their coefficients are past the array limit, the fit keeps
+            the hyperparameters and a seed, and draws the rest for each band or forecast.
         sampler : {"metropolis", "independence", "mode"}
             How the hyperparameters are drawn. The default is the paper's random walk.
             ``"independence"`` has the same posterior and mixes far better: prefer it.

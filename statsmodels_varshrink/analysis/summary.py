@@ -129,7 +129,7 @@ def _overview(estimate: Estimate, data: Dataset) -> list[tuple[str, object]]:
         )
         rows.append(("Volatility", volatility.kind + f" ({tuned})" * bool(tuned)))
     if (draws := estimate.draws) is not None:
-        rows.append(("Posterior draws", len(draws.sigma)))
+        rows.append(("Posterior draws", draws.count))
         if draws.diagnostics:
             sizes = draws.diagnostics["effective_sample_size"]
             rows.append(("Acceptance rate", draws.diagnostics["acceptance_rate"]))

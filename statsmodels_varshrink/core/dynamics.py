@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import solve_discrete_lyapunov
 
+from .limits import MAX_ELEMENTS
 from .linalg import Array, diagonal
 
 
@@ -127,10 +128,11 @@ def has_root_above(slopes: Array, limit: float) -> bool:
     (True, False)
     """
     neqs, width = slopes.shape
-    if width > 60 and width >= 12 * neqs:
+    points = 2048 + 8 * width
+    if width > 60 and width >= 12 * neqs and points * neqs**2 <= MAX_ELEMENTS // 2:
         coefs = np.concatenate([-np.eye(neqs)[None], as_coefs(slopes)])
         coefs /= limit ** np.arange(len(coefs))[:, None, None]
-        values = np.fft.rfft(coefs, 2048 + 8 * width, axis=0)
+        values = np.fft.rfft(coefs, points, axis=0)
         phases = np.linalg.slogdet(values)[0]
         steps = np.angle(phases[1:] * phases[:-1].conj())
         if np.abs(steps).max() < 1.5:  # Else a root is too near the circle to tell.

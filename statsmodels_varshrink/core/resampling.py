@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,6 +14,16 @@ from .linalg import Array
 
 Resampling = Literal["residual", "wild", "block", "gaussian"]
 _GOLDEN = (1 + np.sqrt(5)) / 2
+
+
+class RandomSource(Protocol):
+    """The part of NumPy's ``Generator`` that posterior draws use."""
+
+    def standard_normal(self, size: tuple[int, ...], /) -> Array:
+        """Standard normals."""
+
+    def chisquare(self, df: Array, size: tuple[int, ...], /) -> Array:
+        """Chi-squared draws."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from ..core.design import Design
 from ..core.linalg import Array, diagonal, triangular_factor, triangular_inverse
 from ..core.records import stored_as
 from ..core.regression import Equation
+from ..core.resampling import RandomSource
 from .candidate import Candidate, Gain, equation_selectors
 from .priors import lag_precision
 
@@ -181,7 +182,7 @@ class Updated:
         errors = np.linalg.solve(self.root, errors[which] * weights)
         self.scale = scale[which] + errors.mT @ errors
 
-    def coefficients(self, roots: Array, rng: np.random.Generator) -> Array:
+    def coefficients(self, roots: Array, rng: RandomSource) -> Array:
         """A draw for each root of sigma, in the coordinates of ``Conjugate.posterior``.
 
         It is a draw without the dummies, moved by the regression on their errors.
@@ -331,8 +332,9 @@ class Conjugate(Candidate):
     def restore(self, design: Design, coefficients: Array) -> Equation:
         """An equation from coefficients in the coordinates of ``posterior``."""
         regression = design.regression()
-        raw = coefficients @ regression.to_orthogonal[:, : coefficients.shape[-1]].T
-        terms, slopes = np.split(raw, [len(regression.kept)], axis=-1)
+        size = coefficients.shape[-1]
+        terms = coefficients @ regression.to_orthogonal[: len(regression.kept), :size].T
+        slopes = regression.pad(coefficients[..., regression.rank :])
         mean = self.persistence[:, None] * np.eye(design.neqs, design.width)
         return Equation(1, slopes + mean, terms)
 

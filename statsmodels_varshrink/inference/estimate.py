@@ -22,8 +22,15 @@ from ..selection.lag_averaging import order_criteria
 from ..selection.long_var import require_long
 from .covariance import Covariance
 from .linearization import Errors, IteratedErrors, errors_of
-from .posterior import Draws, conjugate_of, draws_at, normal_draws
+from .posterior import (
+    PosteriorDraws,
+    check_draws,
+    conjugate_of,
+    is_too_large,
+    normal_draws,
+)
 from .request import Request
+from .seeded_draws import SeededNormal, conjugate_draws
 
 USUAL_PERIODS = 10
 Again = Literal["nothing", "tuning", "lags"]
@@ -43,7 +50,7 @@ class Estimate:
     procedure: Procedure
     fit: Fit
     covariance: Covariance
-    draws: Draws | None = None
+    draws: PosteriorDraws | None = None
     extended: Design | None = None
     request: Request | None = None
     fitted_on: Dataset | None = None
@@ -147,20 +154,23 @@ class Estimate:
         """The design on which tests run least squares: with the lags of any long VAR in the fit."""
         return self.long_var().design if self.fit.longer else self.design
 
-    def posterior(self, repl: int, rng: Seed) -> Draws:
+    def posterior(self, repl: int, rng: Seed) -> PosteriorDraws:
         """The stored draws, or else ``repl`` fresh ones."""
         if self.draws is not None:
             return self.draws
         fit = self.fit
         count = arguments.integer(repl, "repl", 2)
+        check_draws(self.design, count, "repl")
         generator = arguments.generator(rng)
         if (conjugate := conjugate_of(fit)) is not None:
-            return draws_at(self.design, conjugate, count, generator)
+            return conjugate_draws(self.design, conjugate, count, generator)
         if (
             fit.is_single
             and self.covariance.is_posterior
             and isinstance(self.errors, IteratedErrors)
         ):
+            if is_too_large(self.design, count):
+                return SeededNormal(self.errors, count, int(generator.integers(2**63)))
             return normal_draws(self.errors, count, generator)
         raise ValueError(
             "method='posterior' needs a Bayesian fit: fit_hierarchical, fit_minnesota, or "

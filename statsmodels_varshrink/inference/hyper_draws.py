@@ -19,9 +19,11 @@ from .posterior import (
     ConjugatePosterior,
     Diagnostics,
     Draws,
-    draws_at,
+    PosteriorDraws,
     inverse_wishart_roots,
+    is_too_large,
 )
+from .seeded_draws import SeededConjugate, conjugate_draws
 
 _TUNING_BLOCKS = 12
 _BLOCK = 100
@@ -238,23 +240,17 @@ def sample_hierarchical(
     sampler: Sampler,
     rng: np.random.Generator,
     progress: bool | None,
-) -> Draws:
+) -> PosteriorDraws:
     """Draw the hyperparameters, then (B, Sigma) given each draw of them."""
     posterior, mode = procedure.posterior(design.free)
     at_mode = posterior.candidate(posterior.full(mode))
     if sampler == "mode" or not mode.size:
-        return draws_at(design, at_mode, count, rng)
+        return conjugate_draws(design, at_mode, count, rng)
     is_walk = sampler == "metropolis"
     with progress_bar(count, "Metropolis", progress) as advance:
         run = _metropolis if is_walk else _independence
         chain, acceptance = run(_Target(posterior, mode), count, rng, advance)
     values = posterior.full(chain)
-    is_plain = posterior.has_fixed_scales and design.sample.zeros is None
-    with progress_bar(count, "Posterior draws", progress) as advance:
-        # A seed gives the random walk the draws that it has always given.
-        draw = _at_once if is_plain and not is_walk else _by_state
-        parts = draw(design, posterior, values, rng, advance)
-    coefficients, sigma = (np.concatenate(part) for part in zip(*parts))
     names = [*posterior.names[:4], *(f"scale{j}" for j in range(design.neqs))]
     hyper = {name: v for name, v, free in zip(names, values.T, posterior.free) if free}
     sizes = {name: effective_size(np.log(draws)) for name, draws in hyper.items()}
@@ -266,5 +262,13 @@ def sample_hierarchical(
             SamplingWarning,
         )
     diagnostics = Diagnostics(acceptance_rate=acceptance, effective_sample_size=sizes)
+    if is_too_large(design, count):
+        return SeededConjugate.of(design, at_mode, values, rng, hyper, diagnostics)
+    is_plain = posterior.has_fixed_scales and design.sample.zeros is None
+    with progress_bar(count, "Posterior draws", progress) as advance:
+        # A seed gives the random walk the draws that it has always given.
+        draw = _at_once if is_plain and not is_walk else _by_state
+        parts = draw(design, posterior, values, rng, advance)
+    coefficients, sigma = (np.concatenate(part) for part in zip(*parts))
     equation = at_mode.restore(design, coefficients)
     return Draws(equation, sigma, int(rng.integers(2**63)), hyper, diagnostics)

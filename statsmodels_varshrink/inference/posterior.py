@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypedDict
 
@@ -9,13 +11,16 @@ import numpy as np
 
 from ..core import dynamics
 from ..core.design import Design
-from ..core.limits import check_size
+from ..core.limits import MAX_DRAWN, MAX_ELEMENTS, check_size, slices
 from ..core.linalg import Array, above_diagonal
+from ..core.progress import progress_bar
 from ..core.records import stored_as
 from ..core.regression import Equation
+from ..core.resampling import RandomSource
 from ..core.zeros import conditioned
 from ..estimators.hierarchical import Conjugate
 from ..estimators.mixture import Fit
+from ..identification.scheme import KnownVAR
 from .linearization import IteratedErrors
 
 
@@ -33,10 +38,74 @@ class Diagnostics(TypedDict, total=False):
     effective_sample_size: dict[str, float]
 
 
+class PosteriorDraws(ABC):
+    """Draws of the equation and of sigma. ``seed`` fixes the predictive shocks."""
+
+    seed: int
+    hyper: dict[str, Array]
+    diagnostics: Diagnostics
+
+    @property
+    @abstractmethod
+    def count(self) -> int:
+        """The number of draws."""
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]:
+        """The equations of a draw, and the coefficients of each."""
+
+    @property
+    def size(self) -> int:
+        """The coefficients in one draw."""
+        return self.shape[0] * self.shape[1]
+
+    @abstractmethod
+    def at(self, picks: Array | slice) -> KnownVAR:
+        """Some of the draws."""
+
+    @abstractmethod
+    def sigmas(self, picks: Array | slice) -> Array:
+        """Some draws of sigma alone."""
+
+    def chunks(self, size: int = 0) -> Iterator[tuple[slice, KnownVAR]]:
+        """All the draws, in groups that leave room for ``size`` numbers each."""
+        with progress_bar(self.count, "Posterior draws") as advance:
+            for chunk in slices(self.count, max(size, self.size)):
+                yield chunk, self.at(chunk)
+                advance(chunk.stop - chunk.start)
+
+    def noise(self, steps: int, dof: float) -> tuple[Array, Array]:
+        """The paths' standard normal shocks (draw, step, K), and each one's Student factor."""
+        neqs = self.shape[0]
+        cure = "Use fewer steps, or fit with fewer draws."
+        check_size("The drawn forecasts", self.count, steps, neqs, cure=cure)
+        rng = np.random.default_rng(self.seed)
+        normals = rng.standard_normal((steps, self.count, neqs))
+        return normals.swapaxes(0, 1), student_factors(dof, self.count, rng)
+
+    def forecasts(self, state: Array, terms: Array, scale: Array, dof: float) -> Array:
+        """One path from the predictive distribution per draw: (draw, step, K).
+
+        The errors have this relative ``scale`` by step, and Student's distribution with ``dof``.
+        """
+        steps = len(terms)
+        normals, factors = self.noise(steps, dof)
+        paths = np.empty(normals.shape)
+        for chunk, (equation, sigma, _) in self.chunks(paths[0].size):
+            errors = normals[chunk] @ np.linalg.cholesky(sigma).mT
+            errors *= scale * factors[chunk, None, None]
+            inputs = (errors + terms @ equation.terms.mT)[..., None]
+            paths[chunk] = dynamics.run(equation.slopes, state[:, None], steps, inputs)[
+                ..., 0
+            ]
+        return paths
+
+
 @stored_as("draws")
 @dataclass(frozen=True, eq=False)
-class Draws:
-    """Draws of the equation and of sigma. ``seed`` fixes the predictive shocks."""
+class Draws(PosteriorDraws):
+    """Draws that are all held in memory."""
 
     equation: Equation
     sigma: Array
@@ -44,37 +113,75 @@ class Draws:
     hyper: dict[str, Array] = field(default_factory=dict)
     diagnostics: Diagnostics = field(default_factory=Diagnostics)
 
-    def noise(self, steps: int, dof: float) -> tuple[Array, Array]:
-        """The paths' standard normal shocks (draw, step, K), and each one's Student factor."""
-        count, neqs, _ = self.sigma.shape
-        check_size("The drawn forecasts", count, steps, neqs, cure="Use fewer steps.")
-        rng = np.random.default_rng(self.seed)
-        normals = rng.standard_normal((steps, count, neqs))
-        return normals.swapaxes(0, 1), student_factors(dof, count, rng)
+    @property
+    def count(self) -> int:
+        """The number of draws."""
+        return len(self.sigma)
 
-    def forecasts(self, state: Array, terms: Array, scale: Array, dof: float) -> Array:
-        """One path from the predictive distribution per draw: (draw, step, K).
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The equations of a draw, and the coefficients of each."""
+        _, neqs, width = self.equation.slopes.shape
+        return neqs, width + self.equation.terms.shape[-1]
 
-        The errors have this relative ``scale`` by step, and Student's distribution with ``dof``.
-        """
-        normals, factors = self.noise(len(terms), dof)
-        errors = normals @ np.linalg.cholesky(self.sigma).mT
-        errors *= scale * factors[:, None, None]
-        inputs = (errors + terms @ self.equation.terms.mT)[..., None]
-        return dynamics.run(self.equation.slopes, state[:, None], len(terms), inputs)[
-            ..., 0
-        ]
+    def at(self, picks: Array | slice) -> KnownVAR:
+        """Some of the draws."""
+        equation = Equation(1, self.equation.slopes[picks], self.equation.terms[picks])
+        return KnownVAR(equation, self.sigma[picks])
+
+    def sigmas(self, picks: Array | slice) -> Array:
+        """Some draws of sigma alone."""
+        return self.sigma[picks]
 
 
-def check_draws(design: Design, count: int) -> None:
-    """Refuse more draws than fit in memory."""
+class NamedDraws(Mapping[str, Array]):
+    """Copies of the draws under the names of a result's attributes, made when read."""
+
+    def __init__(self, draws: PosteriorDraws):
+        self._draws = draws
+        self._names = ["params", "sigma_u", *draws.hyper]
+
+    def __getitem__(self, name: str) -> Array:
+        draws = self._draws
+        if name == "sigma_u":
+            return draws.sigmas(slice(None)).copy()
+        if name != "params":
+            return draws.hyper[name].copy()
+        shape = draws.count, *draws.shape
+        cure = "Fit with fewer draws. Bands and forecasts do not need this array."
+        check_size("The draws of params", *shape, cure=cure, limit=MAX_DRAWN)
+        params = np.empty(shape)
+        for chunk, (equation, _, _) in draws.chunks():
+            params[chunk] = np.concatenate([equation.terms, equation.slopes], axis=-1)
+        return params.mT
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return f"<{self._draws.count:,} draws of {', '.join(self._names)}>"
+
+
+def is_too_large(design: Design, count: int) -> bool:
+    """Whether the coefficients of so many draws are past the array limit."""
     size = design.neqs * (design.width + design.sample.terms.shape[1])
-    cure = "Use fewer draws, or draws=0 and delta-method bands."
-    check_size("The posterior draws", count, size, cure=cure)
+    return count * size > MAX_ELEMENTS
+
+
+def check_draws(design: Design, count: int, name: str = "draws") -> None:
+    """Refuse so many draws that even their hyperparameters are past the limit."""
+    if is_too_large(design, count):
+        check_size("The posterior draws", count, 4 + design.neqs, cure=f"Lower {name}.")
 
 
 def inverse_wishart_roots(
-    scale: Array, dof: float, count: int, rng: np.random.Generator
+    scale: Array, dof: float, count: int, rng: RandomSource
 ) -> Array:
     """Matrices R with RR' inverse Wishart, by Bartlett's method. Each may have its scale."""
     neqs = scale.shape[-1]
@@ -84,9 +191,7 @@ def inverse_wishart_roots(
     return np.linalg.cholesky(scale) @ np.linalg.inv(bartlett)
 
 
-def matrix_normal(
-    mean: Array, roots: Array, right: Array, rng: np.random.Generator
-) -> Array:
+def matrix_normal(mean: Array, roots: Array, right: Array, rng: RandomSource) -> Array:
     """For each root R, a draw of mean + R E right, with E standard normal."""
     count, neqs, _ = roots.shape
     normals = rng.standard_normal((count * neqs, len(right))) @ right
@@ -122,7 +227,7 @@ class ConjugatePosterior:
         held = conditioned(values + self._prior_mean, self._mask, sigma, root @ root.T)
         return held - self._prior_mean
 
-    def coefficients(self, roots: Array, rng: np.random.Generator) -> Array:
+    def coefficients(self, roots: Array, rng: RandomSource) -> Array:
         """A draw for each root of sigma, in the coordinates of ``Conjugate.posterior``."""
         drawn = matrix_normal(self._posterior.mean, roots, self._posterior.root.T, rng)
         return self._given_zeros(drawn, roots @ roots.mT)
@@ -143,19 +248,17 @@ def draws_at(
     design: Design, candidate: Conjugate, count: int, rng: np.random.Generator
 ) -> Draws:
     """Independent draws at fixed hyperparameters."""
-    check_draws(design, count)
     coefficients, sigma = ConjugatePosterior(design, candidate).draw(count, rng)
     return Draws(
         candidate.restore(design, coefficients), sigma, int(rng.integers(2**63))
     )
 
 
-def normal_draws(errors: IteratedErrors, count: int, rng: np.random.Generator) -> Draws:
+def normal_vars(errors: IteratedErrors, count: int, rng: RandomSource) -> KnownVAR:
     """Coefficients from their normal posterior at the estimated sigma, and sigma."""
     design = errors.design
     fit = errors.fit
     left, right = errors.factors
-    check_draws(design, count)
     normals = rng.standard_normal((count, left.shape[2], right.shape[1]))
     moved = sum(first @ normals @ second for first, second in zip(left, right))
     terms, slopes = np.split(moved, [errors.equation.terms.shape[1]], axis=-1)
@@ -166,4 +269,10 @@ def normal_draws(errors: IteratedErrors, count: int, rng: np.random.Generator) -
     equation = Equation(
         1, errors.equation.slopes + slopes, errors.equation.terms + terms
     )
-    return Draws(equation, roots @ roots.mT, int(rng.integers(2**63)))
+    return KnownVAR(equation, roots @ roots.mT)
+
+
+def normal_draws(errors: IteratedErrors, count: int, rng: np.random.Generator) -> Draws:
+    """Those, with a seed for the predictive shocks."""
+    equation, sigma, _ = normal_vars(errors, count, rng)
+    return Draws(equation, sigma, int(rng.integers(2**63)))

@@ -15,7 +15,7 @@ from ..exceptions import ExplosiveWarning, OverfitWarning, UsageWarning, warn
 from ..inference.covariance import choose_covariance
 from ..inference.estimate import Estimate
 from ..inference.leverage import few_events, warn_of_events
-from ..inference.posterior import Draws
+from ..inference.posterior import PosteriorDraws
 from ..inference.request import Request
 from ..inputs.dataset import Dataset
 from ..selection.filling import fit_with_gaps
@@ -26,7 +26,7 @@ def estimated(
     design: Design,
     procedure: Procedure,
     request: Request,
-    sample: Callable[[Design], Draws] | None,
+    sample: Callable[[Design], PosteriorDraws] | None,
 ) -> tuple[Dataset, Estimate]:
     """Check a procedure and its errors; then the data as it fills them, and its estimate."""
     procedure.check(design)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..core.design import Design
 from ..estimators.procedure import Procedure
 from ..inference.estimate import Estimate
-from ..inference.posterior import Draws
+from ..inference.posterior import PosteriorDraws
 from ..inference.request import Request
 from ..inputs.checked_var import CheckedVAR
 from ..inputs.seasons import seasons_of, warn_if_seasonal
@@ -29,7 +29,7 @@ def run(
     design: Design,
     procedure: Procedure,
     request: Request,
-    sample: Callable[[Design], Draws] | None = None,
+    sample: Callable[[Design], PosteriorDraws] | None = None,
 ) -> ResultsWrapper:
     """Run a procedure. ``sample`` draws from the posterior once the fit is made."""
     data, estimate = estimated(model.dataset, design, procedure, request, sample)

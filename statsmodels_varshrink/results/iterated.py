@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..core.linalg import Array
 from ..display import choice_plots, series_plots
 from ..display.canvas import Canvas
 from ..estimators.report import Tuning
-from ..inference.posterior import Diagnostics
+from ..inference.posterior import Diagnostics, Draws, NamedDraws
 from ..inputs import arguments
 from ..inputs.aliases import AxesLike, FigSize, Seed
 from .fit_results import FitResults
@@ -60,15 +61,17 @@ class ShrinkageVARResults(FitResults):
         return choice_plots.tuning(Canvas(figsize, ax), tuned_of(self._fit.report))
 
     @property
-    def draws(self) -> dict[str, Array] | None:
-        """Posterior draws of ``params``, ``sigma_u`` and free hyperparameters, if any."""
+    def draws(self) -> Mapping[str, Array] | None:
+        """Posterior draws of ``params``, ``sigma_u`` and free hyperparameters, if any.
+
+        This is a dict. If the draws are too many to store, it is a mapping that makes each
+        entry when you read it.
+        """
         draws = self._estimate.draws
         if draws is None:
             return None
-        params = np.concatenate([draws.equation.terms, draws.equation.slopes], axis=-1)
-        return {"params": params.mT} | copy.deepcopy(
-            {"sigma_u": draws.sigma} | draws.hyper
-        )
+        named = NamedDraws(draws)
+        return dict(named) if isinstance(draws, Draws) else named
 
     @property
     def diagnostics(self) -> Diagnostics:

@@ -44,7 +44,7 @@ def refitted(
         sample = partial(
             sample_hierarchical,
             procedure=procedure,
-            count=len(estimate.draws.sigma),
+            count=estimate.draws.count,
             sampler=request.sampler if estimate.draws.diagnostics else "mode",
             rng=rng,
             progress=None,

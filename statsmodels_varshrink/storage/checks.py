@@ -16,6 +16,7 @@ from ..core.volatility import Volatility
 from ..identification.instrument import InstrumentRule
 from ..identification.scheme import Rule
 from ..identification.signs import SignRule
+from ..inference.seeded_draws import DrawSeeds
 from ..inputs.dataset import Dataset
 from ..inputs.dates.labels import is_dated
 from ..inputs.dates.numbers import FORMS
@@ -213,6 +214,8 @@ def _require_fit(state: State) -> None:
         _weighs(state.extended_volatility, rows, neqs),
         state.covariance.hac_lags is None or _is_count(state.covariance.hac_lags),
         fit.horizon != 0,
+        not isinstance(state.draws, DrawSeeds)
+        or state.draws.matches(state.maxlags, neqs),
         state.gaps is None or state.gaps.matches(neqs),
         fit.sigma.shape == (neqs, neqs),
         (horizons, count) == (fit.horizon or 1, len(fit.candidates)),

@@ -20,6 +20,7 @@ from ..inference.covariance.clusters import PanelErrors
 from ..inference.estimate import Estimate
 from ..inference.posterior import Draws
 from ..inference.request import Request
+from ..inference.seeded_draws import DrawSeeds, SeededConjugate
 from ..inference.structural.sign_draws import SignDraws
 from ..inputs.aliases import CovType
 from ..inputs.dataset import Dataset
@@ -48,7 +49,7 @@ class State:
     procedure: Procedure
     fit: Fit
     covariance: SavedCovariance
-    draws: Draws | None = None
+    draws: Draws | DrawSeeds | None = None
     rule: Rule | None = None
     sign_draws: SignDraws | None = None
     volatility: Volatility | None = None
@@ -62,6 +63,8 @@ class State:
     def of(cls, data: Dataset, estimate: Estimate) -> State:
         """An estimate without its design, which the data give back."""
         extended = estimate.extended
+        draws = estimate.draws
+        assert isinstance(draws, Draws | SeededConjugate | None)
         return cls(
             data,
             estimate.design.sample.trend,
@@ -69,7 +72,7 @@ class State:
             estimate.procedure,
             estimate.fit,
             SavedCovariance(estimate.covariance.name, estimate.covariance.hac_lags),
-            estimate.draws,
+            draws.seeds if isinstance(draws, SeededConjugate) else draws,
             volatility=estimate.design.sample.volatility,
             fitted_rows=None if extended is None else estimate.design.length,
             extended_volatility=None
@@ -98,7 +101,7 @@ class State:
             self.procedure,
             self.fit,
             COVARIANCES[self.covariance.cov_type](self.covariance.hac_lags),
-            self.draws,
+            self.draws.on(design) if isinstance(self.draws, DrawSeeds) else self.draws,
             extended,
             self.request,
             self.fitted_on,

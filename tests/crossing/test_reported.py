@@ -205,7 +205,7 @@ TOO_LARGE = {
         .fit_hierarchical(1)
         .identify(Instrument(y["a"].diff(), "a"))
         .irf(100)
-        .conf_int(method="posterior", repl=300000)
+        .conf_int(method="posterior", repl=10**6)
     ),
     "horizons": lambda: FIT.identify(
         Signs({"s": {"infl": "+"}}, horizons=range(10**9))

@@ -185,11 +185,9 @@ def _steered_paths(
     result = paths.copy()
 
     def correct(part: slice) -> None:
-        slopes = draws.equation.slopes[part]
-        roots = (
-            predictive.scale[:reach, :, None]
-            * np.linalg.cholesky(draws.sigma[part])[:, None]
-        )
+        equation, sigma, _ = draws.at(part)
+        slopes = equation.slopes
+        roots = predictive.scale[:reach, :, None] * np.linalg.cholesky(sigma)[:, None]
         ma = dynamics.ma_matrices(slopes, reach - 1)
 
         def loadings(each: Conditions) -> Array:

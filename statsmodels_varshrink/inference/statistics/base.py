@@ -14,7 +14,6 @@ from ...core.design import Design
 from ...core.dynamics import accumulate
 from ...core.limits import check_drawn, slices
 from ...core.linalg import Array, picked
-from ...core.regression import Equation
 from ...estimators.mixture import Fit
 from ...identification.scheme import KnownVAR
 from ...identification.side_data import SideData
@@ -232,21 +231,19 @@ class FitStatistic(Statistic):
         design = self.estimate.design
         generator = arguments.generator(rng)
         draws = self.estimate.posterior(repl, generator)
-        count = len(draws.sigma)
+        count = draws.count
         name = "repl" if self.estimate.draws is None else "the fit's draws"
         check_drawn("The drawn values", count, self.value.size, name)
         rows = design.length - design.maxlags
         values = np.empty((count, *self.value.shape))
-        for chunk in slices(count, max(self.working_size, rows * self.side.is_dated)):
-            equation = Equation(
-                1, draws.equation.slopes[chunk], draws.equation.terms[chunk]
-            )
+        size = max(self.working_size, rows * self.side.is_dated)
+        for chunk, (equation, sigma, _) in draws.chunks(size):
             # Rubin's (1981) weights on the rows give the side data's error, given the slopes.
             weights = generator.exponential(
-                size=(len(equation.slopes), rows * self.side.is_dated)
+                size=(len(sigma), rows * self.side.is_dated)
             )
             side = self.side.moment(design, equation, self.estimate.fit.sigma, weights)
-            values[chunk] = self.of_var(KnownVAR(equation, draws.sigma[chunk], side))
+            values[chunk] = self.of_var(KnownVAR(equation, sigma, side))
         return without_failures(values, "posterior draws")
 
 

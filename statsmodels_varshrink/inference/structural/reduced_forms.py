@@ -132,15 +132,14 @@ class Source:
         stored = self.estimate.draws
         if stored is None:
             return inverse_wishart_roots(*self.wishart, count, rng), np.arange(count)
-        picks = rng.integers(len(stored.sigma), size=count)
-        return np.linalg.cholesky(stored.sigma[picks]), picks
+        picks = rng.integers(stored.count, size=count)
+        return np.linalg.cholesky(stored.sigmas(picks)), picks
 
     def complete(self, roots: Array, picks: Array, rng: np.random.Generator) -> Forms:
         """The draws that go with these roots."""
         estimate = self.estimate
         if estimate.draws is not None:
-            stored = estimate.draws.equation
-            return Forms(roots, Equation(1, stored.slopes[picks], stored.terms[picks]))
+            return Forms(roots, estimate.draws.at(picks).equation)
         forms = Forms(roots, self._with_gap(self._equation(roots, rng), rng))
         if not estimate.fit.has_direct:
             return forms
