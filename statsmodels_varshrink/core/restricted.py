@@ -5,6 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.sparse.linalg import LinearOperator, cg
 
 from .limits import check_size
 from .linalg import Array, triangular_factor, triangular_inverse
@@ -18,6 +20,11 @@ from .zeros import (
 )
 
 _MOST_ROUNDS = 2000
+_MANY_ZEROS = 300
+_NO_MAXIMUM = (
+    "Maximum likelihood under the zeros of exclude did not converge. Use fewer lags, or "
+    "a shrunk fit such as fit_minnesota."
+)
 
 
 class RestrictedRegression(Regression):
@@ -114,27 +121,73 @@ class RestrictedRegression(Regression):
         return Holding.jointly(mask, self.sigma, inverse)
 
 
+class _Dense:
+    """For a sigma, the M that is least in GLS's norm and has ``M root' = free`` on the mask."""
+
+    def __init__(self, root: Array, free: Array, mask: Array):
+        self._rows, columns = np.nonzero(mask)
+        self._normals = root[columns]
+        self._among = self._normals @ self._normals.T
+        self._wanted = free[mask]
+
+    def __call__(self, sigma: Array) -> Array:
+        across = sigma[:, self._rows]
+        system = across[self._rows] * self._among
+        return across * np.linalg.solve(system, self._wanted) @ self._normals
+
+
+class _ByGradients:
+    """The same by conjugate gradients, with no matrix of a row and a column for each zero.
+
+    Each equation's zeros get an orthonormal basis. The system is then no worse conditioned
+    than the errors' correlations, however collinear the lags are.
+    """
+
+    def __init__(self, root: Array, free: Array, mask: Array):
+        neqs, width = mask.shape
+        shape = neqs, int(mask.sum(axis=1).max()), width
+        check_size("The zeros", *shape, cure="Use exogenous_block, or fewer lags.")
+        self._bases = np.zeros(shape)
+        self._wanted = np.zeros(shape[:2])
+        for i in np.flatnonzero(mask.any(axis=1)):
+            basis, triangle = np.linalg.qr(root[mask[i]].T)
+            count = len(triangle)
+            self._bases[i, :count] = basis.T
+            self._wanted[i, :count] = solve_triangular(triangle, free[i, mask[i]], "T")
+        self._last = np.zeros(self._wanted.size)
+
+    def __call__(self, sigma: Array) -> Array:
+        scale = np.sqrt(sigma.diagonal())[:, None]
+        correlations = sigma / scale / scale.T
+
+        def moved(multipliers: Array) -> Array:
+            rows = multipliers.reshape(len(scale), 1, -1) @ self._bases
+            return correlations @ rows[:, 0]
+
+        system = LinearOperator(
+            2 * self._last.shape,
+            lambda x: (self._bases @ moved(x)[..., None]).ravel(),
+            dtype=float,
+        )
+        wanted = (self._wanted / scale).ravel()
+        self._last, failure = cg(system, wanted, self._last, rtol=1e-13)
+        if failure:
+            raise ValueError(_NO_MAXIMUM)
+        return scale * moved(self._last)
+
+
 def _iterated_gls(factor: Array, free: Array, mask: Array) -> Array:
     """GLS at the last round's residual covariance, until the fitted values stand still."""
     neqs, width = mask.shape
     root = triangular_inverse(factor[:width, :width])
-    rows, columns = np.nonzero(mask)
-    check_size(
-        "The zeros", 3, len(rows), len(rows), cure="Use exogenous_block, or fewer."
-    )
     # In these coordinates, moving off least squares adds M M' to the residual covariance.
-    normals = root[columns]
-    among = normals @ normals.T
+    step = (_ByGradients if mask.sum() > _MANY_ZEROS else _Dense)(root, free, mask)
     least = factor[width:, -neqs:].T @ factor[width:, -neqs:]
     moved = np.zeros(free.shape)
     for _ in range(_MOST_ROUNDS):
         sigma = least + moved @ moved.T
-        across = sigma[:, rows]
         before = moved
-        moved = across * np.linalg.solve(across[rows] * among, free[mask]) @ normals
+        moved = step(sigma)
         if (((moved - before) ** 2).sum(axis=1) <= 1e-18 * sigma.diagonal()).all():
             return np.where(mask, 0, free - moved @ root.T)
-    raise ValueError(
-        "Maximum likelihood under the zeros of exclude did not converge. Use fewer lags, or "
-        "a shrunk fit such as fit_minnesota."
-    )
+    raise ValueError(_NO_MAXIMUM)
