@@ -13,11 +13,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..core.limits import check_size
+from ..core.limits import MAX_ELEMENTS, check_size
 from ..core.linalg import Array, gaussian_changes, picked
 from ..core.scores import bartlett
+from .convolved import convolved_variances
 
 CURE = "Use fewer horizons or series."
+_MANY_HORIZONS = 64
 
 
 class FactoredCovariance(Protocol):
@@ -150,8 +152,25 @@ class Separable:
             out[...] = np.tensordot(first, second, axes=((1, 2), (1, 2)))
         return covariances
 
+    @property
+    def _is_long_convolution(self) -> bool:
+        """Whether ``convolved_variances`` applies, and takes the fewest operations."""
+        count, terms, neqs, rows = self.left.shape
+        columns, shocks = self.right.shape[2:]
+        first = count + 1 - len(self.pairs)
+        by_fft = terms * (8 * neqs * shocks + (neqs + shocks) * (200 + columns))
+        return (
+            count > _MANY_HORIZONS
+            and by_fft < neqs * rows * columns * shocks
+            and (count * terms) ** 2 <= MAX_ELEMENTS
+            and self.pairs == convolution_pairs(count, first)
+        )
+
     def variances(self) -> Array:
         """Variance of each entry."""
+        if self._is_long_convolution:
+            later = convolved_variances(self.left, self.right[::-1].mT)
+            return np.pad(later, ((1, 0), (0, 0), (0, 0)))[-len(self.pairs) :]
         left, right, pairs = self._flat()
         if 4 * len(left) <= left.shape[2] * right.shape[2]:
             return self._between([(h, h) for h in range(len(pairs))]).clip(0)
