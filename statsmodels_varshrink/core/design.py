@@ -116,8 +116,12 @@ def lag_matrix(y: Array, lags: int) -> Array:
     >>> lag_matrix(np.array([[1], [2], [3]]), 2).tolist()
     [[2, 1], [3, 2]]
     """
-    windows = sliding_window_view(y, lags, axis=-2)[..., ::-1].mT
-    return windows.reshape(*windows.shape[:-2], lags * y.shape[-1])
+    *batch, rows, neqs = y.shape
+    if not lags * neqs:
+        return np.empty((*batch, rows - lags + 1, 0), y.dtype)
+    # With time reversed, each row is one run of memory.
+    flat = y[..., ::-1, :].reshape(*batch, rows * neqs)
+    return sliding_window_view(flat, lags * neqs, axis=-1)[..., ::-neqs, :].copy()
 
 
 def with_earlier(y: Array, count: int) -> Array:

@@ -1,5 +1,6 @@
 """Iterating a one-step equation. Slopes have shape (..., K, K * lags)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,6 +8,9 @@ from scipy.linalg import solve_discrete_lyapunov
 
 from .limits import MAX_ELEMENTS
 from .linalg import Array, diagonal
+
+# Small products cost their number and not their size, so a simulation takes several rows at once.
+_AT_ONCE = 1500
 
 
 def _recursion(slopes: Array, state: Array, steps: int, inputs: Array | None) -> Array:
@@ -91,12 +95,33 @@ def iterate(slopes: Array) -> Iterator[Array]:
 def simulate(slopes: Array, start: Array, inputs: Array) -> Array:
     """Samples that open with the rows ``start``, from inputs (sample, row, K)."""
     count, steps, neqs = inputs.shape
-    state = np.tile(start[::-1].reshape(-1, 1), count)
-    samples = np.empty((count, len(start) + steps, neqs))
-    samples[:, : len(start)] = start
-    paths = run(slopes, state, steps, inputs.transpose(1, 2, 0))
-    samples[:, len(start) :] = paths.transpose(2, 0, 1)
-    return samples
+    lags = len(start)
+    span = max(min(_AT_ONCE // (neqs * max(count, 8)), math.isqrt(steps // 4)), 1)
+    leap = _leap(slopes, span)
+    samples = np.zeros((count, lags + steps + span, neqs))
+    samples[:, :lags] = start
+    samples[:, lags : lags + steps] = inputs
+    flat = samples.reshape(count, -1)
+    for first in range(0, steps * neqs, span * neqs):
+        window = flat[:, first : first + len(leap)]
+        window[:, lags * neqs :] = window @ leap
+    return samples[:, : lags + steps]
+
+
+def _leap(slopes: Array, span: int) -> Array:
+    """What takes a row of the lags, oldest first, and of so many inputs, to the next values.
+
+    Examples
+    --------
+    >>> _leap(np.array([[0.5]]), 2).tolist()
+    [[0.5, 0.25], [1.0, 0.5], [0.0, 1.0]]
+    """
+    neqs, width = slopes.shape
+    size = width + span * neqs
+    units = np.eye(size).reshape(-1, neqs, size)
+    state = units[: width // neqs][::-1].reshape(width, size)
+    paths = run(slopes, state, span, units[width // neqs :])
+    return np.ascontiguousarray(paths.reshape(-1, size).T)
 
 
 def companion(slopes: Array) -> Array:

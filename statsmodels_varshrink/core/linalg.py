@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg.lapack import dgeqrf, dtrtri
+from scipy.linalg.lapack import dgeqrf, dgeqrt, dtpqrt, dtrtri, dtrtrs
 
 Array = NDArray[Any]
 
 # A column is taken to repeat others when they leave less than this share of its norm.
 DEPENDENT = 1e-9
 _BLOCK = 64
+# Up to this size, LAPACK's own routines are faster than NumPy's.
+_SMALL = 400
 
 
 def diagonal(matrix: Array) -> Array:
@@ -28,8 +30,9 @@ def above_diagonal(size: int, offset: int = 0) -> Array:
 def triangular_factor(matrix: Array) -> Array:
     """Square upper-triangular R with R'R = X'X, also when X is wide."""
     size = matrix.shape[-1]
-    if matrix.ndim == 2 and 0 < size <= min(len(matrix), 100):
-        return np.where(above_diagonal(size), dgeqrf(matrix)[0][:size], 0)
+    if matrix.ndim == 2 and 0 < size <= min(len(matrix), _SMALL):
+        packed = dgeqrf(matrix) if size <= 100 else dgeqrt(32, matrix)
+        return np.where(above_diagonal(size), packed[0][:size], 0)
     factor = np.asarray(np.linalg.qr(matrix, mode="r"))
     missing = size - factor.shape[-2]
     if missing:
@@ -38,14 +41,32 @@ def triangular_factor(matrix: Array) -> Array:
     return factor
 
 
+def updated_factor(factor: Array, rows: Array, triangular: int) -> Array:
+    """``triangular_factor`` of a square factor and more rows, the last so many a trapezoid."""
+    updated = dtpqrt(triangular, min(len(factor), 16), factor, rows)[0]
+    return np.where(above_diagonal(len(factor)), updated, 0)
+
+
 def triangular_inverse(factor: Array) -> Array:
     """Inverse of an upper-triangular matrix, or of each in a stack."""
-    if factor.ndim == 2 and 0 < len(factor) <= 100:
+    if factor.ndim == 2 and 0 < len(factor) <= _SMALL:
         inverse, failure = dtrtri(factor)  # Several times faster on a small one.
         if not failure:
             return inverse
     # LU does not pivot on an upper triangle, so this too is back-substitution.
     return np.linalg.inv(factor)
+
+
+def triangular_solve(factors: Array, targets: Array) -> Array:
+    """R^-1 B, for a stack of upper-triangular R and one of B."""
+    if (
+        factors.ndim != 3
+        or not targets.size
+        or factors.shape[-1] < 16
+        or not diagonal(factors).all()
+    ):
+        return np.linalg.solve(factors, targets)
+    return np.array([dtrtrs(r, b)[0] for r, b in zip(factors, targets)])
 
 
 def whitener(covariance: Array) -> Array:

@@ -14,6 +14,7 @@ from .linalg import (
     independent_columns,
     triangular_factor,
     triangular_inverse,
+    triangular_solve,
 )
 from .records import stored_as
 from .zeros import Holding
@@ -70,7 +71,10 @@ class Regression:
         self._nested: dict[int, Array] = {}
         self.data = np.concatenate([lagged, targets], axis=-1)
         self._loadings = self.basis.T @ self.data
-        self.data -= self.basis @ self._loadings
+        if self.rank == 1 and not np.ptp(self.basis):  # An intercept alone.
+            self.data -= self.basis[0] * self._loadings
+        else:
+            self.data -= self.basis @ self._loadings
         self.x = self.data[..., : self.width]
         self.y = self.data[..., self.width :]
 
@@ -135,7 +139,7 @@ class Regression:
             root = self.root[..., :width, :width]
             targets = self.rotated[..., :width, :]
             solution = (
-                np.linalg.solve(root, targets)
+                triangular_solve(root, targets)
                 if root.ndim > 2
                 else triangular_inverse(root) @ targets
             )

@@ -54,7 +54,8 @@ class Resampler:
         if beside is not None:
             more = sliding_window_view(beside, self.block_length, axis=0).mT
             blocks = np.concatenate([blocks, more], axis=-1)
-        return blocks[picks].reshape(self.count, -1, blocks.shape[-1])[:, :rows]
+        drawn = blocks.take(picks, axis=0)
+        return drawn.reshape(self.count, -1, blocks.shape[-1])[:, :rows]
 
     def within(self, residuals: Array, groups: Iterable[Array]) -> Array:
         """Errors that are drawn within each group of rows, which a mask marks."""

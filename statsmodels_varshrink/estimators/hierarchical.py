@@ -9,10 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solve_triangular
 from scipy.special import multigammaln
 
 from ..core.design import Design
-from ..core.linalg import Array, diagonal, triangular_factor, triangular_inverse
+from ..core.linalg import (
+    Array,
+    diagonal,
+    triangular_factor,
+    triangular_inverse,
+    updated_factor,
+)
 from ..core.records import stored_as
 from ..core.regression import Equation
 from ..core.resampling import RandomSource
@@ -340,7 +347,22 @@ class Conjugate(Candidate):
 
     def estimate(self, design: Design, horizon: int = 1) -> Equation:
         """The posterior mean."""
-        return self.restore(design, self._posterior(design).mean)
+        return self.restore(
+            design, design.memo((self, "mean"), lambda: self._mean(design))
+        )
+
+    def _mean(self, design: Design) -> Array:
+        """That of ``posterior``, without its root, and using the zeros in the rows."""
+        prior = self.rows(design)
+        size = prior.size
+        precision = lag_precision(self.psi, self.lags, self.decay)
+        minnesota = np.eye(prior.width, size + prior.neqs, prior.rank)
+        minnesota *= np.sqrt(precision)[:, None] / self.tightness
+        rows = np.vstack([self.dummies(prior), prior.diffuse, minnesota])
+        factor = updated_factor(prior.data, rows, prior.width)[:size]
+        return solve_triangular(
+            factor[:, :size], factor[:, size:], check_finite=False
+        ).T
 
     def gain(self, design: Design, horizon: int = 1) -> Gain:
         """The one-step gain: the dummies have no counterpart at other horizons."""

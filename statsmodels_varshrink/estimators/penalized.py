@@ -7,7 +7,7 @@ infinite penalty is fixed at zero.
 import numpy as np
 
 from ..core.limits import check_size
-from ..core.linalg import Array, diagonal, triangular_factor
+from ..core.linalg import Array, diagonal, triangular_factor, triangular_solve
 from ..core.regression import Regression
 
 _CURE = "Use fewer series or lags, or penalties that all equations share."
@@ -72,7 +72,9 @@ class PenalizedSystem:
 
     def solution(self) -> Array:
         """The coefficients, shape (..., equation, regressor)."""
-        found = np.linalg.solve(self._root, self._factor[..., : self.size, self.size :])
+        found = triangular_solve(
+            self._root, self._factor[..., : self.size, self.size :]
+        )
         full = np.zeros((*found.shape[:-2], self.width, found.shape[-1]))
         full[..., self._rows, self.columns, :] = found * self._free[..., None]
         return full[..., 0, :, :].mT if self.groups == 1 else full[..., 0]

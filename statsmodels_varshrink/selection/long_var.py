@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core import dynamics
 from ..core.design import Design
@@ -93,14 +94,14 @@ def summed_errors(design: Design, impact: Array, periods: int) -> tuple[Array, A
     ma = dynamics.ma_matrices(slopes, periods)
     paths = (ma[:-1] @ np.linalg.cholesky(regression.sigma)).swapaxes(0, 1)
     states = dynamics.states(slopes, np.eye(*slopes.shape[::-1]) @ impact, periods)
-    white = (regression.root_inverse.T @ states).reshape(periods, -1)
+    white = np.tensordot(states, regression.root_inverse, (1, 0)).reshape(periods, -1)
     left = paths @ paths.mT
     right = white @ white.T / regression.rows
-    variances = [
-        np.tensordot(left[:, :h, :h], right[h - 1 :: -1, h - 1 :: -1])
-        for h in range(1, periods + 1)
-    ]
-    return ma[1:] @ impact, np.array(variances)
+    # Window h holds right[h - a, h - c] at (a, c), and zeros past h.
+    padded = np.zeros((2 * periods - 1, 2 * periods - 1))
+    padded[:periods, :periods] = right[::-1, ::-1]
+    windows = sliding_window_view(padded, right.shape).diagonal().T[::-1]
+    return ma[1:] @ impact, windows.reshape(periods, -1) @ left.reshape(len(left), -1).T
 
 
 def doubt(design: Design, longer: Design) -> float:
