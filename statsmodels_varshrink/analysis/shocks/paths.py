@@ -63,15 +63,8 @@ class Paths:
 
     def cells(self, impulse: Labels, response: Labels) -> tuple[list[int], list[int]]:
         """The places of the variables and shocks named. A name stands for all its states."""
-        panels = self.panels(impulse, response)
-        names = self.impulses
-        shocks = [
-            k
-            for j, _ in panels.impulses
-            for k in range(len(names))
-            if names[k] == names[j]
-        ]
-        return [i for i, _ in panels.responses], shocks
+        shocks = self.columns(impulse)
+        return arguments.positions(response, self.responses, "response"), shocks
 
     def within(self, variables: list[int], shocks: list[int]) -> Paths:
         """The same, of which only the bands of these cells are wanted."""
@@ -121,8 +114,7 @@ class Paths:
         repl = arguments.integer(options.get("repl", Bootstrap.repl), "repl")
         statistic = self.statistic.only(variables, shocks)
         found = bands(statistic, self.drawing_method(method), options)
-        draws = found.sample(repl, arguments.generator(options.get("rng")))
-        return draws[..., np.c_[variables], shocks]
+        return found.sample(repl, arguments.generator(options.get("rng")))
 
     def limits(
         self,

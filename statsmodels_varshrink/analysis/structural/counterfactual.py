@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ...core.dynamics import accumulate
+from ...core.limits import slices
 from ...core.linalg import Array
 from ...display.response_plots import Curve, Limits
 from ...display.tables import SafeSummary
 from ...exceptions import UsageWarning, warn
 from ...inference.methods.bootstrap import DrawnBands
 from ...inference.resampling import DrawOptions
-from ...inference.statistics.base import Statistic, chunks
+from ...inference.statistics.base import Statistic
 from ...inference.structural.counterfactuals import Policy
 from ...inference.structural.structure import Structure
 from ...inputs import arguments
@@ -93,7 +94,7 @@ class _Steered(Statistic):
     def draws(self, method: BandMethod | None, options: DrawOptions) -> Array:
         every = list(range(len(self.responses.responses)))
         draws = self.responses.draws(every, self.columns, method, options)
-        parts = chunks(len(draws), draws[0].size * len(draws[0]))
+        parts = slices(len(draws), draws[0].size * len(draws[0]))
         return np.concatenate([self.function(draws[part]) for part in parts])
 
     @cached_property

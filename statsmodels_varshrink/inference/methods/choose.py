@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.limits import MAX_DRAWN, check_size
-from ...core.linalg import Array
+from ...core.linalg import Array, picked
 from ...inputs import arguments
 from ...inputs.aliases import BandMethod
 from ..resampling import DrawOptions
@@ -26,7 +25,10 @@ METHODS = {
 def bands(
     statistic: Statistic, method: BandMethod | None, options: DrawOptions
 ) -> Bands:
-    """Bands at any level. A ``method`` of None is the statistic's default."""
+    """Bands at any level. A ``method`` of None is the statistic's default.
+
+    Their limits and errors have a place for every cell, and their draws only those wanted.
+    """
     method = statistic.methods[0] if method is None else method
     if arguments.option(method, "method", METHODS) not in statistic.methods:
         raise ValueError(statistic.refusal(method))
@@ -36,40 +38,38 @@ def bands(
             raise ValueError(
                 f"{name} goes with method='bootstrap', not method={method!r}."
             )
-    return _Bounded(
-        _of_wanted(statistic, method, options), statistic.bounds, statistic.unknown
-    )
 
+    def bounded(each: Statistic, unknown: Array) -> Bands:
+        return _Bounded(METHODS[method](each, options), statistic.bounds, unknown)
 
-def _of_wanted(statistic: Statistic, method: BandMethod, options: DrawOptions) -> Bands:
-    """The bands, with no work on cells that are not wanted, where that can be saved."""
-    if method != "weak_iv" and (statistic.variables or statistic.shocks):
-        _, rows, columns = statistic.value.shape
-        variables = statistic.variables or list(range(rows))
-        shocks = statistic.shocks or list(range(columns))
-        is_all = len(variables) == rows and len(shocks) == columns
-        if not is_all and (cells := statistic.of_cells(variables, shocks)) is not None:
-            found = METHODS[method](cells, options)
-            return _Placed(found, variables, shocks, (rows, columns))
-    return METHODS[method](statistic, options)
+    if not (statistic.variables or statistic.shocks):
+        return bounded(statistic, statistic.unknown)
+    _, rows, columns = shape = statistic.value.shape
+    variables = statistic.variables or list(range(rows))
+    shocks = statistic.shocks or list(range(columns))
+    cells = None
+    if method != "weak_iv" and len(variables) * len(shocks) < rows * columns:
+        cells = statistic.of_cells(variables, shocks)
+    if cells is None:
+        return _Wanted(bounded(statistic, statistic.unknown), variables, shocks, None)
+    unknown = picked(np.broadcast_to(statistic.unknown, shape), variables, shocks)
+    return _Wanted(bounded(cells, unknown), variables, shocks, shape)
 
 
 @dataclass(frozen=True, eq=False)
-class _Placed:
-    """The bands of some cells, in matrices of this ``shape`` that are NaN elsewhere."""
+class _Wanted:
+    """The bands of some cells. If only those were computed, ``shape`` is that of all."""
 
     bands: Bands
     variables: list[int]
     shocks: list[int]
-    shape: tuple[int, int]
+    shape: tuple[int, ...] | None
 
     def _placed(self, values: Array) -> Array:
-        shape = *values.shape[:-2], *self.shape
-        check_size(
-            "The draws", *shape, cure="Lower repl or the horizon.", limit=MAX_DRAWN
-        )
-        placed = np.full(shape, np.nan)
-        placed[..., np.c_[self.variables], self.shocks] = values
+        if self.shape is None:
+            return values
+        placed = np.full(self.shape, np.nan)
+        placed[:, np.c_[self.variables], self.shocks] = values
         return placed
 
     @property
@@ -81,7 +81,8 @@ class _Placed:
         return lower, upper
 
     def sample(self, repl: int, rng: np.random.Generator) -> Array:
-        return self._placed(self.bands.sample(repl, rng))
+        draws = self.bands.sample(repl, rng)
+        return draws if self.shape else draws[..., np.c_[self.variables], self.shocks]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +105,7 @@ class _Bounded:
         return lower, upper
 
     def sample(self, repl: int, rng: np.random.Generator) -> Array:
-        return np.where(
-            self.unknown, np.nan, self.bands.sample(repl, rng).clip(*self.bounds)
-        )
+        draws = self.bands.sample(repl, rng)
+        draws.clip(*self.bounds, out=draws)
+        np.copyto(draws, np.nan, where=self.unknown)
+        return draws

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 from scipy import stats
 
-from ...core.limits import MAX_JOINT_HORIZON, check_size
+from ...core.limits import MAX_JOINT_HORIZON, check_drawn
 from ...core.linalg import Array
 from ...core.progress import counted
 from ..factored import FactoredCovariance
@@ -38,7 +38,7 @@ class Bands(Protocol):
         """Lower and upper limits."""
 
     def sample(self, repl: int, rng: np.random.Generator) -> Array:
-        """Joint draws whose quantiles are the pointwise limits, on a new first axis."""
+        """A new array of joint draws, whose quantiles are the pointwise limits."""
 
 
 def leans(values: Array, bands: Bands) -> bool:
@@ -79,9 +79,7 @@ class NormalBands:
 
     def sample(self, repl: int, rng: np.random.Generator) -> Array:
         """Joint draws: normal ones of each part and of the gap, with Student's tails."""
-        check_size(
-            "The draws", repl, self.center.size, cure="Lower repl or the horizon."
-        )
+        check_drawn("The draws", repl, self.center.size)
         draws = self.gap * rng.standard_normal((repl, 1, 1, 1)) + np.zeros(
             self.center.shape
         )

@@ -130,3 +130,11 @@ def test_limits_do_not_depend_on_the_chunks(monkeypatch, interval):
     assert_allclose(bands.stderr, draws.std(axis=0, ddof=1))
     levels = [0, 0.123, 0.5, 1]
     assert_allclose(bootstrap.quantiles(draws, levels), np.quantile(draws, levels, 0))
+
+
+@pytest.mark.parametrize("method", ["delta", "posterior"])
+def test_joint_draws_of_some_cells_are_those_among_all(method):
+    irf = BVAR.irf(4)
+    options = SUMMED | {"method": method, "rng": 0}
+    some = irf.simulate(40, impulse=NAMES[1], response=NAMES[::-2], **options)
+    assert_allclose(some, irf.simulate(40, **options)[:, :, ::-2, 1:2], atol=1e-12)
