@@ -354,6 +354,8 @@ class Conjugate(Candidate):
     def _mean(self, design: Design) -> Array:
         """That of ``posterior``, without its root, and using the zeros in the rows."""
         prior = self.rows(design)
+        if prior.width < design.width:  # The data's rows are then not a square factor.
+            return self._posterior(design).mean
         size = prior.size
         precision = lag_precision(self.psi, self.lags, self.decay)
         minnesota = np.eye(prior.width, size + prior.neqs, prior.rank)

@@ -85,6 +85,6 @@ def convolved_variances(left: Array, right: Array) -> Array:
             is_lost = (found < _LEAST * sizes) & (half**2 > 0)
             for h in np.flatnonzero(is_lost.any(axis=(1, 2))):
                 pair = first[:, : h + 1, :, : h + 1], second[:, h::-1, :, h::-1]
-                found[h] = np.tensordot(*pair, 2 * [[1, 2, 3, 4]])
+                found[h] = np.tensordot(*pair, ((1, 2, 3, 4), (1, 2, 3, 4)))
             variances[:, rows, columns] = found.clip(0) * half * half
     return variances

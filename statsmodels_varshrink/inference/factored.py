@@ -18,7 +18,7 @@ from ..core.linalg import Array, gaussian_changes, picked
 from ..core.scores import bartlett
 from .convolved import convolved_variances
 
-CURE = "Use fewer horizons or series."
+CURE = "Lower periods or steps, or give conf_int, table or plot one impulse=."
 _MANY_HORIZONS = 64
 
 
