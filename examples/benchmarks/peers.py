@@ -195,7 +195,7 @@ def rust_bootstrap(folder):
     def theirs():
         tsecon.var_irf_bands(data.to_numpy(), 5, 20, method="bootstrap", n_boot=1000)
 
-    race("A VAR's bootstrap, 1,000 draws", ours, "tsecon", theirs, 1, 5)
+    race("A VAR's bootstrap, 1,000 draws", ours, "tsecon", theirs, 1 / 1.5, 5)
 
 
 def race_r(folder, package, call, repeats, name, ours):
