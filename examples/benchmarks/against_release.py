@@ -1,7 +1,8 @@
 """This checkout's time over an earlier commit's, call by call.
 
-Each version runs in a process of its own, on one BLAS thread. They take turns, and each keeps
-its best CPU time. The names in the calls are those of ``inputs``.
+Each version runs in a process of its own, on one BLAS thread. They take turns, so that a busy
+machine slows both alike, and the median ratio of CPU times counts.
+The names in the calls are those of ``inputs``.
 """
 
 import argparse
@@ -106,17 +107,14 @@ def inputs(folder):
 
 
 def serve(folder):
-    """Time each call that comes in, for at least a third of a second."""
+    """Time each call that comes in."""
     names = inputs(folder)
     warnings.simplefilter("ignore")  # Importing statsmodels would undo it.
     for line in sys.stdin:
         code = compile(line, "<call>", "eval")
-        times = []
-        while sum(times) < 1 / 3:
-            start = time.process_time()
-            eval(code, names)
-            times.append(time.process_time() - start)
-        print(min(times), flush=True)
+        start = time.process_time()
+        eval(code, names)
+        print(time.process_time() - start, flush=True)
 
 
 def started(root, folder):
@@ -138,10 +136,14 @@ def started(root, folder):
 
 def compare(now, then, rounds, part):
     for call in (call for call in CALLS if part in call):
-        ours, old = np.min([(now(call), then(call)) for _ in range(rounds)], axis=0)
-        verdict = "ok" if ours <= SLOWEST * old else "SLOWER"
+        pairs = []
+        while len(pairs) < rounds or np.sum(pairs) < 1:
+            pairs.append((now(call), then(call)))
+        ours, old = np.median(pairs, axis=0)
+        ratio = np.median(np.divide(*np.transpose(pairs)))
+        verdict = "ok" if ratio <= SLOWEST else "SLOWER"
         print(
-            f"{1e3 * ours:8.1f} ms, was {1e3 * old:7.1f}: {ours / old:5.2f} {verdict:6} {call}",
+            f"{1e3 * ours:8.1f} ms, was {1e3 * old:7.1f}: {ratio:5.2f} {verdict:6} {call}",
             flush=True,
         )
 
