@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import fft
 from scipy.linalg import solve_discrete_lyapunov
 
 from .limits import MAX_ELEMENTS
@@ -140,6 +141,15 @@ def largest_root(slopes: Array) -> float:
     return float(np.abs(eigenvalues(slopes)).max(initial=0))
 
 
+def _powers_vanish(matrix: Array) -> bool:
+    """Whether a power up to the 16,384th has a norm under one, as then every root has."""
+    for _ in range(14):
+        matrix = matrix @ matrix
+        if not 0.5 < (norm := np.linalg.norm(matrix)) < 1e6:
+            return bool(norm <= 0.5)
+    return False
+
+
 def has_root_above(slopes: Array, limit: float) -> bool:
     """Whether ``largest_root`` exceeds a limit, without the eigenvalues of a long VAR.
 
@@ -153,7 +163,9 @@ def has_root_above(slopes: Array, limit: float) -> bool:
     (True, False)
     """
     neqs, width = slopes.shape
-    points = 2048 + 8 * width
+    if 60 < width <= 160 and _powers_vanish(companion(slopes) / limit):
+        return False
+    points = 2 * fft.next_fast_len(1024 + 4 * width, real=True)
     if width > 60 and width >= 12 * neqs and points * neqs**2 <= MAX_ELEMENTS // 2:
         coefs = np.concatenate([-np.eye(neqs)[None], as_coefs(slopes)])
         coefs /= limit ** np.arange(len(coefs))[:, None, None]
