@@ -8,6 +8,7 @@ direction of the coefficients' error is a sample of its own.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -75,28 +76,49 @@ class _System:
         return paths
 
 
+def _gains(system: _System, roots: Array, seen: Array) -> Iterator[tuple[Array, ...]]:
+    """Each step's ``across``, whitener, ``rows``, gain and ``onward``.
+
+    They settle while the cells seen and the errors' scale stay the same, and are then reused.
+    """
+    move = system.transition
+    reading = system.reading
+    entries = system.entry @ roots
+    scale = np.resize(np.linalg.norm(roots, axis=-1).min(axis=0), len(move))
+    tolerance = 1e-14 * np.outer(scale, scale)
+    repeats = (seen[1:] == seen[:-1]).all(axis=1) & (roots[1:] == roots[:-1]).all(
+        axis=(1, 2)
+    )
+    cov = np.zeros_like(move)
+    is_settled = False
+    for t, cells in enumerate(seen):
+        if not (is_settled and repeats[t - 1]):
+            before = cov
+            cov = cov + entries[t] @ entries[t].T
+            across = reading @ cov
+            read = reading[cells]
+            white = whitener(across[cells] @ read.T)
+            rows = white @ read
+            gain = move @ (white @ across[cells]).T
+            onward = move - gain @ rows
+            cov = onward @ cov @ onward.T
+            is_settled = t % 4 == 3 and bool((np.abs(cov - before) <= tolerance).all())
+        yield across, white, rows, gain, onward
+
+
 def _forward(
     system: _System, roots: Array, seen: Array, values: Array
 ) -> tuple[Array, list[_Step]]:
     """The means of columns of ``values``, given the earlier cells ``seen``; and each step."""
-    move = system.transition
-    reading = system.reading
-    entries = system.entry @ roots
     means = np.empty_like(values)
-    state = np.zeros((len(move), values.shape[-1]))
-    cov = np.zeros_like(move)
+    state = np.zeros((len(system.transition), values.shape[-1]))
     steps = []
-    for t, cells in enumerate(seen):
-        cov = cov + entries[t] @ entries[t].T
-        across = reading @ cov
-        means[t] = reading @ state
-        white = whitener(across[cells] @ reading[cells].T)
-        rows = white @ reading[cells]
-        surprises = white @ (values[t, cells] - means[t, cells])
-        gain = move @ (white @ across[cells]).T
-        onward = move - gain @ rows
-        state = move @ state + gain @ surprises
-        cov = onward @ cov @ onward.T
+    for t, (across, white, rows, gain, onward) in enumerate(
+        _gains(system, roots, seen)
+    ):
+        means[t] = system.reading @ state
+        surprises = white @ (values[t] - means[t])[seen[t]]
+        state = system.transition @ state + gain @ surprises
         steps.append(_Step(across, rows, surprises, onward))
     return means, steps
 
@@ -110,7 +132,7 @@ def _smoothed(
     """
     means, steps = _forward(system, roots, seen, values)
     entries = system.entry @ roots
-    before = np.array([np.sum(step.across * system.reading, axis=1) for step in steps])
+    before = np.sum([step.across for step in steps] * system.reading, axis=2)
     after = before.copy()
     shocks = np.empty(seen.shape)
     pull = np.zeros((len(system.transition), values.shape[-1]))
@@ -119,7 +141,7 @@ def _smoothed(
         pull = rows.T @ surprises + onward.T @ pull
         information = rows.T @ rows + onward.T @ information @ onward
         means[t] += across @ pull
-        after[t] -= np.sum(across @ information * across, axis=1)
+        after[t] -= (across @ information * across).sum(axis=1)
         shocks[t] = pull[:, 0] @ entries[t]
     return means, shocks, before, after
 
