@@ -18,10 +18,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.conditions import Conditions
-from ...core.limits import check_size
+from ...core.limits import check_size, slices
 from ...core.linalg import Array, whitener
 from ..methods.choose import bands
-from ..statistics.base import Statistic, chunks
+from ..statistics.base import Statistic
 from .distributions import Distribution
 from .predictive import Predictive, convolve, rows_of
 from .ranges import PATHS
@@ -129,10 +129,10 @@ class Effect:
             drawn = found.sample(count, rng)[..., shocks] @ unit
             free = _solved(drawn, sizes[:, 0], held, norms, gaps)
             return self._pinned(free - (self.distribution.mean - base.mean))
-        parts = chunks(count, self.responses.value.size // 10)
+        parts = slices(count, self.responses.value.size // 10)
         free = np.concatenate(
             [
-                change(found.sample(len(part), rng))
+                change(found.sample(part.stop - part.start, rng))
                 for part in (parts if method == "delta" else parts[:1])
             ]
         )
