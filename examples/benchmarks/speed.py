@@ -139,9 +139,9 @@ def monthly_application(path):
     their_irf = VAR(data).fit(12).irf(48)
     race(
         "Monthly fit_auto: conf_int(method='bootstrap')",
-        lambda: irf.conf_int(orth=True, method="bootstrap", rng=0, progress=False),
+        lambda: irf.conf_int(orth=True, method="bootstrap", repl=100, rng=0),
         "errband_mc",
-        lambda: their_irf.errband_mc(orth=True),
+        lambda: their_irf.errband_mc(orth=True, repl=100),
         0.6,
         2,
     )
