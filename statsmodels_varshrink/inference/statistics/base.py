@@ -230,10 +230,11 @@ class FitStatistic(Statistic):
         """Its value for each posterior draw of the VAR."""
         design = self.estimate.design
         generator = arguments.generator(rng)
-        draws = self.estimate.posterior(repl, generator)
-        count = draws.count
-        name = "repl" if self.estimate.draws is None else "the fit's draws"
+        held = self.estimate.draws
+        count = arguments.integer(repl, "repl", 2) if held is None else held.count
+        name = "repl" if held is None else "the fit's draws"
         check_drawn("The drawn values", count, self.value.size, name)
+        draws = self.estimate.posterior(repl, generator)
         rows = design.length - design.maxlags
         values = np.empty((count, *self.value.shape))
         size = max(self.working_size, rows * self.side.is_dated)
