@@ -104,7 +104,7 @@ def _generator(responses: Responses, rng: np.random.Generator) -> Generator:
         design = Design(design.sample, procedure.scores[-1][0])
     elif estimate.fit.longer:
         design = estimate.long_var().design
-    settings = Bootstrap(bias_correction=False)
+    settings = Bootstrap(scheme="wild", bias_correction=False)
     generator = generator_of(design, estimate.fit, SideData(), settings, rng)
     if not design.has_ols():
         return generator

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -83,6 +83,13 @@ class Difference(ResponseResults):
 
     def _paths(self, orth: bool | None, cumulative: Cumulative) -> Paths:
         return self._own.require_as_made(orth, cumulative, "difference")
+
+    def transform(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Refused: the peak of a difference, say, is not the difference of two peaks."""
+        raise NotImplementedError(
+            "A function of a difference, such as its peak, is not the difference of the two "
+            "results' own. For sums, give difference cumulative=; simulate has the draws."
+        )
 
     def test(
         self, horizons: Integers | None = None, *, impulse: Labels = None

@@ -138,6 +138,12 @@ def specifications(
     if "first_stage_f" in shown:
         weakest = ", for the weakest of these shocks" * (len(panels.impulses) > 1)
         note += f" F is the robust first-stage statistic{weakest}."
+        every = map(plain, matched.results.values())
+        if any(
+            isinstance(x, ProjectedResponses) and x.found.spec.homoskedastic
+            for x in every
+        ):
+            note += " A projection with homoskedastic errors has the classical one."
     return Specifications(
         tables, note, pd.concat([frame, pd.DataFrame(columns, frame.index)], axis=1)
     )

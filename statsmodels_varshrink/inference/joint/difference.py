@@ -15,6 +15,7 @@ from ..resampling import Bootstrap, DrawOptions
 from ..statistics.base import Statistic
 from .draws import JointBootstrap, Ratios
 from .reruns import Rerun
+from .union import Formula
 
 Pair = list[Ratios]
 
@@ -56,6 +57,13 @@ class ResponseDifference(Statistic):
     ) -> ResponseDifference:
         """Run the bootstrap. ``cells`` are each result's variables and shocks."""
         joint = JointBootstrap.of(reruns, settings)
+        formulas = joint.generator.union.formulas.values()
+        if any(isinstance(each, Formula) and each.lags for each in formulas):
+            raise ValueError(
+                "A series in one result is made from lags of the other's, as a yearly growth rate "
+                "is, and the bias of their difference cannot be measured. Use the level or its "
+                "first difference."
+            )
         data = [Ratios.of(rerun.value) for rerun in reruns]
         draws = joint.draws()
         long, times = joint.long_draws()

@@ -29,6 +29,20 @@ class Formula(NamedTuple):
         return self.weights[0] + lag_matrix(earlier, self.lags + 1) @ self.weights[1:]
 
 
+class Level(NamedTuple):
+    """A ``column`` whose change is ``weights[0]`` plus ``weights[1]`` times its one input."""
+
+    inputs: Array
+    column: int
+    weights: Array
+
+    def __call__(self, values: Array) -> Array:
+        """The column, from its first value on."""
+        changes = self.weights[0] + self.weights[1] * values[..., self.inputs[0]]
+        changes[..., 0] = values[..., 0, self.column]
+        return changes.cumsum(axis=-1)
+
+
 class Place(NamedTuple):
     """Where a result's ``observed`` lies in the union."""
 
@@ -83,7 +97,7 @@ class Union:
     instruments : ndarray
         Marks the columns that serve only as instruments.
     formulas : dict
-        The columns that others determine, such as a growth rate beside its level.
+        The columns that others determine, such as a level beside its growth rate.
     starts : ndarray
         Marks the rows that no result joins to the row before.
     exog, scale : ndarray
@@ -94,7 +108,7 @@ class Union:
     values: Array
     known: Array
     instruments: Array
-    formulas: dict[int, Formula]
+    formulas: dict[int, Formula | Level]
     starts: Array
     exog: Array
     scale: Array
@@ -143,7 +157,8 @@ class Union:
         for rerun, (rows, columns) in zip(reruns, places):
             own = np.ix_(rows, columns[: len(rerun.names)])
             values[own] = np.where(np.isnan(values[own]), rerun.sample.y, values[own])
-        for formula in formulas.values():
+        derived = _levels_from_growth(formulas, values, known, starts)
+        for formula in derived.values():
             instruments[formula.inputs] = False
         means = np.nanmean(exog.values, axis=0)
         return cls(
@@ -151,7 +166,7 @@ class Union:
             np.transpose([interpolated(column) for column in values.T]),
             known,
             instruments,
-            formulas,
+            derived,
             starts,
             np.where(np.isnan(exog.values), means, exog.values),
             np.nan_to_num(scale, nan=1.0),
@@ -200,6 +215,34 @@ def _formulas(
                 found[j] = formula
                 break
     return dict(reversed(found.items()))  # Each then follows its inputs.
+
+
+def _levels_from_growth(
+    formulas: dict[int, Formula], values: Array, known: Array, starts: Array
+) -> dict[int, Formula | Level]:
+    """Turn each first difference round, and extend it in place to its level's rows.
+
+    A VAR in the level has stray terms in that level, which a fit of growth rates lacks. They
+    would grow with the sample, and pass for bias.
+    """
+    levels: dict[int, Formula | Level] = {}
+    others = dict(formulas)
+    for j, formula in formulas.items():
+        level = int(formula.inputs[0])
+        if (
+            len(formula.weights) != 3
+            or formula.lags != 1
+            or level in {*levels, *formulas}
+        ):
+            continue
+        constant, now, before = formula.weights
+        if abs(now + before) < 1e-7 * abs(now):
+            changes = np.where(starts, np.nan, formula(values))
+            values[:, j] = np.where(np.isnan(values[:, j]), changes, values[:, j])
+            known[:, j] |= known[:, level]
+            levels[level] = Level(np.array([j]), level, np.array([-constant, 1]) / now)
+            del others[j]
+    return levels | others
 
 
 def _require_same_gaps(

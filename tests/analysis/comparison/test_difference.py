@@ -220,3 +220,21 @@ def test_a_table_has_the_first_stage_of_the_shock_that_it_shows():
     for name, f in two.first_stage["robust_f"].items():
         table = compare({"two": two}, 2).specifications(1, impulse=name)
         close(table.frame["first_stage_f"], [f])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_growth_rates_and_levels_agree_where_both_are_right(order):
+    growth = Y[["gdp", "cpi"]] + [0, 1]
+    levels = growth.assign(cpi=growth["cpi"].cumsum())
+    fits = {"a": ShrinkageVAR(growth[3:]).fit(2), "b": ShrinkageVAR(levels).fit(3)}
+    both = compare(
+        dict(list(fits.items())[::order]), 8, size=1, cumulative={"a": ["cpi"]}
+    )
+    found = both.difference("a", "b", repl=100, rng=0)
+    lower, upper = (x[4:, 1] for x in found.conf_int(0.01))
+    assert (lower < 0).all() and (upper > 0).all()
+    with pytest.raises(NotImplementedError, match="not the difference"):
+        found.transform(max)
+    yearly = levels.assign(cpi=levels["cpi"].diff(4))[4:]
+    with pytest.raises(ValueError, match="yearly growth rate"):
+        difference(ShrinkageVAR(yearly).fit(4), ShrinkageVAR(levels).fit(4))
