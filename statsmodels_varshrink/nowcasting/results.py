@@ -161,7 +161,7 @@ class NowcastResults(HidesPlumbing):
         return Forecast(
             future,
             Contrast(partial(self.get_forecast, steps)),
-            months.plausibility,
+            months.plausibility.copy,
             months.shocks,
         )
 

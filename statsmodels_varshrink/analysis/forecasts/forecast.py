@@ -101,7 +101,7 @@ class Forecast:
         self,
         future: Future,
         contrast: Contrast | None = None,
-        plausibility: pd.Series | None = None,
+        plausibility: Callable[[], pd.Series] | None = None,
         shocks: pd.DataFrame | None = None,
         is_effect: bool = False,
     ):
@@ -111,7 +111,7 @@ class Forecast:
         self.predicted_mean = self._frame(future.distribution.mean)
         self.se_mean = self._frame(future.distribution.marginal.stderr)
         self.history = future.past.copy()
-        self.plausibility = plausibility
+        self._report = plausibility
         self.shocks = shocks
 
     @cached_property
@@ -126,6 +126,11 @@ class Forecast:
         if self._contrast is not None and self._contrast.caution:
             warn(self._contrast.caution, UsageWarning)
         return self._baseline
+
+    @cached_property
+    def plausibility(self) -> pd.Series | None:
+        """How unusual a scenario is; None for a plain forecast."""
+        return None if self._report is None else self._report()
 
     def effect(self, *, repl: int = 1000, rng: Seed = 0) -> Forecast:
         """A scenario less its baseline, with the error in estimating that difference.
@@ -236,7 +241,7 @@ class Forecast:
         return Forecast(
             change(self.future),
             contrast,
-            self.plausibility,
+            self._report,
             self.shocks,
             self._is_effect,
         )
@@ -461,7 +466,7 @@ class Forecast:
     def _kind(self) -> str:
         if self._is_effect:
             return forecast_plots.EFFECT
-        return "Forecast" if self.plausibility is None else "Scenario"
+        return "Forecast" if self._report is None else "Scenario"
 
     @property
     def _title(self) -> str:

@@ -209,15 +209,6 @@ def forecast_from(
     largest = np.abs(found.shocks).max()
     if largest > _ABSURD:
         _warn_of_units(data, predictive, held, largest)
-    statistic, df, pvalue = found.test
-    report = {
-        "statistic": statistic,
-        "df": df,
-        "pvalue": pvalue,
-        "largest_shock": largest,
-    }
-    if found.range_probability is not None:
-        report["range_probability"] = found.range_probability
     return Forecast(
         replace(_future(data, dates, found.distribution), held=held),
         Contrast(
@@ -225,9 +216,23 @@ def forecast_from(
             partial(_means, data, start, held, found.distribution, named),
             _caution(predictive.estimate),
         ),
-        pd.Series(report, name="plausibility"),
+        partial(_plausibility, found.test, largest, found.range_probability),
         pd.DataFrame(found.shocks[: len(dates)], dates, flat_index(names)),
     )
+
+
+def _plausibility(
+    test: scenarios.Test, largest: float, chance: float | None
+) -> pd.Series:
+    report = {
+        "statistic": test.statistic,
+        "df": test.df,
+        "pvalue": test.pvalue(),
+        "largest_shock": largest,
+    }
+    if chance is not None:
+        report["range_probability"] = chance
+    return pd.Series(report, name="plausibility")
 
 
 def _warn_if_anchor_widens(

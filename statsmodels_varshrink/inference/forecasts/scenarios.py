@@ -9,6 +9,7 @@ a mean moves each path to a value of its own: the mean, plus the path's error, r
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -54,7 +55,7 @@ class Test(NamedTuple):
 
     statistic: float
     df: int
-    pvalue: float
+    pvalue: Callable[[], float]  # It can cost as much as the scenario.
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,11 +269,15 @@ def _exactly(
             predictive, known + held
         )
         shocks = shocks - conditioned(predictive, known)[1]
-        pvalue = plausibility.pvalue(predictive, known, held, distribution.mean)
+        pvalue = partial(
+            plausibility.pvalue, predictive, known, held, distribution.mean
+        )
     else:
         before = holding(predictive, known)[0]
         distribution, shocks = _steered(before, held, predictive.roots @ movers)
-        pvalue = plausibility.tail(np.sum(shocks**2), len(held), predictive.dof)
+        pvalue = partial(
+            plausibility.tail, np.sum(shocks**2), len(held), predictive.dof
+        )
     return distribution, shocks, Test(float(np.sum(shocks**2)), len(held), pvalue)
 
 
