@@ -12,6 +12,7 @@ from ..estimators.imputation import smoother
 from ..estimators.pooled import Pooled, Pooling, correlations
 from ..estimators.procedure import LeastSquares
 from ..estimators.report import Report
+from ..exceptions import DataWarning, warn
 from ..inference.covariance import Covariance, PartlyPooled, Posterior
 from ..inference.estimate import Estimate
 from ..inference.request import Request
@@ -36,9 +37,24 @@ def entity_results(
     name = some([state.data.entities[rows.entity]])
     if len(data.y) <= state.lags + rows.regression.rank + data.exog.shape[1]:
         raise ValueError(
-            f"{name} has only {len(data.y)} rows after a long gap, from "
-            f"{show(data.calendar.index[0])}: too few for a result of its own. It counts in the "
-            "average. Fill the gap, or drop those rows."
+            f"{name} has only {len(data.y)} rows from {show(data.calendar.index[0])}, after any "
+            "missing exog or long gap: too few for a result of its own. It counts in the average. "
+            "Fill the missing values, as with interpolate(), or drop those rows."
+        )
+    start = state.data.span(rows.entity).start
+    notes: tuple[str, ...] = ()
+    if rows.dates[0] < start + state.lags:
+        notes = (
+            f"The panel's fit used {len(rows.dates)} rows of {name}, but its errors, bands, tests "
+            f"and nobs rest on the {len(data.y) - state.lags} from "
+            f"{show(data.calendar.index[state.lags])}.",
+        )
+    if rows.dates[0] < start:
+        warn(
+            f"{notes[0]} A missing exog or a long gap comes before those, so the errors may be "
+            "far too large or small. Fill the missing values, as with interpolate(), or drop "
+            "the earlier rows.",
+            DataWarning,
         )
     design = Design(data.sample(state.trend), state.lags)
     is_whole = data.filled is None and len(data.y) == state.lags + len(rows.dates)
@@ -51,13 +67,13 @@ def entity_results(
         design = estimate.design
         if len(panel.units) == 1:
             return results_of(ShrinkageVAR.from_dataset(data), estimate)
-    equation = unit.equation(rows, state.lags, state.data.span(rows.entity).start)
+    equation = unit.equation(rows, state.lags, start)
     variance = unit.gain
     if unit.group is not None:
         variance = variance + unit.group.link @ unit.group.link.mT
     precision = np.linalg.inv(variance[:, -design.width :, -design.width :])
     note = f"This is {name} in a panel of {panel.used.any(axis=1).sum()} entities."
-    report = Report(method, notes=(note,))
+    report = Report(method, notes=(note, *notes))
     procedure = Pooling(
         Pooled.matching(design, equation, precision), report, correlations(unit.sigma)
     )
@@ -70,7 +86,7 @@ def entity_results(
         note += (
             f" The pooled VAR has a weight of {weight:.2f}. The rest is its own fit."
         )
-        report = replace(report, notes=(note,))
+        report = replace(report, notes=(note, *notes))
         procedure = replace(
             procedure, report=report, own=own[1].procedure, weight=weight
         )

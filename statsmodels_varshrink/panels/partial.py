@@ -159,6 +159,13 @@ def partial_pooling(
     tasks = [
         x if 2 * len(x.y) > len(rows.dates) else None for x, rows in zip(spans, found)
     ]
+    if cut := [rows.entity for rows, x in zip(found, tasks) if x is None]:
+        warn(
+            f"Most rows of {some(data.entities[cut])} come before a missing exog or a long gap, so "
+            "they have the pooled VAR alone, and no fit of their own. Fill the missing values, as "
+            "with interpolate().",
+            DataWarning,
+        )
     fit_one = partial(_own_fit, auto, state.trend, state.lags)
     owns = list(run_tasks(fit_one, tasks, n_jobs, "Entities", progress))
     found = [_with_volatility(state, rows, own) for rows, own in zip(found, owns)]

@@ -314,11 +314,12 @@ class PanelResults(PanelFit):
         if exog is not None and frame is None:
             data.dated_table(exog, "exog")
         found = PanelForecast()
+        refusals = []
         for entity in self.entities:
             try:
                 results = self[entity]
             except ValueError as error:
-                warn(f"{error} It has no forecast.", DataWarning)
+                refusals.append(str(error))
                 continue
             own = exog
             if frame is not None:
@@ -336,6 +337,10 @@ class PanelResults(PanelFit):
                 raise ValueError(f"For {some([entity])}: {error}") from None
             for category, message in caught:
                 warn(f"For {some([entity])}: {message}", category)
+        if not found:
+            raise ValueError(f"No entity has a forecast. {refusals[0]}")
+        for refusal in refusals:
+            warn(f"{refusal} It has no forecast.", DataWarning)
         return found
 
 

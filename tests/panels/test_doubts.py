@@ -1,0 +1,41 @@
+"""What a panel refuses or warns of, where a number would otherwise mislead."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from statsmodels_varshrink import DataWarning, PanelVAR
+from tests.panels.panel_support import COMMON, Y
+
+
+def oil_without(row):
+    oil = COMMON.copy()
+    oil.iloc[row] = np.nan
+    return oil
+
+
+def test_an_entitys_errors_after_a_break_are_warned_of():
+    oil = oil_without(35)
+    hole = Y.drop(Y.index[70:85])
+    for model in (PanelVAR(Y, oil), PanelVAR(hole)):
+        with pytest.warns(
+            DataWarning, match="'c001', but its errors.*rest on the 1[34] "
+        ):
+            model.fit(1, "mean_group")["c001"]
+    assert PanelVAR(Y, oil.interpolate()).fit(1, "mean_group")["c001"].nobs == 49
+    with pytest.warns(DataWarning, match="'c001' come before.*no fit of their own"):
+        PanelVAR(hole).fit_auto(2, maxlags=1)
+
+
+def test_an_entitys_summary_has_both_counts_of_rows():
+    entity = PanelVAR(Y, COMMON, exog_lags=1).fit(2, "mean_group")["c001"]
+    assert entity.nobs == 47
+    assert "used 48 rows" in " ".join(str(entity.summary()).split())
+
+
+def test_a_forecast_just_after_a_missing_exog_is_refused():
+    future = pd.Series([1.0], COMMON.index[-1:] + 1, name="oil")
+    oil = oil_without(47)
+    with pytest.raises(ValueError, match="No entity has a forecast.*missing exog"):
+        PanelVAR(Y, oil).fit(1).get_forecast(1, future)
+    assert len(PanelVAR(Y, oil.interpolate()).fit(1).get_forecast(1, future)) == 6
