@@ -50,6 +50,16 @@ def _times(values: Array, matrix: Array) -> Array:
     return (matrix.T @ _flat(values).T).T.reshape(*values.shape[:2], -1)
 
 
+def _departures(values: Array, known: Array) -> Array:
+    """Marks the known rows at which a column is not at its entity's median: (entity, date)."""
+    rows = known.any(axis=1)
+    own = np.where(known[..., None], values, np.nan)[rows]
+    marks = np.zeros(known.shape, dtype=bool)
+    if rows.any():
+        marks[rows] = (own != np.nanmedian(own, axis=1, keepdims=True)).any(axis=2)
+    return marks & known
+
+
 def _ahead(values: Array, summed: Array) -> Iterator[Array]:
     """For h = 0, 1, ...: the values at t + h, or their sums from t on, with NaN past the end."""
     later = values
@@ -114,6 +124,7 @@ class Regressors:
         raw = self._stack(controls, lagged, instruments, min(spec.lags, dates))
         total = _times(raw, np.ones((raw.shape[2], 1))) + weights
         self.known: Array = np.asarray(np.isfinite(total).all(axis=2))
+        self.events = _departures(raw[..., -instruments.shape[2] :], self.known)
         raw[~self.known] = 0
         self.weights = np.nan_to_num(weights)
         time = np.linspace(-1, 1, dates)[None, :, None] ** np.arange(
@@ -353,10 +364,17 @@ class PanelProjections:
                 covariance.correction(loadings[..., k], len(self.fits), common)
             )
         factors, dofs = map(np.array, zip(*corrections))
-        if np.isinf(factors).any():
+        # The effects spread one event over all clusters, yet its own residual is still zero.
+        events = (regressors.events & within.used)[..., None] & (regressors.weights > 0)
+        clusters = events.any(axis=1 - covariance.axis).sum(axis=0)
+        if np.isinf(factors).any() or (clusters == 1).any():
+            cure = (
+                "Use cov_type='date'",
+                "Only if the entities' errors are independent, use cov_type='entity'",
+            )[covariance.axis]
             raise Refused(
                 f"the {regressors.name} varies in one {('entity', 'date')[covariance.axis]} "
-                f"alone, so errors cannot be {covariance.name}. Use another cov_type"
+                f"alone, so errors cannot be {covariance.name}. {cure}"
             )
         if not self.state.debiased:
             return np.ones((1, 1, states)), dofs

@@ -39,3 +39,17 @@ def test_a_forecast_just_after_a_missing_exog_is_refused():
     with pytest.raises(ValueError, match="No entity has a forecast.*missing exog"):
         PanelVAR(Y, oil).fit(1).get_forecast(1, future)
     assert len(PanelVAR(Y, oil.interpolate()).fit(1).get_forecast(1, future)) == 6
+
+
+@pytest.mark.parametrize("cov_type", [None, "date", "driscoll_kraay"])
+def test_an_event_at_one_date_has_no_errors_by_date(cov_type):
+    event = 0 * COMMON
+    event.iloc[20] = 1
+    model = PanelVAR(Y)
+    with pytest.raises(ValueError, match="horizon 0.*one date alone"):
+        model.local_projections(event, 1, 2, cov_type=cov_type)
+    event.iloc[48] = 1
+    with pytest.raises(
+        ValueError, match="one date alone.*last horizon that works is 1"
+    ):
+        model.local_projections(event, 1, 2, cov_type=cov_type)
