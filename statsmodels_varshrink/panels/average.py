@@ -149,7 +149,7 @@ class Average(Statistic):
         return self.of_forms(forms)
 
     def drawn(self, options: DrawOptions) -> DrawnBands:
-        """Bands from panels whose residuals are drawn by date."""
+        """Bands from panels that are drawn by the fit's clusters."""
         settings = Bootstrap(**options)
         draws, truth = panel_bootstrap(self.estimate, self.of_forms, settings)
         return DrawnBands(self.value, draws, truth, settings.interval or "symmetric")

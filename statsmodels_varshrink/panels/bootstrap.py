@@ -1,4 +1,4 @@
-"""A panel's bootstrap. Residuals are drawn by date, so that the entities stay correlated."""
+"""A panel's bootstrap. It draws by the fit's clusters: residuals by date, or whole entities."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ import numpy as np
 
 from ..core.limits import check_size
 from ..core.linalg import Array
-from ..exceptions import diverted
+from ..exceptions import UsageWarning, diverted, warn
 from ..identification.instrument import InstrumentRule
+from ..inference.covariance.clusters import FEWEST
 from ..inference.parallel import run_tasks
 from ..inference.resampling import Bootstrap, without_failures
 from ..inputs import arguments
@@ -33,6 +34,18 @@ class _Replicator:
     errors: Array
     scale: Array
     inflation: Array
+    by_entity: bool
+
+    def _draw_entities(self, rng: np.random.Generator) -> PanelState:
+        """A sample of the entities, each with its own exog and instrument."""
+        fitted = np.flatnonzero(self.used.any(axis=1))
+        drawn = rng.choice(fitted, len(fitted))
+        data, rule = self.state.data, self.state.rule
+        if isinstance(rule, InstrumentRule) and rule.values is not None:
+            rule = replace(rule, values=rule.values[drawn % len(rule.values)])
+        exog = data.exog[drawn % len(data.exog)]
+        data = replace(data, y=data.y[drawn], exog=exog, entities=data.entities[drawn])
+        return replace(self.state, data=data, rule=rule)
 
     def _draw(self, rng: np.random.Generator) -> PanelState:
         """A sample. What the fit took as given, such as the rows after a gap, stays as it is."""
@@ -58,8 +71,9 @@ class _Replicator:
 
     def __call__(self, seeds: Array) -> list[Array]:
         found = []
+        draw = self._draw_entities if self.by_entity else self._draw
         for seed in seeds:
-            state = self._draw(np.random.default_rng(seed))
+            state = draw(np.random.default_rng(seed))
             with diverted(Warning):
                 try:
                     found.append(
@@ -85,7 +99,7 @@ def panel_bootstrap(
     for name in filter(refused.get, refused):
         raise ValueError(
             f"A panel's bootstrap does not take {name}={getattr(settings, name)!r}: it draws "
-            "residuals by date from the fit, and fits again. Leave that out."
+            "residuals by date, or whole entities, and fits again. Leave that out."
         )
     state = estimate.state
     count, _, neqs = shape = state.data.y.shape
@@ -103,7 +117,13 @@ def panel_bootstrap(
             errors[rows.entity, rows.dates] = unit.residuals(rows)
             scale[rows.entity, rows.dates] = rows.scale
             inflation[rows.entity] = np.sqrt(len(residuals) / unit.df_resid)
-    truth = statistic(forms)
+    truth = statistic(estimate.forms if estimate.by_entity else forms)
+    if estimate.by_entity and estimate.dof + 1 < FEWEST:
+        warn(
+            f"A bootstrap of only {estimate.dof + 1:.0f} entities gives bands that are too narrow. "
+            "Use method='delta', or fit with cov_type='date'.",
+            UsageWarning,
+        )
     repl = int(settings.repl)
     check_size(
         "The bootstrap draws", repl, truth.size, cure="Lower repl or the horizon."
@@ -117,6 +137,7 @@ def panel_bootstrap(
         errors,
         scale,
         inflation,
+        estimate.by_entity,
     )
     seeds = arguments.generator(settings.rng).integers(2**63, size=repl)
     tasks = np.split(seeds, range(_BATCH, repl, _BATCH))

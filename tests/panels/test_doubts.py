@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_varshrink import DataWarning, PanelVAR
-from tests.panels.panel_support import COMMON, Y
+from statsmodels_varshrink import DataWarning, PanelVAR, UsageWarning
+from tests.panels.panel_support import COMMON, Y, Z, simulated
 
 
 def oil_without(row):
@@ -53,3 +53,21 @@ def test_an_event_at_one_date_has_no_errors_by_date(cov_type):
         ValueError, match="one date alone.*last horizon that works is 1"
     ):
         model.local_projections(event, 1, 2, cov_type=cov_type)
+
+
+@pytest.mark.parametrize("pooling", ["fixed", "mean_group"])
+def test_the_bootstrap_by_entity_holds_the_entities_differences(pooling):
+    parts = {
+        i: simulated(1, 200, i, rho * np.eye(3))[0].loc["c000"]
+        for i, rho in enumerate(np.linspace(-0.6, 0.6, 12))
+    }
+    irf = PanelVAR(pd.concat(parts)).fit(1, pooling, cov_type="entity").irf(1, size=1)
+    drawn = irf.summary_frame(method="bootstrap", repl=100, rng=0)["stderr"]
+    delta = irf.summary_frame()["stderr"]
+    assert (drawn / delta)[delta > 0].between(0.7, 1.4).all()
+
+
+def test_a_bootstrap_of_few_entities_is_warned_of():
+    irf = PanelVAR(Y, Z).fit(1, cov_type="entity").irf(1)
+    with pytest.warns(UsageWarning, match="only 6 entities"):
+        irf.conf_int(method="bootstrap", repl=50, rng=0)
