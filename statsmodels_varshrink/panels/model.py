@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal, NoReturn
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..core.dynamics import has_root_above
 from ..core.linalg import Array
 from ..core.threads import few_threads
 from ..estimators.one_shock import OneShock
-from ..exceptions import ExplosiveWarning, warn, warn_if_unused
+from ..exceptions import ExplosiveWarning, diverted, warn, warn_if_unused
 from ..inference.covariance.clusters import CLUSTERS, PanelErrors
 from ..inputs import arguments
 from ..inputs.aliases import Cumulative, Data, Label, Labels, Target
@@ -87,19 +88,30 @@ class PanelVAR:
             if state.auto is None
             else 2 ** (1 / np.clip(state.auto.horizon, 12, 70))
         )
-        explosive = [
-            rows.entity
-            for unit in estimate.units
-            if has_root_above(unit.coefs[:, -self.neqs * state.lags :], limit)
-            for rows in unit.rows
-        ]
-        if explosive:
+        if explosive := self._explosive(estimate, limit):
+            cure = "Take logs or differences of growing series."
+            if state.bias_correction:
+                with diverted(Warning):
+                    plain = PanelEstimate.of(replace(state, bias_correction=False))
+                if not self._explosive(plain, limit):
+                    cure = (
+                        "The correction for bias made it so, and its responses are unreliable. "
+                        "Use fewer lags, or leave bias_correction out."
+                    )
             warn(
                 f"The estimate is explosive for {some(self.entities[explosive])}, and that may "
-                "swamp the average. Take logs or differences of growing series.",
+                f"swamp the average. {cure}",
                 ExplosiveWarning,
             )
         return PanelResults(estimate)
+
+    def _explosive(self, estimate: PanelEstimate, limit: float) -> list[int]:
+        return [
+            rows.entity
+            for unit in estimate.units
+            if has_root_above(unit.coefs[:, -self.neqs * estimate.state.lags :], limit)
+            for rows in unit.rows
+        ]
 
     def fit(
         self,

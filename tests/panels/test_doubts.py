@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_varshrink import DataWarning, PanelVAR, UsageWarning
+from statsmodels_varshrink import DataWarning, ExplosiveWarning, PanelVAR, UsageWarning
 from tests.panels.panel_support import COMMON, Y, Z, simulated
 
 
@@ -71,3 +71,14 @@ def test_a_bootstrap_of_few_entities_is_warned_of():
     irf = PanelVAR(Y, Z).fit(1, cov_type="entity").irf(1)
     with pytest.warns(UsageWarning, match="only 6 entities"):
         irf.conf_int(method="bootstrap", repl=50, rng=0)
+
+
+def test_a_correction_that_explodes_is_named_as_the_cause():
+    y = np.random.default_rng(0).standard_normal((200, 12))
+    for t in range(1, 12):
+        y[:, t] += 1.06 * y[:, t - 1]
+    index = pd.MultiIndex.from_product([range(200), range(2000, 2012)])
+    model = PanelVAR(pd.DataFrame({"y": y.ravel()}, index))
+    assert model.fit(1).coefs.item() < 1
+    with pytest.warns(ExplosiveWarning, match="leave bias_correction out"):
+        model.fit(1, bias_correction=True)
