@@ -151,8 +151,6 @@ class Panel:
                 f"{name} has the entities {some(grid.entities)}, and the data have "
                 f"{some(self.entities)}. Give it an index of (entity, date) like theirs."
             )
-        if (found < 0).any():
-            warn(f"{name} lacks {some(self.entities[found < 0])}.", DataWarning)
         values = np.where(found[:, None, None] < 0, np.nan, grid.values[found])
         if not grid.dates.equals(self.calendar.index):
             wide = Table.dated(np.hstack(list(values)), grid.dates)
@@ -160,8 +158,18 @@ class Panel:
                 wide = replace(wide, labels=grid.dates)
             placed = timeline.aligned(wide, name)
             values = placed.reshape(len(placed), len(found), -1).swapaxes(0, 1)
+        if (lacking := np.isnan(values).all(axis=(1, 2))).any():
+            warn(f"{name} lacks {some(self.entities[lacking])}.", DataWarning)
         is_unnamed = isinstance(given, pd.Series) and given.name is None
         return shared_if_common(values), [name] if is_unnamed else list(grid.columns)
+
+    def lacked_by(self, *others: Array | None) -> Array:
+        """Marks the entities with data that one of these ``series`` lacks, as it has warned."""
+        lacking = np.zeros(len(self.y), dtype=bool)
+        for values in others:
+            if values is not None and values.size:
+                lacking |= np.isnan(values).all(axis=(1, 2))
+        return lacking & np.isfinite(self.y).all(axis=2).any(axis=1)
 
     def dated_table(self, given: Any, name: str) -> Table:
         """A table that all entities share. Nothing is placed by position."""

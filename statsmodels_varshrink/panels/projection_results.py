@@ -163,7 +163,11 @@ class PanelProjectionResults(ProjectionResults):
     def warn_of_doubts(self) -> None:
         """Warn of entities left out, of errors that do not suit, and of a weak instrument."""
         found = self._panel
-        if len(unused := found.state.data.entities[~found.fits[0].used.any(axis=1)]):
+        data, spec = found.state.data, self._spec
+        named = data.lacked_by(
+            data.exog, spec.shock, spec.instruments, spec.controls, spec.state
+        )
+        if len(unused := data.entities[~(found.fits[0].used.any(axis=1) | named)]):
             warn(
                 f"Too short to use, with no complete row after {self.lags} lags: {some(unused)}.",
                 DataWarning,

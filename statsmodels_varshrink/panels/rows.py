@@ -62,7 +62,8 @@ def entity_rows(state: PanelState, fewest: int) -> list[Rows]:
             x = np.hstack([exog[used], lag_matrix(y, lags)[used - lags]])
             scale = np.ones((len(used), 1))
             found.append(Rows(i, used, scale, Regression(1, terms, x, y[used])))
-    short = data.entities.delete([rows.entity for rows in found])
+    named = np.flatnonzero(data.lacked_by(data.exog)).tolist()
+    short = data.entities.delete([rows.entity for rows in found] + named)
     reason = f"under {fewest} complete rows after {lags} lags"
     if not found:
         raise ValueError(f"Every entity is too short to use, with {reason}. {cure}")

@@ -82,3 +82,12 @@ def test_a_correction_that_explodes_is_named_as_the_cause():
     assert model.fit(1).coefs.item() < 1
     with pytest.warns(ExplosiveWarning, match="leave bias_correction out"):
         model.fit(1, bias_correction=True)
+
+
+def test_an_entity_that_a_series_lacks_is_named_once():
+    for z in (Z.drop("c002"), Z.mask(Z.index.get_level_values(0) == "c002")):
+        with pytest.warns(DataWarning) as caught:
+            PanelVAR(Y).local_projections(z, 1, 1)
+            PanelVAR(Y, z).fit(1)
+        messages = [str(x.message) for x in caught]
+        assert messages == ["shock lacks 'c002'.", "exog lacks 'c002'."]
