@@ -122,6 +122,12 @@ class PanelFit:
         self, periods: int | None, rule: Rule, size: float | None, orth: bool | None
     ) -> PanelResponses:
         last = self._periods(periods)
+        if size is None:
+            shocks.warn_of_averaged_bias(
+                self._estimate,
+                "responses to shocks of one standard deviation (orth_irfs) are too small",
+                "Use irf(size=1), which divides it out.",
+            )
         plain, identified = (
             self._labelled(
                 ShockResponses(self._exog, last, x, own),
@@ -136,6 +142,11 @@ class PanelFit:
         self, periods: int | None, rule: Rule, cumulative: Cumulative
     ) -> PanelShares:
         summed = arguments.cumulated(cumulative, self.names)
+        shocks.warn_of_averaged_bias(
+            self._estimate,
+            "small variance shares are overstated, and large ones understated",
+            "If the entities are alike, use fit(lags, 'fixed').",
+        )
         quantity = VarianceShares(
             self._exog, self._periods(periods, 1) - 1, rule, None, summed
         )

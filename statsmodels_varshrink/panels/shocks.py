@@ -24,6 +24,9 @@ from .average import Average
 from .estimate import PanelEstimate
 from .quantities import ShockResponses
 
+# A bias of so many standard errors takes a 95% band's coverage to 88%.
+_MOST_BIAS = 0.75
+
 
 def bind(scheme: Scheme, data: Panel) -> Rule:
     """Look up a scheme's names. An instrument's values go by entity and date."""
@@ -121,6 +124,23 @@ def warn_of_clusters(
     count = few_events(sizes, np.nansum(np.abs(given), axis=0).ravel())
     if count is not None and not estimate.by_entity:
         warn_of_events(count, what, "Use method='bootstrap'.")
+
+
+def warn_of_averaged_bias(estimate: PanelEstimate, what: str, cure: str) -> None:
+    """Say so if the bias of each entity's Cholesky factor is large beside the average's error.
+
+    On d degrees of freedom the last of K shocks is too small by the share (K - 1/2) / 2d, and
+    its relative variance is 1 / 2d (Bartlett's decomposition). Averaging shrinks only the latter.
+    """
+    variances = np.array([0.5 / unit.df_resid for unit in estimate.units])
+    bias = (estimate.state.data.y.shape[2] - 0.5) * variances.mean()
+    error = np.sqrt(variances.sum()) / len(variances)
+    if len(variances) > 1 and bias > _MOST_BIAS * error:
+        warn(
+            f"With so few rows per entity, {what}. Averaging keeps that bias while it narrows "
+            f"the bands, and bias_correction does not remove it. {cure}",
+            UsageWarning,
+        )
 
 
 def _check_long_run(estimate: PanelEstimate) -> None:

@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_varshrink import DataWarning, ExplosiveWarning, PanelVAR, UsageWarning
+from statsmodels_varshrink import (
+    DataWarning,
+    ExplosiveWarning,
+    PanelVAR,
+    Recursive,
+    UsageWarning,
+)
 from tests.panels.panel_support import COMMON, Y, Z, simulated
 
 
@@ -91,3 +97,17 @@ def test_an_entity_that_a_series_lacks_is_named_once():
             PanelVAR(Y, z).fit(1)
         messages = [str(x.message) for x in caught]
         assert messages == ["shock lacks 'c002'.", "exog lacks 'c002'."]
+
+
+def test_a_bias_that_averaging_keeps_is_warned_of():
+    index = pd.MultiIndex.from_product([range(100), range(1990, 2020)])
+    noise = np.random.default_rng(0).standard_normal((3000, 4))
+    model = PanelVAR(pd.DataFrame(noise, index, list("abcd")))
+    group = model.fit(2, "mean_group")
+    for results in (group, group.identify(Recursive())):
+        with pytest.warns(UsageWarning, match="too small.*size=1"):
+            assert results.irf(1).orth_irfs[0, 3, 3] < 0.95
+        with pytest.warns(UsageWarning, match="variance shares"):
+            results.fevd(2)
+    assert np.abs(group.irf(1, size=1).orth_irfs[0] - np.eye(4)).max() < 0.08
+    assert model.fit(2).fevd(2).decomp[3, 1, 3] > 0.98
