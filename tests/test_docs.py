@@ -190,7 +190,10 @@ def test_the_nowcast_example_gives_what_its_page_says(tmp_path, monkeypatch):
 
 
 def test_the_crises_example_gives_what_its_page_says(tmp_path, monkeypatch):
-    with pytest.warns(statsmodels_varshrink.DataWarning, match="and 10 more"):
+    with (
+        pytest.warns(statsmodels_varshrink.DataWarning, match="'BIH', 'TJK'"),
+        pytest.warns(statsmodels_varshrink.DataWarning, match="lacks.*and 8 more"),
+    ):
         found = run_worked("crises", "cerra_saxena2008.csv", tmp_path, monkeypatch)
     losses = [fit.irfs[10].item() for fit in found["fits"].values()]
     assert losses == pytest.approx([-4.5, -7.9], abs=0.05)

@@ -169,7 +169,7 @@ class Panel:
         for values in others:
             if values is not None and values.size:
                 lacking |= np.isnan(values).all(axis=(1, 2))
-        return lacking & np.isfinite(self.y).all(axis=2).any(axis=1)
+        return lacking & np.any(np.isfinite(self.y).all(axis=2), axis=1)
 
     def dated_table(self, given: Any, name: str) -> Table:
         """A table that all entities share. Nothing is placed by position."""

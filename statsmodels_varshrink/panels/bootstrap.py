@@ -40,7 +40,8 @@ class _Replicator:
         """A sample of the entities, each with its own exog and instrument."""
         fitted = np.flatnonzero(self.used.any(axis=1))
         drawn = rng.choice(fitted, len(fitted))
-        data, rule = self.state.data, self.state.rule
+        data = self.state.data
+        rule = self.state.rule
         if isinstance(rule, InstrumentRule) and rule.values is not None:
             rule = replace(rule, values=rule.values[drawn % len(rule.values)])
         exog = data.exog[drawn % len(data.exog)]

@@ -163,7 +163,8 @@ class PanelProjectionResults(ProjectionResults):
     def warn_of_doubts(self) -> None:
         """Warn of entities left out, of errors that do not suit, and of a weak instrument."""
         found = self._panel
-        data, spec = found.state.data, self._spec
+        data = found.state.data
+        spec = self._spec
         named = data.lacked_by(
             data.exog, spec.shock, spec.instruments, spec.controls, spec.state
         )

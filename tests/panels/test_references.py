@@ -137,7 +137,10 @@ def test_unbalanced_annual_projections():
 def test_mei_sheng_and_shi_table_1(jackknife, estimates, errors):
     raw = pd.read_csv(shared("cerra_saxena2008.csv")).set_index(["entity", "date"])
     options = {"cumulative": True, "cov_type": "entity", "debiased": False}
-    with pytest.warns(DataWarning, match="Too short to use.*'BIH'"):
+    with (
+        pytest.warns(DataWarning, match="Too short to use.*'BIH'"),
+        pytest.warns(DataWarning, match="shock lacks 'BMU'"),
+    ):
         found = PanelVAR(raw[["growth"]]).local_projections(
             raw["currency"], 4, 10, bias_correction=jackknife, **options
         )
