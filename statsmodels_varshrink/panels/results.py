@@ -145,7 +145,7 @@ class PanelFit:
         shocks.warn_of_averaged_bias(
             self._estimate,
             "small variance shares are overstated, and large ones understated",
-            "If the entities are alike, use fit(lags, 'fixed').",
+            "Use fit_auto with target='irf', or fixed effects.",
         )
         quantity = VarianceShares(
             self._exog, self._periods(periods, 1) - 1, rule, None, summed

@@ -127,7 +127,7 @@ def warn_of_clusters(
 
 
 def warn_of_averaged_bias(estimate: PanelEstimate, what: str, cure: str) -> None:
-    """Say so if the bias of each entity's Cholesky factor is large beside the average's error.
+    """Say so if the bias of least squares' Cholesky factors is large beside the mean group's error.
 
     On d degrees of freedom the last of K shocks is too small by the share (K - 1/2) / 2d, and
     its relative variance is 1 / 2d (Bartlett's decomposition). Averaging shrinks only the latter.
@@ -135,7 +135,7 @@ def warn_of_averaged_bias(estimate: PanelEstimate, what: str, cure: str) -> None
     variances = np.array([0.5 / unit.df_resid for unit in estimate.units])
     bias = (estimate.state.data.y.shape[2] - 0.5) * variances.mean()
     error = np.sqrt(variances.sum()) / len(variances)
-    if len(variances) > 1 and bias > _MOST_BIAS * error:
+    if estimate.pool is None and len(variances) > 1 and bias > _MOST_BIAS * error:
         warn(
             f"With so few rows per entity, {what}. Averaging keeps that bias while it narrows "
             f"the bands, and bias_correction does not remove it. {cure}",
