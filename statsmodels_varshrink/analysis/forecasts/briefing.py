@@ -23,7 +23,10 @@ def by_year(future: Future) -> Future:
     past = future.past
     index = past.index.append(future.dates)
     if not is_dated(index):
-        raise ValueError("by='year' needs dated rows. Give the data an index of dates.")
+        raise ValueError(
+            "by='year' needs dated rows. Give the data an index of dates; or, if a "
+            "transform has made the rows years, leave by out."
+        )
     around = Calendar.infer(index).span(-1, len(index) + 2)
     is_fiscal = isinstance(around, pd.PeriodIndex) and around.freqstr.startswith("Q")
     before, *years, after = around.qyear if is_fiscal else around.year

@@ -137,6 +137,8 @@ class Forecast:
 
         Its intervals are like the band of an impulse response. They take the conditions' distance
         from the baseline as given, and leave out future shocks, which the two paths share.
+        With ranges they count the simulation's noise too. Under ``Signs`` a few draws can make
+        the standard errors huge: read the intervals.
 
         Parameters
         ----------
@@ -175,6 +177,8 @@ class Forecast:
                 "baseline.predicted_mean."
             )
         errors = drawn.paths - drawn.mean
+        if self.plausibility is not None and "range_probability" in self.plausibility:
+            errors = errors + self._simulation_errors(len(errors), seed)
         rounding = 1e-12 * np.abs(drawn.mean)
         mean, errors = (x * (np.abs(x) > rounding) for x in (mean, errors))
         future = replace(
@@ -183,6 +187,17 @@ class Forecast:
             distribution=Sampled(mean, mean + errors),
         )
         return Forecast(future, is_effect=True)
+
+    def _simulation_errors(self, count: int, seed: int) -> Array:
+        """Within ranges the mean is that of simulated paths, unlike the baseline's."""
+        own, base = (x.future.distribution for x in (self, self.baseline))
+        assert isinstance(own, Sampled)
+        rng = np.random.default_rng(seed)
+        errors = (own.simulate(count, rng) - own.mean) / np.sqrt(len(own.paths))
+        if isinstance(base, Sampled):
+            gap = (base.paths.mean(axis=0) - base.mean) * errors.any(axis=0)
+            errors += gap * rng.standard_normal((count, 1, 1))
+        return errors
 
     def _frame(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(

@@ -78,6 +78,14 @@ def _means(
 ) -> Future:
     """The scenario's mean path, drawn with the error in its effect."""
     dates, predictive, known = start
+    scale = np.broadcast_to(predictive.scale, predictive.mean.shape)[0]
+    if named and scale.max() > 1.1 * scale.min():
+        warn(
+            "The series' volatilities now differ from their usual ratios, and a scenario scales "
+            "a named shock's impact on each series by them. So this effect is not the shock's "
+            "impulse response. For that, use irf, or fit with volatility='constant'.",
+            UsageWarning,
+        )
     periods = len(predictive.mean) - 1
     responses = (
         named.responses(periods)

@@ -3,7 +3,14 @@
 import numpy as np
 import pytest
 
-from statsmodels_varshrink import Around, Between, ShrinkageVAR, Signs, UsageWarning
+from statsmodels_varshrink import (
+    Around,
+    Between,
+    Recursive,
+    ShrinkageVAR,
+    Signs,
+    UsageWarning,
+)
 from tests.support import close, macro
 
 MODEL = ShrinkageVAR(macro()[["unemp", "tbilrate"]])
@@ -40,3 +47,19 @@ def test_a_baseline_of_another_quantity_warns():
     assert "aseline" in str(
         SCENARIO.diff(4).table(baseline=FIT.get_forecast(3).diff(4))
     )
+
+
+@pytest.mark.parametrize("draws", [0, 300])
+def test_a_range_that_never_binds_has_no_significant_effect(draws):
+    fit = (
+        MODEL.fit_hierarchical(2, draws=draws, sampler="mode", rng=0) if draws else FIT
+    )
+    effect = fit.get_forecast(4, conditions={"tbilrate": Between(-50, 50)}).effect()
+    assert (effect.predicted_mean.abs() < 3 * effect.se_mean).all(axis=None)
+
+
+def test_a_named_shock_that_volatility_rescales_warns():
+    shocks = MODEL.fit(2, volatility="varying").identify(Recursive())
+    scenario = shocks.get_forecast(2, conditions={"unemp": [10]}, shocks="unemp")
+    with pytest.warns(UsageWarning, match="not the shock's impulse response"):
+        scenario.effect(repl=20)
