@@ -19,7 +19,10 @@ from .limits import check_size
 from .linalg import Array, diagonal
 from .records import stored_as
 
-_CURE = "Use exogenous_block, or fewer zeros, series or lags."
+_CURE = (
+    "Use exogenous_block, or fewer zeros, series or lags. A least-squares fit still has bands with "
+    "method='bootstrap' and bias_correction=False, and forecasts with estimation_error=False."
+)
 
 
 @stored_as("zeros")

@@ -147,6 +147,8 @@ class Comparison:
         self,
         alpha: float = 0.05,
         *,
+        impulse: Labels = None,
+        response: Labels = None,
         orth: bool | None = None,
         cumulative: Sums = None,
         method: BandMethod | None = None,
@@ -156,8 +158,22 @@ class Comparison:
         """The results' ``summary_frame`` stacked, with a ``result`` column first."""
         level = Level(alpha, simultaneous)
         frames = []
-        for name, path in self._matched(orth, cumulative).results.items():
-            frames.append(path.frame(level, method, options))
+        matched = self._matched(orth, cumulative)
+        for name, path in matched.results.items():
+            variables, shocks = path.cells(None, None)
+            if impulse is not None:
+                picks = arguments.positions(impulse, matched.shocks, "impulse")
+                shocks = [matched.picks(path)[j] for j in picks]
+            if response is not None:
+                picks = arguments.positions(response, matched.variables, "response")
+                names = [matched.variables[i] for i in picks]
+                variables = [
+                    path.responses.index(n) for n in names if n in path.responses
+                ]
+            if not variables:
+                continue
+            path = path.within(variables, shocks)
+            frames.append(path.rows_of(path.frame(level, method, options)))
             frames[-1].insert(0, "result", [name] * len(frames[-1]))
         return pd.concat(frames, ignore_index=True)
 

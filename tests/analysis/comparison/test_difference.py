@@ -238,3 +238,13 @@ def test_growth_rates_and_levels_agree_where_both_are_right(order):
     yearly = levels.assign(cpi=levels["cpi"].diff(4))[4:]
     with pytest.raises(ValueError, match="yearly growth rate"):
         difference(ShrinkageVAR(yearly).fit(4), ShrinkageVAR(levels).fit(4))
+
+
+def test_a_comparisons_frame_has_only_the_cells_named():
+    fewer = ShrinkageVAR(Y[["rate", "gdp"]]).fit(1)
+    both = compare({"a": MODEL.fit(2), "b": fewer}, 2, size=1)
+    whole = both.summary_frame()
+    for response in ("gdp", "cpi"):
+        wanted = whole.query("impulse == 'rate' and response == @response")
+        found = both.summary_frame(impulse="rate", response=response)
+        pd.testing.assert_frame_equal(found, wanted.reset_index(drop=True))
