@@ -281,7 +281,9 @@ TESTS = {
     "FocusRegion.pvalue": Test(
         focus_region, "another value", ("60 rows", VARIANCE), PLAIN
     ),
-    "diebold_mariano": Test(diebold_mariano, "a worse method", fits=PLAIN, cost=10),
+    "diebold_mariano": Test(
+        diebold_mariano, "a worse method", ("levels", "60 rows"), PLAIN, 10
+    ),
     "plausibility": Test(plausibility, "an extreme path", (VARIANCE,)),
     "test_invertibility": Test(partial(invertibility, weak=False), "news", cost=2),
     "test_invertibility, weak": Test(partial(invertibility, weak=True), "", cost=2),

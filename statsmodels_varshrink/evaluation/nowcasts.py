@@ -241,9 +241,11 @@ def _quarters(nowcaster: _Nowcaster, start: Date | None, end: Date | None) -> ra
     """The rows to nowcast."""
     data = nowcaster.data.quarterly
     index = data.calendar.index
-    middle = (nowcaster.data.first_shared + len(index)) // 2
-    asked = _quarter(data, start, "start", min(middle, len(index) - 1))
-    last = _quarter(data, end, "end", len(index) - 1)
+    months = len(nowcaster.data.monthly.y)
+    shared = min(len(index), nowcaster.data.quarter_of(months - 1) + 1)
+    middle = (nowcaster.data.first_shared + shared) // 2
+    asked = _quarter(data, start, "start", min(middle, shared - 1))
+    last = _quarter(data, end, "end", shared - 1)
     if start is not None and last < asked:
         raise ValueError(f"end={end!r} comes before start={start!r}.")
     first = nowcaster.earliest(asked)

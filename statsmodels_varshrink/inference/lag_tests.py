@@ -179,4 +179,6 @@ def granger_test(
     count = design.neqs * (wider(own).rank - own.rank)
     if not count:
         raise ValueError("The instrument's lags are in the model already, as exog.")
+    # Only their part beyond the VAR's regressors counts, and draws must keep its variances.
+    regressors = regressors - own.orthonormal @ (own.orthonormal.T @ regressors)
     return _calibrated(design, design.maxlags, statistic, repl, rng, shuffled), count

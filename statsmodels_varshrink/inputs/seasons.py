@@ -79,7 +79,10 @@ def season_terms(seasons: tuple[str, ...], dates: pd.Index) -> Array:
 
 
 def warn_if_seasonal(
-    residuals: Array, calendar: Calendar, names: list[Hashable]
+    residuals: Array,
+    calendar: Calendar,
+    names: list[Hashable],
+    cure: str = "Give the model seasonal=True.",
 ) -> None:
     """Name the series whose residuals, on the calendar's last rows, have a strong season."""
     seasons = seasons_of(calendar)
@@ -101,6 +104,6 @@ def warn_if_seasonal(
         warn(
             f"The residuals of {[names[i] for i in strong[:5]]} have a strong season: the "
             f"{cycle} explains up to {shares[strong].max():.0%} of their variance, and "
-            "forecasts will miss it. Give the model seasonal=True.",
+            f"forecasts will miss it. {cure}",
             UsageWarning,
         )

@@ -18,6 +18,7 @@ from ..inputs import arguments
 from ..inputs.aliases import Data
 from ..inputs.dataset import Dataset
 from ..inputs.forecasting.mixed import MixedData, read_mixed, without_exact
+from ..inputs.seasons import warn_if_seasonal
 from ..results import updating
 from ..results.estimating import estimated
 from ..selection.recipes.choose import AutoRequest
@@ -28,6 +29,7 @@ from .results import NowcastResults
 _REGRESSORS = 260
 _SPARE_QUARTERS = 16
 _ENOUGH_QUARTERS = 80
+_ADJUST = "A nowcast needs seasonally adjusted data."
 _FEW_GAPS = 0.005
 
 
@@ -161,4 +163,8 @@ class MixedFrequencyVAR:
                 f"The quarterly series {quarterly.names[error.series]!r} {error.reason}."
             ) from None
         _warn_if_short(bridges.fit[:, 0], len(months.names), quarterly.names)
+        residuals = estimate.design.as_filled.residuals(estimate.fit.one_step())
+        warn_if_seasonal(residuals, months.calendar, months.names, _ADJUST)
+        changes = np.nan_to_num(np.diff(quarterly.y, axis=0))
+        warn_if_seasonal(changes, quarterly.calendar, quarterly.names, _ADJUST)
         return NowcastResults(data, months, estimate, bridges, horizon)

@@ -138,7 +138,14 @@ def focus_blocks(
     jacobian = focus_derivatives(focus, design.regression().ols, sigma, no_changes)[0]
     jacobian = jacobian.reshape(len(jacobian), -1)
     # Such an entry differs between sub-models by their sigma alone, which the theory ignores.
-    values[:, ~jacobian.any(axis=1)] = 0
+    is_still = ~jacobian.any(axis=1)
+    is_function = not isinstance(focus.func, Quantity) and not is_still.all()
+    if is_function and np.ptp(values[:, is_still], axis=0).any():
+        raise ValueError(
+            "An entry of the focus depends on sigma_u alone, which Stein's weights ignore, "
+            "so its average would be biased. Leave it out, and read it from sigma_u."
+        )
+    values[:, is_still] = 0
     quantity = _by_horizon(focus, weights, design.neqs)
     horizons = (0,) if quantity is None else quantity.horizons
     parts = np.arange(len(jacobian)).reshape(len(horizons), -1)

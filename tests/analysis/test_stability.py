@@ -102,3 +102,14 @@ def test_a_focused_fit_shows_the_response_to_its_own_shock():
     )
     expected = model.fit(2).identify(LongRun(order)).irf(2).orth_irfs[2, 1]
     close(found.frame["response"]["VAR(2)"], expected[order.index("cpi")])
+
+
+def test_a_turbulent_stretch_is_no_sign_of_news():
+    rng = np.random.default_rng(0)
+    loud = np.where(np.abs(np.arange(200) - 157) <= 7, 5, 1)[:, None]
+    rejected = 0
+    for _ in range(30):
+        y = pd.DataFrame(loud * rng.normal(size=(200, 3)))
+        shock = ShrinkageVAR(y).fit(2).identify(Instrument(np.sign(y[0]), 0))
+        rejected += shock.test_invertibility(repl=100).pvalue < 0.05
+    assert rejected <= stats.binom.isf(0.001, 30, 0.05)

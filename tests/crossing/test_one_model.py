@@ -12,6 +12,7 @@ from scipy.signal import lfilter
 
 from statsmodels_varshrink import (
     Custom,
+    Focus,
     Heteroskedastic,
     Instrument,
     LongRun,
@@ -39,6 +40,7 @@ MIXES = {
     "mcva": lambda m: m.fit_average(6, "mcva", horizon=8),
     "stein": lambda m: m.fit_stein(6, 8),
     "stein_forecast": lambda m: m.fit_stein(6, 8, target="forecast"),
+    "stein_focus": lambda m: m.fit_stein(6, focus=Focus.irf(cumulative=True)),
     "focused": lambda m: m.fit_focused(6, average=True),
     "auto": lambda m: m.fit_auto(8, maxlags=6, volatility="constant"),
 }

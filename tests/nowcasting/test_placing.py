@@ -9,6 +9,7 @@ import pytest
 from statsmodels_varshrink import (
     DataWarning,
     MixedFrequencyVAR,
+    UsageWarning,
     backtest_nowcasts,
     load,
 )
@@ -207,3 +208,17 @@ def test_a_scenario_on_the_forecasts_own_dates_holds_its_quarters(label):
         results.get_forecast(conditions={"x": dict(path)})
     with pytest.warns(DataWarning, match="without dates"):
         results.apply(monthly.to_numpy())
+
+
+def test_a_backtest_stops_where_the_months_do():
+    monthly, quarterly = sums()
+    run = backtest_nowcasts(monthly[:-12], quarterly, months=[3], refit_every=100)
+    assert run.rmse().to_numpy().max() < 1e-3
+
+
+def test_a_season_in_the_quarters_warns():
+    monthly, quarterly = sums()
+    with pytest.warns(UsageWarning, match="seasonally adjusted"):
+        MixedFrequencyVAR(
+            monthly, quarterly + 9 * (quarterly.index.quarter == 4)
+        ).fit_auto()

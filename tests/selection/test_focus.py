@@ -346,6 +346,7 @@ def test_the_determinant_where_the_shortest_model_is_singular():
     )
 
 
+@pytest.mark.filterwarnings("ignore:The focus has . quantities")
 def test_choices_are_free_of_units():
     scaled = ShrinkageVAR(Y * [1e4, 1, 1e-3] + 5)
     for name in ("long_run", "max_share", "external"):
@@ -533,3 +534,9 @@ def test_a_region_that_would_ignore_zeros_is_refused():
     results = ShrinkageVAR(frame(), exogenous_block=["gdp"]).fit_focused(2)
     with pytest.raises(NotImplementedError, match="ignores the zeros"):
         results.focus_region()
+
+
+def test_stein_refuses_an_entry_that_only_sigma_moves():
+    focus = Focus(lambda coefs, sigma: [coefs[0, 0, 0], sigma[1, 1]])
+    with pytest.raises(ValueError, match="sigma_u alone"):
+        ShrinkageVAR(frame()).fit_stein(2, focus=focus)

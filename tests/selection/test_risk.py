@@ -108,7 +108,7 @@ def test_ties_go_to_the_simplest():
 
 
 def test_persistent_data_get_a_warning_with_the_cures():
-    with pytest.warns(PersistenceWarning, match="Difference") as caught:
+    with pytest.warns(PersistenceWarning, match="Use fit_auto") as caught:
         ShrinkageVAR((Y + 1).cumsum()).select_forecast(2, 2)
     assert caught[0].filename == __file__
 
