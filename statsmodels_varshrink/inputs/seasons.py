@@ -69,13 +69,13 @@ def season_terms(seasons: tuple[str, ...], dates: pd.Index) -> Array:
     if seasons == WAVES:
         angles = np.outer(ticks(dates, "day") * (2 * np.pi / _YEAR), _HARMONICS)
         return np.hstack([np.sin(angles), np.cos(angles)])
-    if seasons == QUARTERS:
-        own = np.take(QUARTERS, dates.quarter - 1)
-    elif seasons == MONTHS:
-        own = np.take(MONTHS, dates.month - 1)
+    if seasons in (QUARTERS, MONTHS):
+        own = np.asarray(dates.quarter if seasons == QUARTERS else dates.month) - 1
+        places = list(range(1, len(seasons)))
     else:
-        own = np.take(WEEKDAYS, wall_clock(dates).day_of_week)
-    return (own[:, None] == np.array(seasons[1:])) - 1 / len(seasons)
+        own = np.asarray(wall_clock(dates).day_of_week)
+        places = [WEEKDAYS.index(day) for day in seasons[1:]]
+    return (own[:, None] == np.array(places)) - 1 / len(seasons)
 
 
 def warn_if_seasonal(

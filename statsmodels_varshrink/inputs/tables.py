@@ -186,8 +186,8 @@ def _as_frame(data: Data, name: str) -> pd.DataFrame:
 
 def _refuse_other_separator(frame: pd.DataFrame, name: str) -> None:
     """Refuse a file whose header and rows were not split where they should have been."""
-    for label in [*frame.index.names, *frame.columns] if len(frame) else ():
-        marks = r"[;\t|]" if frame.shape[1] > 1 else r"[;\t|]| (?!.*[;\t|])"
+    marks = r"[;\t|]" if frame.shape[1] > 1 else r"[;\t|]| (?!.*[;\t|])"
+    for label in [*frame.index.names, *frame.columns.tolist()] if len(frame) else ():
         if isinstance(label, str) and (mark := re.search(marks, label)):
             index = frame.index[-1]
             cells = [*(index if isinstance(index, tuple) else [index]), *frame.iloc[-1]]
