@@ -336,7 +336,7 @@ def with_earlier_exog(data: Dataset, exog: Data | None, lags: int) -> Dataset:
 def with_options(data: Dataset, seasonal: bool, labels: object) -> Dataset:
     """The data with any seasons and labels."""
     if arguments.flag(seasonal, "seasonal"):
-        data = replace(data, seasons=read_seasons(data.calendar))
+        data = _filled_by_season(replace(data, seasons=read_seasons(data.calendar)))
     if labels is None:
         return data
     names = data.names + list(map(arguments.plain, data.exog_columns))
@@ -361,7 +361,15 @@ def completed(
         require_bounded(edge, later, data.columns, name)
     require_unbroken(data)
     require_variation(data)
-    return data
+    return _filled_by_season(data)
+
+
+def _filled_by_season(data: Dataset) -> Dataset:
+    """A first guess that ignored the season would pass for a huge shock."""
+    if not data.seasons or data.filled is None or not data.filled.any():
+        return data
+    terms = season_terms(data.seasons, data.calendar.index)
+    return replace(data, y=gaps.along_seasons(data.observed, terms))
 
 
 def with_exog_filled(data: Dataset) -> Dataset:

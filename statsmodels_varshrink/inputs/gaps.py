@@ -52,3 +52,16 @@ def interpolated(
             f"{limit}. Drop the series that end early, or give exog for those dates."
         )
     return filled
+
+
+def along_seasons(observed: Array, terms: Array) -> Array:
+    """The series with straight lines across their gaps, net of these seasonal ``terms``."""
+    filled = observed.copy()
+    steps = np.column_stack([np.diff(terms, axis=0), np.ones(len(terms) - 1)])
+    for column in filled.T:
+        gaps = np.isnan(column)
+        known = ~(gaps[1:] | gaps[:-1])
+        season = terms @ np.linalg.lstsq(steps[known], np.diff(column)[known])[0][:-1]
+        rows = np.flatnonzero(gaps), np.flatnonzero(~gaps)
+        column[gaps] = season[gaps] + np.interp(*rows, (column - season)[~gaps])
+    return filled

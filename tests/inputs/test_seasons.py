@@ -93,3 +93,18 @@ def test_refusals():
         ShrinkageVAR(y, by_hand("quarters", y.index), seasonal=True).fit(1)
     with pytest.raises(ValueError, match="season is not known"):
         ShrinkageVAR(y, seasonal=True).fit(1).forecast(np.full((1, 3), 9.0), 2)
+
+
+@pytest.mark.parametrize("row", [3, 43])
+def test_a_gap_does_not_turn_the_season_into_a_shock(row):
+    y = frame()
+    y.iloc[row, 0] = np.nan
+    plain, seasonal = (
+        ShrinkageVAR(
+            y.add(size * (y.index.quarter == 4), axis=0),
+            seasonal=True,
+            missing="impute",
+        ).fit(4, volatility="varying")
+        for size in (0, 30)
+    )
+    close(seasonal.coefs, plain.coefs, 0.02)

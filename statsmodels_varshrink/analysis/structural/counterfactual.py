@@ -222,8 +222,9 @@ class Counterfactual(ResponseResults):
                 UsageWarning,
             )
         if largest > limit:
+            held = [self.names[i] for i in self._held]
             warn(
-                f"Holding {self._held_names} needs a shock of {largest:,.0f} standard "
+                f"Holding {held} needs a shock of {largest:,.0f} standard "
                 "deviations: see shocks. The data say little about such a policy. Hold it for "
                 "fewer horizons, or name shocks that move it more.",
                 UsageWarning,

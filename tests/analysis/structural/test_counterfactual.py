@@ -55,7 +55,7 @@ def test_more_shocks_than_conditions_are_the_smallest_and_wait_for_the_hold():
     close(found.irfs[0], found.baseline[0])
 
 
-@pytest.mark.filterwarnings("ignore:Holding cpi needs")
+@pytest.mark.filterwarnings("ignore:Holding .* needs")
 def test_a_shock_that_acts_with_a_delay_comes_early():
     found = SHOCKS.counterfactual("gdp", {"cpi": [None, 0]}, "rate", 3)
     responses = SHOCKS.irf(3).orth_irfs[1, 1]
