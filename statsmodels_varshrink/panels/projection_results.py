@@ -12,6 +12,7 @@ import pandas as pd
 from ..analysis.projections.results import ProjectionResults
 from ..analysis.projections.summary import method_of, summarize
 from ..analysis.shocks.paths import Paths
+from ..core.linalg import Array
 from ..display.tables import SafeSummary, SafeTable
 from ..exceptions import DataWarning, FewEventsWarning, UsageWarning, warn
 from ..inference.covariance.clusters import StudentBands
@@ -65,6 +66,19 @@ class _Responses(ProjectedResponses):
         return replace(
             sets, gap=-_LEAN * self._cut(found.bias), dof=found.dofs[0].min()
         )
+
+
+def _jackknife_excess(used: Array, shock: Array) -> float:
+    """The jackknife's error over its formula's, which takes the halves to be alike."""
+    is_early = 2 * used.cumsum(axis=1) <= used.sum(axis=1, keepdims=True) + 1
+    sums = []
+    for half in (used & is_early, used & ~is_early):
+        values = np.where(half, shock, 0)
+        means = values.sum(axis=1, keepdims=True) / half.sum(
+            axis=1, keepdims=True
+        ).clip(1)
+        sums.append(np.sum(((values - means) * half) ** 2))
+    return float(np.mean(sums) / np.sqrt(np.prod(sums)).clip(1e-300))
 
 
 class PanelProjectionResults(ProjectionResults):
@@ -177,6 +191,17 @@ class PanelProjectionResults(ProjectionResults):
             warn(
                 "The shock moves together across entities, so clusters by entity give errors "
                 "that are too small. Use cov_type='date'.",
+                UsageWarning,
+            )
+        if (
+            spec.bias_correction
+            and (excess := _jackknife_excess(found.fits[0].used, spec.shock[..., 0]))
+            > 1.2
+        ):
+            warn(
+                "The shock varies far more in one half of the rows, so the jackknife's true errors "
+                f"are about {excess:.1f} times those shown. Leave bias_correction out: the default "
+                "bands allow for the bias.",
                 UsageWarning,
             )
         if (dof := found.dofs.min()) < _FEWEST_DOF:

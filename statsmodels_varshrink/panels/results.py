@@ -122,6 +122,7 @@ class PanelFit:
         self, periods: int | None, rule: Rule, size: float | None, orth: bool | None
     ) -> PanelResponses:
         last = self._periods(periods)
+        shocks.warn_of_overshoot(self._estimate, last)
         if size is None:
             shocks.warn_of_averaged_bias(
                 self._estimate,

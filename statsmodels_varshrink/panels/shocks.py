@@ -143,6 +143,19 @@ def warn_of_averaged_bias(estimate: PanelEstimate, what: str, cure: str) -> None
         )
 
 
+def warn_of_overshoot(estimate: PanelEstimate, periods: int) -> None:
+    """A power of an unbiased coefficient is biased, and the mean group keeps that bias."""
+    units = estimate.units
+    is_corrected = estimate.pool is None and estimate.state.bias_correction
+    many = len(units) > max(1, 0.1 * np.mean([unit.df_resid for unit in units]))
+    if is_corrected and many and periods > 3:
+        warn(
+            "The corrected mean group overstates responses past about three periods, and with so "
+            "many entities its bands then miss. For later ones use fit_auto with target='irf'.",
+            UsageWarning,
+        )
+
+
 def _check_long_run(estimate: PanelEstimate) -> None:
     state = estimate.state
     width = state.data.y.shape[2] * state.lags

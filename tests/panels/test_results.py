@@ -89,6 +89,7 @@ def test_long_samples_recover_the_truth(fit):
 
 
 @every_fit
+@pytest.mark.filterwarnings("ignore:The corrected mean group")
 def test_the_average_is_that_of_the_entities_own_results(fit):
     found = fit(PanelVAR(ragged(Y), COMMON))
     for results in (found, found.identify(LongRun())):
@@ -154,6 +155,7 @@ def test_workers_change_nothing():
 
 @pytest.mark.long
 @pytest.mark.parametrize("name", ["fixed, corrected", "mean group, corrected", "auto"])
+@pytest.mark.filterwarnings("ignore:The corrected mean group")
 def test_bands_cover_where_entities_are_correlated(name):
     cholesky = np.linalg.cholesky(IMPACT @ IMPACT.T)
     covered = []

@@ -131,8 +131,14 @@ def moves_together(shock: Array) -> bool:
     """Whether a shock (entity, date) is correlated across entities, or has one pattern in all."""
     total = np.sum(shock**2)
     products = shock.T @ shock if len(shock) > shock.shape[1] else shock @ shock.T
+    squares = shock**2
+    # Blocs, or loadings of both signs, cancel in the sum but not in the pairs' products.
+    pairs = np.sum(products**2) - np.sum(squares.sum(axis=1) ** 2)
+    by_chance = np.sum(squares.sum(axis=0) ** 2) - np.sum(squares**2)
     return bool(
-        np.sum(shock.sum(axis=0) ** 2) > 2 * total or np.sum(products**2) > total**2 / 2
+        np.sum(shock.sum(axis=0) ** 2) > 2 * total
+        or np.sum(products**2) > total**2 / 2
+        or pairs > 2.5 * by_chance
     )
 
 

@@ -1,0 +1,36 @@
+"""Bands that many entities would make too narrow."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from statsmodels_varshrink import PanelVAR, UsageWarning
+
+INDEX = pd.MultiIndex.from_product(
+    [range(30), pd.period_range("1990Q1", periods=60, freq="Q")]
+)
+NOISE = np.random.default_rng(0).normal(size=(3, 30, 60))
+MODEL = PanelVAR(pd.DataFrame({"y": NOISE[0].ravel()}, INDEX))
+
+
+def shock(values):
+    return pd.Series(values.ravel(), INDEX, name="z")
+
+
+@pytest.mark.parametrize(("weight", "expected"), [(0, "entity"), (1, "date")])
+def test_blocs_that_time_effects_hide_get_clusters_by_date(weight, expected):
+    z = shock(NOISE[1] + weight * NOISE[2, :3].repeat(10, axis=0))
+    assert expected in MODEL.local_projections(z, 1, 1, effects="two-way").cov_type
+
+
+def test_a_jackknife_of_unequal_halves_warns():
+    z = shock(NOISE[1] * np.where(np.arange(60) < 30, 0.25, 1))
+    with pytest.warns(UsageWarning, match="true errors are about"):
+        MODEL.local_projections(z, 1, 1, bias_correction=True)
+
+
+def test_the_corrected_mean_group_warns_of_its_later_responses():
+    results = MODEL.fit(1, "mean_group", bias_correction=True)
+    results.irf(3, size=1)
+    with pytest.warns(UsageWarning, match="overstates"):
+        results.irf(6, size=1)
