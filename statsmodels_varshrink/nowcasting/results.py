@@ -35,6 +35,12 @@ from .alarm import Alarm
 from .outlook import Outlook
 from .summary import summarize
 
+_CAUTION = (
+    "This fit_auto was made for forecasts. It understates how the monthly series move each other, "
+    "so a scenario's gap from its baseline can be far too small. For effects, fit a ShrinkageVAR "
+    "with target='irf'."
+)
+
 
 class NowcastResults(HidesPlumbing):
     """A fitted ``MixedFrequencyVAR``.
@@ -160,7 +166,7 @@ class NowcastResults(HidesPlumbing):
             return Forecast(future)
         return Forecast(
             future,
-            Contrast(partial(self.get_forecast, steps)),
+            Contrast(partial(self.get_forecast, steps), caution=_CAUTION),
             months.plausibility.copy,
             months.shocks,
         )

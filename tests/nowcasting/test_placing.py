@@ -222,3 +222,10 @@ def test_a_season_in_the_quarters_warns():
         MixedFrequencyVAR(
             monthly, quarterly + 9 * (quarterly.index.quarter == 4)
         ).fit_auto()
+
+
+def test_a_scenarios_baseline_warns_that_effects_are_understated():
+    monthly, quarterly = sums()
+    results = MixedFrequencyVAR(monthly, quarterly).fit_auto()
+    with pytest.warns(UsageWarning, match="far too small"):
+        assert results.get_forecast(conditions={"w": 1.0}).baseline.plausibility is None

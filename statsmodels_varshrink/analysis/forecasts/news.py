@@ -28,7 +28,7 @@ _PER_ROW = 10
 _MODEL = (
     "'Model' is what the releases and revisions leave. A mix of VARs, or a direct fit, moves a "
     "little as its origin does, and so does one whose estimate of volatility has changed. "
-    "It also holds the effect of any revision of exog."
+    "It also holds the effect of any revision of exog, and of figures that the new data lack."
 )
 
 
