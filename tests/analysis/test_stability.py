@@ -1,11 +1,13 @@
 """How a fit's choice varies, and the tests of an instrument's lags."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from statsmodels_varshrink import Focus, Instrument, LongRun, ShrinkageVAR
+from statsmodels_varshrink import Focus, Instrument, LongRun, ShrinkageVAR, UsageWarning
 from tests.support import FITS, close, frame, structural
 
 Y = frame()
@@ -111,5 +113,17 @@ def test_a_turbulent_stretch_is_no_sign_of_news():
     for _ in range(30):
         y = pd.DataFrame(loud * rng.normal(size=(200, 3)))
         shock = ShrinkageVAR(y).fit(2).identify(Instrument(np.sign(y[0]), 0))
-        rejected += shock.test_invertibility(repl=100).pvalue < 0.05
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "A few rows")
+            rejected += shock.test_invertibility(repl=100).pvalue < 0.05
     assert rejected <= stats.binom.isf(0.001, 30, 0.05)
+
+
+def test_a_burst_like_2020s_warns_and_its_cure_works():
+    y, _, z = structural()
+    y.iloc[170:173] *= 15
+    model = ShrinkageVAR(y)
+    scheme = Instrument(z, "gdp")
+    with pytest.warns(UsageWarning, match="A few rows"):
+        model.fit(1).identify(scheme).test_invertibility(repl=20)
+    model.fit(1, volatility="varying").identify(scheme).test_invertibility(repl=20)

@@ -158,6 +158,12 @@ def _benchmark(reruns: list[Rerun], maxlags: int | None) -> tuple[Rerun, Array, 
                 "can have no states."
             )
         name = repr(rerun.label)
+        if (most := max(each.lags for each in reruns)) > 2 * max(rerun.lags, 1):
+            warn(
+                f"The samples come from a VAR({most}), whose noise counts against {name} with its "
+                f"{rerun.lags} lags, and overstates its risk. Give it about as many lags.",
+                UsageWarning,
+            )
         if found.spec.smooth is not None:
             spec = replace(found.spec, smooth=None, cross_validated=False)
             own = replace(rerun.responses, found=Projections(found.sample, spec))

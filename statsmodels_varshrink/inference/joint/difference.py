@@ -60,9 +60,9 @@ class ResponseDifference(Statistic):
         formulas = joint.generator.union.formulas.values()
         if any(isinstance(each, Formula) and each.lags for each in formulas):
             raise ValueError(
-                "A series in one result is made from lags of the other's, as a yearly growth rate "
-                "is, and the bias of their difference cannot be measured. Use the level or its "
-                "first difference."
+                "A series or an instrument is made from lags of the other series, as a yearly "
+                "growth rate or a VAR's residual is, so the difference's bias cannot be measured. "
+                "Use a level or its first difference, and an instrument from outside the model."
             )
         data = [Ratios.of(rerun.value) for rerun in reruns]
         draws = joint.draws()

@@ -10,12 +10,15 @@ from scipy import stats
 from ...core.design import Design, lag_matrix
 from ...core.linalg import Array, diagonal
 from ...estimators.procedure import LeastSquares
+from ...exceptions import UsageWarning, warn
 from ...identification.heteroskedastic import HeteroskedasticRule
 from ...identification.instrument import InstrumentRule
 from ...identification.scheme import Moments
 from ...identification.short_run import ShortRunRule
 from ..estimate import Estimate
 from ..lag_tests import Calibrated, granger_test
+
+_TURBULENT = 4
 
 
 def parameters(estimate: Estimate, rule: ShortRunRule) -> tuple[Array, Array]:
@@ -61,6 +64,18 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
     return Calibrated(statistic, stats.chi2(rule.overidentifying, scale=scale))
 
 
+def _warn_if_turbulent(residuals: Array) -> None:
+    """Compare the residuals' multivariate kurtosis with a normal's (Mardia, 1970)."""
+    count, neqs = residuals.shape
+    squares = count * np.sum(np.linalg.qr(residuals)[0] ** 2, axis=1)
+    if np.mean(squares**2) > _TURBULENT * neqs * (neqs + 2):
+        warn(
+            "A few rows hold much of the residuals' variance, as 2020's can, and this test then "
+            "rejects too often. Fit with volatility='varying', or end the sample before them.",
+            UsageWarning,
+        )
+
+
 def invertibility(
     estimate: Estimate,
     rule: InstrumentRule,
@@ -93,6 +108,7 @@ def invertibility(
         )
     z = np.pad(np.nan_to_num(z - np.nanmean(z, axis=0)), ((lags, 0), (0, 0)))
     earlier = (lag_matrix(z, lags)[design.maxlags : -1] / design.scale)[rows]
+    _warn_if_turbulent(design.on_rows(rows).ols_residuals)
     return granger_test(design, earlier, rows, rule.homoskedastic, repl, rng)
 
 

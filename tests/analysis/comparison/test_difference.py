@@ -248,3 +248,9 @@ def test_a_comparisons_frame_has_only_the_cells_named():
         wanted = whole.query("impulse == 'rate' and response == @response")
         found = both.summary_frame(impulse="rate", response=response)
         pd.testing.assert_frame_equal(found, wanted.reset_index(drop=True))
+
+
+def test_a_long_var_beside_a_short_projection_warns_in_the_criterion():
+    results = {"lp": pair(Y, Z)[0], "var": MODEL.fit(8).identify(Instrument(Z, "gdp"))}
+    with pytest.warns(UsageWarning, match="overstates its risk"):
+        compare(results).criteria(method="bootstrap", repl=10, rng=0)
