@@ -139,7 +139,7 @@ def test_without_room_for_more_lags():
 @pytest.mark.long
 def test_the_test_has_its_level_and_ignores_order_and_units():
     fits = (ShrinkageVAR(structural(200, seed)[0]).fit(2) for seed in range(300))
-    pvalues = np.array([fit.test_lags(12, repl=20).pvalue for fit in fits])
+    pvalues = np.array([fit.test_lags(12).pvalue for fit in fits])
     assert np.mean(pvalues < 0.1) == pytest.approx(0.1, abs=3 * np.sqrt(0.09 / 300))
     moved = ShrinkageVAR((Y * [1e6, 1, 1e-3]).iloc[:, ::-1]).fit(3)
     close(moved.test_lags(8).pvalue, RESULTS.test_lags().pvalue, 1e-6)
