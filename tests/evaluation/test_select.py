@@ -1,6 +1,7 @@
 """Part of a backtest has the scores of a backtest of that part."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from statsmodels_varshrink import backtest
@@ -54,3 +55,15 @@ def test_origins_are_left_out(run):
 def test_refusals(run, options, message):
     with pytest.raises(ValueError, match=message):
         run.select(**options)
+
+
+def test_years_in_a_range_index_are_years():
+    annual = Y[:60].set_axis(pd.RangeIndex(1964, 2024))
+    whole = backtest(annual, METHODS, 1, start=2013)
+    short = backtest(annual, METHODS, 1, start=50, end=2018)
+    for part in (
+        short,
+        whole.select(end=2018),
+        whole.select(exclude=slice(2019, 2022)),
+    ):
+        assert list(part.origins) == list(range(2013, 2019))

@@ -37,7 +37,8 @@ def by_year(future: Future) -> Future:
     ahead = new.any(axis=1)
     if not ahead.any():
         raise ValueError(
-            f"by='year' needs a forecast to the end of {years[len(past)]}. Use more steps."
+            f"by='year' needs all of {years[len(past)]} or a later year, in the data and the "
+            "forecast. Use more steps."
         )
     sums = old @ past.fillna(0).to_numpy()
     sums[old @ past.isna().to_numpy() > 0] = np.nan

@@ -246,7 +246,8 @@ class TransformedResponses:
         source = source_of(self._paths.statistic, method or self._method)
         note = (
             f"Lower and upper are the limits of a {100 * (1 - alpha):g}%"
-            f"{' joint' * simultaneous} band, from {source}."
+            f"{' joint' * simultaneous} band, from {source}. The error is half the "
+            "width of the 68% band."
         )
         title = f"A function of {self._paths.title[0].lower()}{self._paths.title[1:]}"
         header = ["", "Estimate", "Std. error", "Lower", "Upper"]

@@ -77,8 +77,8 @@ def origin_row(data: Dataset, date: Date, name: str, is_last: bool = False) -> i
     rows = data.timeline.rows_at(date)
     is_inside = rows is not None and rows[-1] >= 0 and rows[0] < len(index)
     if arguments.is_number(date):
-        may_count = is_dated(index) and float(date).is_integer() and date <= len(index)
-        if not is_inside or may_count or isinstance(index, pd.RangeIndex):
+        counts = is_dated(index) or isinstance(index, pd.RangeIndex)
+        if not is_inside or counts and float(date).is_integer() and date <= len(index):
             return arguments.integer(date, name)
     if rows is None or not is_inside:
         raise ValueError(

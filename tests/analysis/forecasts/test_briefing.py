@@ -64,7 +64,7 @@ def test_a_table_by_year_has_whole_years_and_their_errors():
         np.sqrt([cov[:2, :2].sum(), cov[2:6, 2:6].sum()]) / 4,
         1e-7,
     )
-    with pytest.raises(ValueError, match="to the end of 2029"):
+    with pytest.raises(ValueError, match="needs all of 2029"):
         FIT.get_forecast(1).table(by="year")
     with pytest.raises(ValueError, match="needs dated rows"):
         ShrinkageVAR(Y.to_numpy()).fit(1).get_forecast().table(by="year")
