@@ -15,6 +15,7 @@ from ...display.axes import styled
 from ...display.canvas import Canvas
 from ...display.path_tables import usual_horizons
 from ...display.tables import SafeSummary, SafeTable
+from ...exceptions import warn_if_unused
 from ...identification.scheme import Scheme
 from ...inference.resampling import Bootstrap, DrawOptions
 from ...inputs import arguments
@@ -566,6 +567,10 @@ def compare(
         size = 1.0
     if projections and not shocks.keys() & {"unit", "impact", "var_decomp"}:
         shocks["size"] = size
+    identified = ProjectionResults | StructuralResults
+    if all(isinstance(result, identified) for result in results.values()):
+        unused = dict.fromkeys(sorted(shocks.keys() - {"size", "unit"}), True)
+        warn_if_unused("where every result has its own shocks", **unused)
     irfs: dict[Hashable, ImpulseResponses | _Projected] = {}
     for name, result in results.items():
         if isinstance(result, ProjectionResults):

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ...core.linalg import Array
+from ...inputs import arguments
 from ...inputs.aliases import BandMethod
 from ..methods.bootstrap import DrawnBands
 from ..resampling import Bootstrap, DrawOptions
@@ -18,6 +19,20 @@ from .reruns import Rerun
 from .union import Formula
 
 Pair = list[Ratios]
+
+
+def _are_apart(reruns: Sequence[Rerun]) -> bool:
+    """Whether two samples hardly overlap, so that each can be drawn from a VAR of its own."""
+    first, second = (rerun.dates for rerun in reruns)
+    shared = len(np.intersect1d(first, second))
+    return shared <= max(rerun.lags for rerun in reruns)
+
+
+def _paired(groups: list[list[Ratios]]) -> Pair:
+    """Both results' draws, as many of each."""
+    every = [ratios for group in groups for ratios in group]
+    count = min(len(ratios.values) for ratios in every)
+    return [Ratios(*(x[:count] for x in ratios)) for ratios in every]
 
 
 def _same_first_stage(joint: JointBootstrap) -> bool:
@@ -56,21 +71,31 @@ class ResponseDifference(Statistic):
         settings: Bootstrap,
     ) -> ResponseDifference:
         """Run the bootstrap. ``cells`` are each result's variables and shocks."""
-        joint = JointBootstrap.of(reruns, settings)
-        formulas = joint.generator.union.formulas.values()
-        if any(isinstance(each, Formula) and each.lags for each in formulas):
-            raise ValueError(
-                "A series or an instrument is made from lags of the other series, as a yearly "
-                "growth rate or a VAR's residual is, so the difference's bias cannot be measured. "
-                "Use a level or its first difference, and an instrument from outside the model."
-            )
+        settings = replace(settings, rng=arguments.generator(settings.rng))
+        groups = [[rerun] for rerun in reruns] if _are_apart(reruns) else [reruns]
+        joints = [JointBootstrap.of(group, settings) for group in groups]
+        for formula in joints[0].generator.union.formulas.values():
+            if isinstance(formula, Formula) and formula.lags:
+                raise ValueError(
+                    "A series or an instrument is made from lags of the other series, as a yearly "
+                    "growth rate or a VAR's residual is, so the difference's bias cannot be "
+                    "measured. Use a level or its first difference, and an outside instrument."
+                )
         data = [Ratios.of(rerun.value) for rerun in reruns]
-        draws = joint.draws()
-        long, times = joint.long_draws()
+        draws = _paired([joint.draws() for joint in joints])
+        longer = [joint.long_draws() for joint in joints]
+        times = min(own for _, own in longer)
+        long = _paired(
+            [
+                found if own == times else joint.long_draws(times)[0]
+                for joint, (found, own) in zip(joints, longer)
+            ]
+        )
         data, draws, long = (
             [x.at(own) for x, own in zip(p, cells)] for p in (data, draws, long)
         )
-        return cls(data, draws, long, times, _same_first_stage(joint))
+        is_same = len(joints) == 1 and _same_first_stage(joints[0])
+        return cls(data, draws, long, times, is_same)
 
     def refusal(self, method: BandMethod) -> str:
         """Why no other method applies."""

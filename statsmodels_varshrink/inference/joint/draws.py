@@ -122,10 +122,11 @@ class JointBootstrap:
             warn(f"{message}, which were left out.", SamplingWarning)
         return [Ratios.of(x[kept]) for x in answers]
 
-    def long_draws(self) -> tuple[list[Ratios], int]:
+    def long_draws(self, most: int = 8) -> tuple[list[Ratios], int]:
         """A few draws in much longer samples, and how many times as long those are."""
         total = max(int(self.settings.repl) // _DRAWS_PER_LONG_SAMPLE, 4)
-        for times in (8, 4, 2):  # A projection may be too large for the longest.
+        # A projection may be too large for the longest.
+        for times in (x for x in (8, 4, 2) if x <= most):
             answers, finite = self._run(total, times, "Long samples")
             if (kept := finite.all(axis=0)).mean() >= 0.5:
                 return [Ratios.of(x[kept]) for x in answers], times

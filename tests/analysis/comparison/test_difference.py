@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from statsmodels_varshrink import (
     Custom,
@@ -254,3 +255,20 @@ def test_a_long_var_beside_a_short_projection_warns_in_the_criterion():
     results = {"lp": pair(Y, Z)[0], "var": MODEL.fit(8).identify(Instrument(Z, "gdp"))}
     with pytest.warns(UsageWarning, match="overstates its risk"):
         compare(results).criteria(method="bootstrap", repl=10, rng=0)
+
+
+def test_subsamples_have_the_errors_of_their_own_dynamics():
+    noise = np.random.default_rng(0).normal(size=1500)
+    parts = lfilter([1], [1, -0.8], noise[:400]), lfilter([1], [1, -0.2], noise[400:])
+    y = pd.Series(
+        np.concatenate(parts), pd.period_range("1900-01", periods=1500, freq="M")
+    )
+    fits = [ShrinkageVAR(rows).fit(1) for rows in (y[:400], y[400:])]
+    expected = np.hypot(*(fit.irf(4).stderr()[1:].ravel() for fit in fits))
+    found = difference(*fits, repl=400, size=1).summary_frame()["stderr"][1:]
+    np.testing.assert_allclose(found, expected, rtol=0.12)
+
+
+def test_a_keyword_that_no_result_takes_warns():
+    with pytest.warns(UsageWarning, match="sise has no effect"):
+        compare({"a": pair(Y, Z)[1]}, sise=1)
