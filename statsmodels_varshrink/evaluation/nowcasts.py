@@ -280,7 +280,8 @@ def backtest_nowcasts(
     Parameters
     ----------
     monthly, quarterly, aggregation
-        As in ``MixedFrequencyVAR``.
+        As in ``MixedFrequencyVAR``. A series that has ended is left out of every vintage, so to
+        score it, cut both frames to the years that it has.
     start, end : date, optional
         The first and last quarter nowcast. By default they span the second half of the
         quarters that both frames have, less any that are too early for a fit.

@@ -8,8 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from ..analysis.forecasts.vintages import filler, vintage
+from ..core.dynamics import as_coefs
 from ..core.limits import check_size
-from ..core.linalg import Array
+from ..core.linalg import Array, whitener
 from ..estimators.bridge import DOF, MONTHS, OWN_LAGS, Bridges
 from ..inference.estimate import Estimate
 from ..inference.forecasts.distributions import Distribution, Linear, Loaded, Sampled
@@ -75,6 +76,36 @@ class Outlook:
         """Of the quarters on the equations' usual errors."""
         return self._loadings(np.ones(1))
 
+    @cached_property
+    def _gap_loadings(self) -> Array:
+        """Of the quarters on the errors of the filled months that their equations read.
+
+        Those errors have the precision J'J, where J is their effect on the VAR's whitened
+        residuals in the complete rows.
+        """
+        window = self.window
+        gaps = np.isnan(self.months.observed[window.start :])
+        count = int(gaps.sum())
+        empty = np.zeros((self.count, len(self.bridges.root), count))
+        if not count:
+            return empty
+        fit = self.estimate.fit
+        coefs = as_coefs(fit.one_step().slopes)
+        length = window.stop - window.start
+        paths = np.zeros((max(length, len(gaps)), gaps.shape[1], count))
+        paths[: len(gaps)][gaps] = np.eye(count)
+        residuals = paths[: len(gaps)].copy()
+        for row in range(1, len(paths)):
+            earlier = paths[row - 1 :: -1][: len(coefs)]
+            predicted = np.sum(coefs[: len(earlier)] @ earlier, axis=0)
+            if row < len(gaps):
+                residuals[row] -= predicted
+            else:
+                paths[row] = predicted
+        effects = (whitener(fit.sigma) @ residuals).reshape(-1, count)
+        months = paths[:length] @ np.linalg.inv(np.linalg.qr(effects, mode="r"))
+        return self.bridges.run(months, np.zeros((OWN_LAGS, *empty.shape[1:])), empty)
+
     def _errors(self, ahead: Array, errors: Array) -> Array:
         """Those of the quarters, from those of the months forecast and of the equations."""
         window = self.window
@@ -115,7 +146,7 @@ class Outlook:
         mean = self.quarters(
             np.vstack([self.months.y, monthly.mean]), self.data.quarterly.y
         )
-        own = self._own_loadings
+        own = np.concatenate([self._own_loadings, self._gap_loadings], axis=-1)
         if self.extra is not None:
             own = np.concatenate([own, self._loadings(self.extra)], axis=-1)
         shown = slice(self.stop - self.data.next_quarter)

@@ -229,3 +229,15 @@ def test_a_scenarios_baseline_warns_that_effects_are_understated():
     results = MixedFrequencyVAR(monthly, quarterly).fit_auto()
     with pytest.warns(UsageWarning, match="far too small"):
         assert results.get_forecast(conditions={"w": 1.0}).baseline.plausibility is None
+
+
+@pytest.mark.parametrize("month", [-3, -2])
+def test_a_gap_in_the_quarter_counts_as_much_as_a_month_that_is_not_out(month):
+    monthly, quarterly = sums()
+    errors = []
+    for blank in (month, -1):
+        x = monthly.copy()
+        x.iloc[blank, 0] = np.nan
+        results = MixedFrequencyVAR(x, quarterly[:-1]).fit_auto()
+        errors.append(results.get_forecast().se_mean.iloc[0, 0])
+    assert errors[0] == pytest.approx(errors[1], rel=0.2)
