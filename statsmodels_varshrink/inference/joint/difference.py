@@ -19,13 +19,37 @@ from .reruns import Rerun
 from .union import Formula
 
 Pair = list[Ratios]
+# In standard deviations of the likelihood ratio.
+_BREAK = 4
 
 
 def _are_apart(reruns: Sequence[Rerun]) -> bool:
-    """Whether two samples hardly overlap, so that each can be drawn from a VAR of its own."""
+    """Whether two samples hardly overlap, so that each could have a VAR of its own."""
     first, second = (rerun.dates for rerun in reruns)
     shared = len(np.intersect1d(first, second))
     return shared <= max(rerun.lags for rerun in reruns)
+
+
+def _has_break(pooled: JointBootstrap, own: list[JointBootstrap]) -> bool:
+    """Whether a VAR for each sample fits far better than one for both.
+
+    If not, the one is less noisy, and gives the test a better size. Residuals are adjusted for
+    leverage, so without a break the likelihood ratio has a mean of about zero.
+    """
+    gain = 0.0
+    for place, alone in zip(pooled.generator.union.places, own):
+        first = pooled.generator.residuals[np.ix_(*place)]
+        second = alone.generator.residuals[np.ix_(*alone.generator.union.places[0])]
+        columns = np.unique(place.columns, return_index=True)[1]
+        columns = [j for j in columns if first[:, j].any() and second[:, j].any()]
+        rows = (first * second)[:, columns].all(axis=1)
+        logs = [
+            np.linalg.slogdet(x.T @ x)[1]
+            for x in (each[np.ix_(rows, columns)] for each in (first, second))
+        ]
+        gain += rows.sum() * (logs[0] - logs[1])
+    count = own[0].generator.slopes.size + own[0].generator.terms.size
+    return bool(gain > _BREAK * np.sqrt(2 * count))
 
 
 def _paired(groups: list[list[Ratios]]) -> Pair:
@@ -72,8 +96,10 @@ class ResponseDifference(Statistic):
     ) -> ResponseDifference:
         """Run the bootstrap. ``cells`` are each result's variables and shocks."""
         settings = replace(settings, rng=arguments.generator(settings.rng))
-        groups = [[rerun] for rerun in reruns] if _are_apart(reruns) else [reruns]
-        joints = [JointBootstrap.of(group, settings) for group in groups]
+        joints = [JointBootstrap.of(reruns, settings)]
+        if _are_apart(reruns):
+            own = [JointBootstrap.of([rerun], settings) for rerun in reruns]
+            joints = own if _has_break(joints[0], own) else joints
         for formula in joints[0].generator.union.formulas.values():
             if isinstance(formula, Formula) and formula.lags:
                 raise ValueError(

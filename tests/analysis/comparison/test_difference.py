@@ -272,3 +272,18 @@ def test_subsamples_have_the_errors_of_their_own_dynamics():
 def test_a_keyword_that_no_result_takes_warns():
     with pytest.warns(UsageWarning, match="sise has no effect"):
         compare({"a": pair(Y, Z)[1]}, sise=1)
+
+
+def test_subsamples_keep_their_own_seasons():
+    signs = np.where(np.arange(len(Y)) < 100, 8, -8) * (Y.index.quarter == 4)
+    plain, flipped = (
+        difference(
+            *(ShrinkageVAR(part, seasonal=True).fit(1) for part in (y[:100], y[100:])),
+            repl=200,
+            size=1,
+        ).summary_frame()["stderr"]
+        for y in (Y, Y.add(signs, axis=0))
+    )
+    assert np.median(flipped[plain > 0] / plain[plain > 0]) == pytest.approx(
+        1, abs=0.15
+    )
