@@ -124,7 +124,8 @@ class Panel:
         if index.nlevels == 1:
             return None
         if (
-            self.template.timeline.labels(index) is not None
+            not index.levels[0].isin(self.entities).all()
+            and self.template.timeline.labels(index) is not None
             and len(index.levels[0]) > 1
         ):
             return None  # A year and its quarter.

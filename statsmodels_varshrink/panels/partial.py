@@ -11,7 +11,7 @@ import numpy as np
 from ..core import dynamics
 from ..core.design import Design, Trend
 from ..core.limits import check_size
-from ..core.linalg import Array, diagonal
+from ..core.linalg import Array, diagonal, independent_columns
 from ..core.threads import threads_for
 from ..estimators.pooled import correlations, pulled
 from ..estimators.priors import PERSISTENT
@@ -83,11 +83,16 @@ def _own_fit(
 
 
 def _scales(rows: Rows, neqs: int, lags: int) -> tuple[Array, Array]:
-    """Each series' AR(1) coefficient, and its residual standard deviation or else zero."""
+    """Each series' AR(1) coefficient, and its residual standard deviation or else zero.
+
+    Both are net of exog, or an entity's units would grow with the events that it has had.
+    """
     regression = rows.regression
-    x = regression.x[:, -neqs * lags :][:, :neqs]
-    rho = np.sum(x * regression.y, axis=0) / np.sum(x**2, axis=0).clip(1e-300)
-    scale = (regression.y - rho * x).std(axis=0)
+    exog, lagged = np.split(regression.x, [-neqs * lags], axis=1)
+    basis = independent_columns(exog)[0]
+    x, y = (z - basis @ (basis.T @ z) for z in (lagged[:, :neqs], regression.y))
+    rho = np.sum(x * y, axis=0) / np.sum(x**2, axis=0).clip(1e-300)
+    scale = (y - rho * x).std(axis=0)
     return rho, scale * (scale > 1e-12 * np.abs(regression.targets).max(axis=0))
 
 

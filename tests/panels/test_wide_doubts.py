@@ -34,3 +34,19 @@ def test_the_corrected_mean_group_warns_of_its_later_responses():
     results.irf(3, size=1)
     with pytest.warns(UsageWarning, match="overstates"):
         results.irf(6, size=1)
+
+
+def test_entities_that_never_had_an_event_do_not_shrink_its_effect():
+    events = (NOISE[1] > 1) & (np.arange(30) < 15)[:, None]
+    y = pd.DataFrame({"y": (NOISE[0] - 10 * events).ravel()}, INDEX)
+    results = PanelVAR(y, shock(1.0 * events)).fit_auto(1, target="irf", maxlags=1)
+    assert results.dynamic_multipliers(0).irfs.item() == pytest.approx(-10, abs=0.6)
+
+
+def test_numbered_entities_are_not_the_parts_of_a_year():
+    index = pd.MultiIndex.from_product([range(1, 31), range(1960, 2020)])
+    y, z = (pd.Series(x.ravel(), index, name=name) for x, name in zip(NOISE, "yz"))
+    found = PanelVAR(y.to_frame()).local_projections(z, 1, 1)
+    np.testing.assert_allclose(
+        found.irfs, MODEL.local_projections(shock(NOISE[1]), 1, 1).irfs
+    )

@@ -40,8 +40,8 @@ def _has_break(pooled: JointBootstrap, own: list[JointBootstrap]) -> bool:
     for place, alone in zip(pooled.generator.union.places, own):
         first = pooled.generator.residuals[np.ix_(*place)]
         second = alone.generator.residuals[np.ix_(*alone.generator.union.places[0])]
-        columns = np.unique(place.columns, return_index=True)[1]
-        columns = [j for j in columns if first[:, j].any() and second[:, j].any()]
+        distinct = np.unique(place.columns, return_index=True)[1]
+        columns = [j for j in distinct if first[:, j].any() and second[:, j].any()]
         rows = (first * second)[:, columns].all(axis=1)
         logs = [
             np.linalg.slogdet(x.T @ x)[1]
