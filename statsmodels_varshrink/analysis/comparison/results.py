@@ -15,7 +15,7 @@ from ...display.axes import styled
 from ...display.canvas import Canvas
 from ...display.path_tables import usual_horizons
 from ...display.tables import SafeSummary, SafeTable
-from ...exceptions import warn_if_unused
+from ...exceptions import UsageWarning, warn, warn_if_unused
 from ...identification.scheme import Scheme
 from ...inference.resampling import Bootstrap, DrawOptions
 from ...inputs import arguments
@@ -567,6 +567,14 @@ def compare(
         size = 1.0
     if projections and not shocks.keys() & {"unit", "impact", "var_decomp"}:
         shocks["size"] = size
+    orders = {tuple(getattr(result, "names", ())) for result in results.values()}
+    for key in ("impact", "var_decomp"):
+        if len(orders) > 1 and isinstance(shocks.get(key), np.ndarray | list | tuple):
+            warn(
+                f"The results have other variables, or other orders, and each reads {key} by "
+                "position. Give a Series or DataFrame with the variables' names.",
+                UsageWarning,
+            )
     identified = ProjectionResults | StructuralResults
     if all(isinstance(result, identified) for result in results.values()):
         unused = dict.fromkeys(sorted(shocks.keys() - {"size", "unit"}), True)

@@ -66,7 +66,10 @@ class _Columns:
     def add(self, column: Array, key: Hashable) -> int:
         for j, other in enumerate(self.values.T):
             same = _agree(column, other)
-            if same.all() and (self.keys[j] == key or len(same) >= _FEWEST_SHARED):
+            # Two dummies can be zero on all the rows that they share.
+            varies = len(np.unique(column[np.isfinite(column + other)])) > 1
+            is_long = len(same) >= _FEWEST_SHARED
+            if same.all() and (varies if is_long else self.keys[j] == key):
                 self.values[:, j] = np.where(np.isnan(other), column, other)
                 return j
         self.values = np.column_stack([self.values, column])
@@ -137,7 +140,7 @@ class Union:
             placed = _on(rows, count, rerun.observed).T
             places.append(Place(rows, np.array(list(map(series.add, placed, keys)))))
             for number, column in enumerate(_on(rows, count, rerun.sample.exog).T):
-                exog.add(column, number)
+                exog.add(column, (rerun.label, number))
             if (volatility := rerun.sample.volatility) is not None:
                 new = np.isnan(scale[rows])
                 scale[rows[new]] = volatility.deviations[new]
@@ -158,9 +161,9 @@ class Union:
             own = np.ix_(rows, columns[: len(rerun.names)])
             values[own] = np.where(np.isnan(values[own]), rerun.sample.y, values[own])
         derived = _levels_from_growth(formulas, values, known, starts)
-        for formula in derived.values():
-            instruments[formula.inputs] = False
-        means = np.nanmean(exog.values, axis=0)
+        for j, formula in derived.items():
+            instruments[formula.inputs] &= instruments[j]
+        usual = [np.nanmedian(column) for column in exog.values.T]
         return cls(
             places,
             np.transpose([interpolated(column) for column in values.T]),
@@ -168,7 +171,7 @@ class Union:
             instruments,
             derived,
             starts,
-            np.where(np.isnan(exog.values), means, exog.values),
+            np.where(np.isnan(exog.values), usual, exog.values),
             np.nan_to_num(scale, nan=1.0),
             max(TRENDS[rerun.sample.trend] for rerun in reruns),
             lags,

@@ -287,3 +287,33 @@ def test_subsamples_keep_their_own_seasons():
     assert np.median(flipped[plain > 0] / plain[plain > 0]) == pytest.approx(
         1, abs=0.15
     )
+
+
+def test_each_samples_event_keeps_its_own_dummy():
+    events = [
+        pd.Series(1.0 * (np.arange(len(Y)) == t), Y.index, name="d") for t in (10, 190)
+    ]
+
+    def stderr(size):
+        y = Y.add(size * (events[0] - events[1]) * 1.0, axis=0)
+        fits = (
+            ShrinkageVAR(y[rows], x[rows], exog_lags=1).fit(1)
+            for rows, x in zip((slice(130), slice(70, None)), events)
+        )
+        return difference(*fits, repl=200, periods=0, size=1).summary_frame()["stderr"]
+
+    np.testing.assert_allclose(stderr(30), stderr(0), rtol=0.2)
+
+
+def test_an_instruments_scale_leaves_the_errors_alone():
+    first, second = (
+        difference(pair(Y, z)[0], pair(Y, Z)[1], repl=100).summary_frame()["stderr"]
+        for z in (Z, -2 * Z)
+    )
+    close(first, second, 1e-6)
+
+
+def test_an_unlabelled_impact_for_other_orders_warns():
+    fits = {"a": MODEL.fit(1), "b": ShrinkageVAR(Y.iloc[:, ::-1]).fit(1)}
+    with pytest.warns(UsageWarning, match="by position"):
+        compare(fits, impact=np.eye(3))
