@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, TypedDict, get_args
+from typing import Literal, TypedDict, get_args
 
 import numpy as np
 
@@ -19,10 +19,6 @@ from ..identification.scheme import KnownVAR
 from ..identification.side_data import SideData
 from ..inputs import arguments
 from ..inputs.aliases import Seed
-from ..selection.long_var import doubt
-
-if TYPE_CHECKING:
-    from .estimate import Estimate
 
 Interval = Literal["symmetric", "percentile", "basic", "studentized"]
 _BIAS_DRAWS = 100
@@ -159,26 +155,6 @@ def generator_of(
         slopes = _less_bias(generator, design, rng)
     else:
         return generator
-    return replace(generator, equation=regression.equation(slopes))
-
-
-def long_generator(
-    short: Design, long: Estimate, side: SideData, settings: Bootstrap
-) -> Generator:
-    """A VAR between the short and the long one, by the share of their gap that is not noise.
-
-    In samples from the long one, its noise would be real effects that short VARs miss.
-    """
-    design = long.design
-    plain = replace(settings, bias_correction=False)
-    generator = generator_of(design, long.fit, side, plain, np.random.default_rng(0))
-    near, far = (
-        corrected_slopes(each)[0] if settings.bias_correction else each.regression().ols
-        for each in (short, design)
-    )
-    share = doubt(short, design) if design.maxlags > short.maxlags else 0
-    regression = design.regression()
-    slopes = share * far + (1 - share) * regression.pad(near)
     return replace(generator, equation=regression.equation(slopes))
 
 

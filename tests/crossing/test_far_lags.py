@@ -121,16 +121,12 @@ def test_an_instrument_in_the_first_rows_is_named():
         shock.irf().conf_int()
 
 
-def test_the_bootstrap_does_not_take_the_long_vars_noise_for_effects():
-    y = default_rng(0).standard_normal((200, 7))
-    irf = auto(ShrinkageVAR(y)).irf(1)
-    drawn = irf.conf_int(
-        0.1, orth=True, method="bootstrap", repl=60, rng=0, retune=False
-    )
-    widths = [
-        np.ptp(x, axis=0)[0].diagonal() for x in (drawn, irf.conf_int(0.1, orth=True))
-    ]
-    assert np.mean(widths[0] / widths[1]) < 1.4
+def test_the_bootstrap_allows_for_a_far_effect_that_the_sample_hardly_shows():
+    y = default_rng(0).standard_normal((200, 3))
+    irf = auto(ShrinkageVAR(y)).irf(8, size=1)
+    drawn = irf.conf_int(0.1, method="bootstrap", repl=60, rng=0, retune=False)
+    widths = [np.ptp(x, axis=0)[6:].mean() for x in (drawn, irf.conf_int(0.1))]
+    assert widths[0] > 0.7 * widths[1]
 
 
 def _on_a_grid(sigma, coefs):

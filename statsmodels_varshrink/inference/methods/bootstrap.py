@@ -17,7 +17,6 @@ from ...core.linalg import Array
 from ...core.threads import threads_for
 from ...identification.side_data import SideData
 from ...inputs import arguments
-from ...selection.filling import filled_by_long_var
 from ..estimate import Again
 from ..parallel import run_tasks
 from ..resampling import (
@@ -27,7 +26,6 @@ from ..resampling import (
     Interval,
     batch_sizes,
     generator_of,
-    long_generator,
     without_failures,
 )
 
@@ -104,13 +102,9 @@ def replicate(statistic: FitStatistic, settings: Bootstrap) -> tuple[Array, Arra
             if estimate.reads_far_lags
             else statistic
         )
-        if fit.longer:
-            short = filled_by_long_var(design)
-            generator = long_generator(short, source.estimate, source.side, settings)
-        else:
-            generator = generator_of(
-                source.estimate.design, fit, source.side, settings, rng
-            )
+        generator = generator_of(
+            source.estimate.design, fit, source.side, settings, rng
+        )
         truth = statistic.of_var(generator.var)
         again: Again = "tuning" if settings.retune else "nothing"
         replicator = partial(_replicated, generator, statistic, again)
