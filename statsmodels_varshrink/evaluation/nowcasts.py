@@ -242,7 +242,7 @@ def _quarters(nowcaster: _Nowcaster, start: Date | None, end: Date | None) -> ra
     data = nowcaster.data.quarterly
     index = data.calendar.index
     months = len(nowcaster.data.monthly.y)
-    shared = min(len(index), nowcaster.data.quarter_of(months - 1) + 1)
+    shared = min(len(index), nowcaster.data.quarter_of(months))
     middle = (nowcaster.data.first_shared + shared) // 2
     asked = _quarter(data, start, "start", min(middle, shared - 1))
     last = _quarter(data, end, "end", shared - 1)

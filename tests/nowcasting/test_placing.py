@@ -204,6 +204,8 @@ def test_a_scenario_on_the_forecasts_own_dates_holds_its_quarters(label):
     path = pd.Series([1.0, 2.0], results.get_forecast().predicted_mean.index)
     found = results.get_forecast(conditions={"x": path})
     close(found.predicted_mean["y"], [3, 6], 1e-4)
+    bare = results.get_forecast(conditions={"x": pd.Series(dict(path))})
+    close(bare.predicted_mean, found.predicted_mean)
     with pytest.warns(DataWarning, match="that month alone"):
         results.get_forecast(conditions={"x": dict(path)})
     with pytest.warns(DataWarning, match="without dates"):
@@ -212,7 +214,7 @@ def test_a_scenario_on_the_forecasts_own_dates_holds_its_quarters(label):
 
 def test_a_backtest_stops_where_the_months_do():
     monthly, quarterly = sums()
-    run = backtest_nowcasts(monthly[:-12], quarterly, months=[3], refit_every=100)
+    run = backtest_nowcasts(monthly[:-11], quarterly, months=[3], refit_every=100)
     assert run.rmse().to_numpy().max() < 1e-3
 
 

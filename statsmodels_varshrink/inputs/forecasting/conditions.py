@@ -291,7 +291,7 @@ class _Reader:
         if not is_dated(index) and all(map(_names_a_period, index)):
             return index
         whole = as_periods(dates)
-        if whole is not None and self._are_quarters(dates):
+        if self._are_quarters(dates):
             assert self.quarters is not None
             return pd.PeriodIndex(self.quarters[dates])
         if whole is not None and own_days(whole) > 1.45 * calendar.days:
