@@ -189,8 +189,8 @@ class PanelProjectionResults(ProjectionResults):
             )
         if found.is_too_narrow:
             warn(
-                "The shock moves together across entities, so clusters by entity give errors "
-                "that are too small. Use cov_type='date'.",
+                "The shock moves together across entities, or its effect does, so clusters by "
+                "entity give errors that are too small. Use cov_type='date'.",
                 UsageWarning,
             )
         if (

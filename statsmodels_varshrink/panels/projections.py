@@ -318,7 +318,7 @@ class PanelProjections:
         count = found.rank + shock.shape[2]
         factors, dofs = self._corrections(regressors, found, plain)
         scores = self.covariance.scores(errors, loadings) * factors
-        if self._is_doubted:
+        if self._is_doubted or self.state.cov_type == "entity" and not self._ratios:
             own, dated = (
                 np.sum(kind().scores(errors, loadings) ** 2, axis=0)
                 for kind in (EntityClusters, DateClusters)
@@ -440,8 +440,12 @@ class PanelProjections:
 
     @property
     def is_too_narrow(self) -> bool:
-        """Whether clusters by entity give much smaller errors than a common shock calls for."""
-        return self._is_doubted and bool(np.median(self._ratios, axis=0).max() > 1.5)
+        """Whether clusters by entity give much smaller errors than those by date.
+
+        An entity's own shock needs stronger evidence, and only that on impact is taken.
+        """
+        most = 1.5 if self._is_doubted else 3
+        return bool(self._ratios and np.median(self._ratios, axis=0).max() > most)
 
     def first_stage(self) -> Array:
         """The classical F, the robust F and the rows: (horizon, state, 3)."""

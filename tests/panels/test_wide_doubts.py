@@ -50,3 +50,9 @@ def test_numbered_entities_are_not_the_parts_of_a_year():
     np.testing.assert_allclose(
         found.irfs, MODEL.local_projections(shock(NOISE[1]), 1, 1).irfs
     )
+
+
+def test_an_effect_that_varies_by_date_warns_of_clusters_by_entity():
+    y = NOISE[0] + NOISE[1] * (1 + NOISE[2, 0])
+    with pytest.warns(UsageWarning, match="or its effect does"):
+        PanelVAR(shock(y).to_frame("y")).local_projections(shock(NOISE[1]), 1, 1)

@@ -551,7 +551,10 @@ def compare(
         or (hasattr(r, "irf") and hasattr(r, "horizon"))
         for r in results.values()
     ):
-        raise ValueError("results must map names to results of a ShrinkageVAR.")
+        raise ValueError(
+            "results must map names to results of a ShrinkageVAR or PanelVAR: the fits, and "
+            "not their responses or forecasts."
+        )
     fitted = [r.horizon for r in arguments.listed(results.values(), "results")]
     horizon = periods
     if periods is None:
