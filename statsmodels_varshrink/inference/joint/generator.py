@@ -83,13 +83,13 @@ def _blocks(union: Union, names: tuple[str, ...]) -> Iterator[_Block]:
 
 
 def _blanked(reruns: Sequence[Rerun], union: Union) -> Array:
-    """By row and result, whether it lacks a value that another result has."""
+    """By row and result, whether it lacks an instrument, or a value that another result has."""
     lacks = np.zeros((len(reruns), *union.values.shape), dtype=bool)
     seen = np.zeros(union.values.shape, dtype=bool)
     for own, rerun, place in zip(lacks, reruns, union.places):
         own[np.ix_(*place)] = np.isnan(rerun.observed)
         seen[np.ix_(*place)] |= np.isfinite(rerun.observed)
-    return np.transpose((lacks & seen).any(axis=2))
+    return np.transpose((lacks & (seen | union.instruments)).any(axis=2))
 
 
 def _pools(labels: Array, known: Array, has_error: Array) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.design import TRENDS, lag_matrix, with_earlier
 from ...core.linalg import DEPENDENT, Array
+from ...exceptions import UsageWarning, warn
 from .reruns import FitRerun, Rerun
 
 _FEWEST_SHARED = 10
@@ -163,6 +164,12 @@ class Union:
         derived = _levels_from_growth(formulas, values, known, starts)
         for j, formula in derived.items():
             instruments[formula.inputs] &= instruments[j]
+        for j in np.flatnonzero(
+            instruments
+        ):  # A line between surprises would be a signal.
+            values[np.isnan(values[:, j]), j] = np.nanmean(values[:, j])
+        if np.isfinite(scale).any():
+            _warn_of_one_volatility(reruns, places)
         usual = [np.nanmedian(column) for column in exog.values.T]
         return cls(
             places,
@@ -246,6 +253,23 @@ def _levels_from_growth(
             levels[level] = Level(np.array([j]), level, np.array([-constant, 1]) / now)
             del others[j]
     return levels | others
+
+
+def _warn_of_one_volatility(reruns: Sequence[Rerun], places: list[Place]) -> None:
+    """One path of volatility scales all the series, which suits only a single economy."""
+    for rerun, place in zip(reruns[1:], places[1:]):
+        own = place.columns[: len(rerun.names)]
+        if (
+            np.isin(place.rows, places[0].rows).any()
+            and not np.isin(own, places[0].columns).any()
+        ):
+            warn(
+                f"{reruns[0].label!r} and {rerun.label!r} have other series, and the joint "
+                "bootstrap gives both one result's volatility. If theirs differ, its errors are "
+                "too large. Fit both with volatility='constant'.",
+                UsageWarning,
+            )
+            return
 
 
 def _require_same_gaps(

@@ -317,3 +317,19 @@ def test_an_unlabelled_impact_for_other_orders_warns():
     fits = {"a": MODEL.fit(1), "b": ShrinkageVAR(Y.iloc[:, ::-1]).fit(1)}
     with pytest.warns(UsageWarning, match="by position"):
         compare(fits, impact=np.eye(3))
+
+
+def test_an_instrument_with_scattered_gaps_keeps_its_strength():
+    y, _, z = structural(600, noise=0.7)
+    scheme = Instrument(z.where(np.arange(600) % 2 > 0), "gdp")
+    halves = [ShrinkageVAR(x).fit(1).identify(scheme) for x in (y[:300], y[300:])]
+    expected = np.hypot(*(x.irf(0, size=1).stderr()[0, 1:, 0] for x in halves))
+    found = difference(*halves, repl=300, periods=0, size=1).summary_frame()["stderr"]
+    np.testing.assert_allclose(found[1:], expected, rtol=0.25)
+
+
+def test_other_series_with_a_volatility_of_their_own_warn():
+    other = ShrinkageVAR(structural(seed=1)[0]).fit(1)
+    loud = pd.Series(np.where(np.arange(len(Y)) < 15, 10.0, 1), Y.index)
+    with pytest.warns(UsageWarning, match="one result's volatility"):
+        difference(MODEL.fit(1, volatility=loud), other, repl=10, size=1)
