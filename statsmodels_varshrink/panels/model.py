@@ -174,7 +174,7 @@ class PanelVAR:
 
         Each entity's coefficients are taken as a draw around the group's, with spreads that are
         estimated. That VAR is mixed with the entity's own ``fit_auto``. The result does not
-        depend on any entity's units.
+        depend on the units of any entity's series. Exog must be in the same units for all.
 
         Parameters
         ----------

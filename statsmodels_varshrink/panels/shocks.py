@@ -98,6 +98,16 @@ def check(estimate: PanelEstimate) -> None:
                 "rows fitted. Check its dates."
             )
         warn_of_clusters(estimate, z, rule.values, "the instrument")
+        signs = np.sign([form.gamma[rule.own[0], 0] for form in estimate.forms])
+        if len(signs) == len(strengths) and np.ptp(
+            signs[np.greater(strengths, STRONG)].tolist() or [0]
+        ):
+            warn(
+                "The instrument moves its variable up in some entities and down in others. The "
+                "average then has negative weights, and can have the wrong sign. Read by_entity(), "
+                "or change the instrument's sign in one group.",
+                WeakInstrumentWarning,
+            )
         if len(strengths) > 1 and np.median(strengths) < STRONG:
             warn(
                 "The instrument is weak in a typical entity, whose F is "

@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_varshrink import PanelVAR, UsageWarning
+from statsmodels_varshrink import (
+    Instrument,
+    PanelVAR,
+    UsageWarning,
+    WeakInstrumentWarning,
+)
 
 INDEX = pd.MultiIndex.from_product(
     [range(30), pd.period_range("1990Q1", periods=60, freq="Q")]
@@ -56,3 +61,10 @@ def test_an_effect_that_varies_by_date_warns_of_clusters_by_entity():
     y = NOISE[0] + NOISE[1] * (1 + NOISE[2, 0])
     with pytest.warns(UsageWarning, match="or its effect does"):
         PanelVAR(shock(y).to_frame("y")).local_projections(shock(NOISE[1]), 1, 1)
+
+
+def test_first_stages_of_both_signs_warn():
+    signs = np.where(np.arange(30) < 20, 1, -1)[:, None]
+    model = PanelVAR(shock(NOISE[0] + signs * NOISE[1]).to_frame("y"))
+    with pytest.warns(WeakInstrumentWarning, match="negative weights"):
+        model.fit(1, "mean_group").identify(Instrument(shock(NOISE[1]), "y"))

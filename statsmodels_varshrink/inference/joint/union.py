@@ -164,10 +164,8 @@ class Union:
         derived = _levels_from_growth(formulas, values, known, starts)
         for j, formula in derived.items():
             instruments[formula.inputs] &= instruments[j]
-        for j in np.flatnonzero(
-            instruments
-        ):  # A line between surprises would be a signal.
-            values[np.isnan(values[:, j]), j] = np.nanmean(values[:, j])
+        # A line between two surprises would pass for a signal.
+        values = np.where(np.isnan(values) & instruments, np.nanmean(values, axis=0), values)
         if np.isfinite(scale).any():
             _warn_of_one_volatility(reruns, places)
         usual = [np.nanmedian(column) for column in exog.values.T]
