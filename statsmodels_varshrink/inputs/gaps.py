@@ -32,7 +32,7 @@ def interpolated(
                 raise ValueError(
                     f"Column {name!r} lacks {length} rows from {show(calendar.span(start, 1)[0])}; "
                     f"missing='impute' takes gaps of at most {limit}. Drop the series, or use the "
-                    "rows on one side."
+                    "rows on one side, in a new fit."
                 )
         gaps = np.isnan(column)
         if gaps.mean() > 0.2:

@@ -142,6 +142,12 @@ class MixedFrequencyVAR:
         auto = AutoRequest.read(3 * min(horizon, 4), "forecast", None, None)
         data, months, lags = _monthly_sample(self._data, auto, maxlags)
         quarterly = data.quarterly
+        if (late := data.end_of(data.next_quarter - 1) + 1 - len(data.monthly.y)) > 3:
+            warn(
+                f"The last quarter that is out ends {late} months after the monthly data. If the "
+                "quarters are fiscal, give them a PeriodIndex with the year's end, such as Q-MAR.",
+                DataWarning,
+            )
         design = Design(months.sample("c"), lags)
         design = design.weighted(auto.volatility(None, months, design))
         procedure, default = auto.procedure(design)

@@ -7,7 +7,14 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from statsmodels_varshrink import Focus, Instrument, LongRun, ShrinkageVAR, UsageWarning
+from statsmodels_varshrink import (
+    Focus,
+    Heteroskedastic,
+    Instrument,
+    LongRun,
+    ShrinkageVAR,
+    UsageWarning,
+)
 from tests.support import FITS, close, frame, structural
 
 Y = frame()
@@ -127,3 +134,13 @@ def test_a_burst_like_2020s_warns_and_its_cure_works():
     with pytest.warns(UsageWarning, match="A few rows"):
         model.fit(1).identify(scheme).test_invertibility(repl=20)
     model.fit(1, volatility="varying").identify(scheme).test_invertibility(repl=20)
+
+
+def test_a_burst_in_one_regime_warns_in_the_test_of_variance_ratios():
+    y = structural()[0]
+    y.iloc[170:172] *= 20
+    late = pd.Series(np.arange(200) >= 100, y.index)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        ShrinkageVAR(y).fit(1).identify(Heteroskedastic(late)).test_variance_ratios()
+    assert any("out of regimes" in str(each.message) for each in caught)

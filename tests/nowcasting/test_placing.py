@@ -243,3 +243,13 @@ def test_a_gap_in_the_quarter_counts_as_much_as_a_month_that_is_not_out(month):
         results = MixedFrequencyVAR(x, quarterly[:-1]).fit_auto()
         errors.append(results.get_forecast().se_mean.iloc[0, 0])
     assert errors[0] == pytest.approx(errors[1], rel=0.2)
+
+
+def test_fiscal_names_that_pass_for_calendar_ones_warn():
+    monthly, quarterly = sums("Q-MAR")
+    as_text = quarterly.set_axis(quarterly.index.astype(str))
+    with pytest.warns(DataWarning, match="ends 9 months after"):
+        MixedFrequencyVAR(monthly, as_text).fit_auto()
+    results = MixedFrequencyVAR(monthly, quarterly).fit_auto(4)
+    with pytest.warns(DataWarning, match="freq='Y-MAR'"):
+        results.get_forecast(conditions={"x": {"2025": 1.0}})

@@ -165,7 +165,9 @@ class Union:
         for j, formula in derived.items():
             instruments[formula.inputs] &= instruments[j]
         # A line between two surprises would pass for a signal.
-        values = np.where(np.isnan(values) & instruments, np.nanmean(values, axis=0), values)
+        values = np.where(
+            np.isnan(values) & instruments, np.nanmean(values, axis=0), values
+        )
         if np.isfinite(scale).any():
             _warn_of_one_volatility(reruns, places)
         usual = [np.nanmedian(column) for column in exog.values.T]

@@ -64,14 +64,14 @@ def overidentification(estimate: Estimate, rule: ShortRunRule) -> Calibrated:
     return Calibrated(statistic, stats.chi2(rule.overidentifying, scale=scale))
 
 
-def _warn_if_turbulent(residuals: Array) -> None:
+def _warn_if_turbulent(residuals: Array, cure: str) -> None:
     """Compare the residuals' multivariate kurtosis with a normal's (Mardia, 1970)."""
     count, neqs = residuals.shape
     squares = count * np.sum(np.linalg.qr(residuals)[0] ** 2, axis=1)
     if np.mean(squares**2) > _TURBULENT * neqs * (neqs + 2):
         warn(
             "A few rows hold much of the residuals' variance, as 2020's can, and this test then "
-            "rejects too often. Fit with volatility='varying', or end the sample before them.",
+            f"rejects too often. {cure}",
             UsageWarning,
         )
 
@@ -108,7 +108,10 @@ def invertibility(
         )
     z = np.pad(np.nan_to_num(z - np.nanmean(z, axis=0)), ((lags, 0), (0, 0)))
     earlier = (lag_matrix(z, lags)[design.maxlags : -1] / design.scale)[rows]
-    _warn_if_turbulent(design.on_rows(rows).ols_residuals)
+    _warn_if_turbulent(
+        design.on_rows(rows).ols_residuals,
+        "Fit with volatility='varying', or end the sample before them.",
+    )
     return granger_test(design, earlier, rows, rule.homoskedastic, repl, rng)
 
 
@@ -129,6 +132,10 @@ def ratio_gaps(estimate: Estimate, rule: HeteroskedasticRule) -> tuple[Array, Ar
     shocks = np.linalg.solve(rule.impact(moments), residuals.T).T
     variances = 0.0
     for rows in regimes.masks(len(shocks)):
+        _warn_if_turbulent(
+            shocks[rows],
+            "For the test of variance ratios, leave those dates out of regimes.",
+        )
         squares = shocks[rows] ** 2 / np.mean(shocks[rows] ** 2, axis=0)
         fourth = np.mean((squares[:, 1:] + squares[:, :-1]) ** 2, axis=0) / 2
         variances = variances + fourth.clip(4) / rows.sum()

@@ -317,6 +317,12 @@ class _Reader:
         if self.quarters is None or (freq := self.quarters.iloc[0].freqstr) == "Q-DEC":
             return label
         found = self.timeline.label(label)
+        if isinstance(found, pd.PeriodIndex) and found.freqstr == "Y-DEC":
+            warn(
+                f"The condition at {found[0]} is taken for that calendar year, while the quarterly "
+                f"data are fiscal. For theirs, use a period with freq='Y{freq[1:]}'.",
+                DataWarning,
+            )
         if not isinstance(found, pd.PeriodIndex) or found.freqstr != "Q-DEC":
             return label
         if isinstance(label, str) and self.quarters.index.dtype == self.quarters.dtype:
