@@ -196,3 +196,9 @@ def first_dependence(factor: Array, tolerance: float = DEPENDENT) -> list[int]:
     loadings = np.linalg.solve(factor[:last, :last], factor[:last, last])
     involved = np.abs(loadings) * norms[:last] > 1e-6 * norms[last]
     return [*np.flatnonzero(involved).tolist(), last]
+
+
+def across_gaps(column: Array) -> Array:
+    """Straight lines across the gaps, and the nearest value beyond the ends."""
+    known = np.flatnonzero(np.isfinite(column))
+    return np.interp(np.arange(len(column)), known, column[known])

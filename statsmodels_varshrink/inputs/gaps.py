@@ -6,7 +6,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ..core.linalg import Array
+from ..core.linalg import Array, across_gaps
 from .dates.calendar import Calendar
 from .dates.labels import show
 
@@ -41,9 +41,7 @@ def interpolated(
                 "most 20%. Drop the series, or use a frequency at which it is observed."
             )
         if not np.isinf(column).any():
-            column[gaps] = np.interp(
-                np.flatnonzero(gaps), np.flatnonzero(~gaps), column[~gaps]
-            )
+            column[gaps] = across_gaps(column)[gaps]
         else:
             column[gaps] = 0  # The infinite value is about to be refused.
     if len(edge) > limit:
@@ -62,6 +60,5 @@ def along_seasons(observed: Array, terms: Array) -> Array:
         gaps = np.isnan(column)
         known = ~(gaps[1:] | gaps[:-1])
         season = terms @ np.linalg.lstsq(steps[known], np.diff(column)[known])[0][:-1]
-        rows = np.flatnonzero(gaps), np.flatnonzero(~gaps)
-        column[gaps] = season[gaps] + np.interp(*rows, (column - season)[~gaps])
+        column[gaps] = (season + across_gaps(column - season))[gaps]
     return filled

@@ -23,7 +23,7 @@ from ..inputs.dates.labels import show
 from ..inputs.long_frames import some
 from ..storage import file_format
 from ..storage.state import PanelProjectionState
-from .projections import PanelProjections
+from .projections import PanelProjections, split_rows
 
 _FEWEST_DOF = 3
 # Over the usual half, since the first-order bias is only two thirds of a persistent series' own.
@@ -70,9 +70,8 @@ class _Responses(ProjectedResponses):
 
 def _jackknife_excess(used: Array, shock: Array) -> float:
     """The jackknife's error over its formula's, which takes the halves to be alike."""
-    is_early = 2 * used.cumsum(axis=1) <= used.sum(axis=1, keepdims=True) + 1
     sums = []
-    for half in (used & is_early, used & ~is_early):
+    for half in split_rows(used):
         values = np.where(half, shock, 0)
         means = values.sum(axis=1, keepdims=True) / half.sum(
             axis=1, keepdims=True

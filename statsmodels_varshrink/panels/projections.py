@@ -473,6 +473,12 @@ class PanelProjections:
         return gaps, stderr, pvalues, np.maximum(joint, pvalues.min(axis=0))
 
 
+def split_rows(used: Array) -> tuple[Array, Array]:
+    """The earlier and the later half of each entity's rows, as masks by entity and date."""
+    is_early = 2 * used.cumsum(axis=1) <= used.sum(axis=1, keepdims=True) + 1
+    return used & is_early, used & ~is_early
+
+
 def _jackknife(
     regressors: Regressors, found: Estimated, shock: Array, y: Array, raw: Array
 ) -> tuple[Estimated, Array]:
@@ -480,11 +486,10 @@ def _jackknife(
 
     It is twice the estimate, less the mean of those on the two halves of each entity's rows.
     """
-    used = found.within.used
-    is_early = 2 * used.cumsum(axis=1) <= used.sum(axis=1, keepdims=True) + 1
     try:
         halves = [
-            regressors.estimate(used & x, shock, y) for x in (is_early, ~is_early)
+            regressors.estimate(half, shock, y)
+            for half in split_rows(found.within.used)
         ]
     except Refused as refusal:
         raise Refused(

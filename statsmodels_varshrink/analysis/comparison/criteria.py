@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.design import Design
-from ...core.linalg import Array, square_root, whitener
+from ...core.linalg import Array, across_gaps, square_root, whitener
 from ...display.explained import ExplainedFrame
 from ...exceptions import UsageWarning, warn
 from ...identification.given import GivenRule
@@ -18,7 +18,6 @@ from ...identification.scheme import Rule, Scheme, shock_names
 from ...inference.estimate import Estimate
 from ...inference.joint.draws import JointBootstrap, Ratios, covariance_criterion
 from ...inference.joint.reruns import FitRerun, ProjectionRerun, Rerun
-from ...inference.joint.union import interpolated
 from ...inference.projections.regressions import Projections
 from ...inference.resampling import Bootstrap
 from ...inference.statistics.responses import DirectResponses, Responses
@@ -218,7 +217,7 @@ def _metric(rerun: Rerun, variables: Array, weights: Array | None) -> Array:
     if weights is not None:
         return square_root(weights)
     sample = rerun.sample
-    y = np.transpose([interpolated(column) for column in sample.y.T])
+    y = np.transpose([across_gaps(column) for column in sample.y.T])
     sigma = Design(replace(sample, y=y), max(rerun.lags, 1)).free.sigma
     return whitener(sigma[np.ix_(variables, variables)])
 

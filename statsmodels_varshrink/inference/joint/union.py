@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.design import TRENDS, lag_matrix, with_earlier
-from ...core.linalg import DEPENDENT, Array
+from ...core.linalg import DEPENDENT, Array, across_gaps
 from ...exceptions import UsageWarning, warn
 from .reruns import FitRerun, Rerun
 
@@ -82,12 +82,6 @@ def _on(rows: Array, count: int, values: Array) -> Array:
     placed = np.full((count, *values.shape[1:]), np.nan)
     placed[rows] = values
     return placed
-
-
-def interpolated(column: Array) -> Array:
-    """Straight lines across the gaps, and the nearest value beyond the ends."""
-    known = np.flatnonzero(np.isfinite(column))
-    return np.interp(np.arange(len(column)), known, column[known])
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +167,7 @@ class Union:
         usual = [np.nanmedian(column) for column in exog.values.T]
         return cls(
             places,
-            np.transpose([interpolated(column) for column in values.T]),
+            np.transpose([across_gaps(column) for column in values.T]),
             known,
             instruments,
             derived,
